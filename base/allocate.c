@@ -1,0 +1,47 @@
+#include "base/allocate.h"
+
+#include "base/error.h"
+
+#include <stdio.h>
+#include <string.h>
+
+static void *checked(void *block) {
+    if (block) return block;
+    fputs("varisim: out of memory\n", stderr);
+    _Exit(EXIT_RUN_FAILED);
+}
+
+void *allocate(size_t count, size_t size) {
+    return checked(calloc(count ? count : 1, size));
+}
+
+void *reallocate(void *block, size_t count, size_t size) {
+    return checked(reallocarray(block, count ? count : 1, size));
+}
+
+void *reserve(void *block, size_t *room, size_t needed, size_t size) {
+    if (block && needed <= *room) return block;
+    *room = needed > 2 * *room ? needed : 2 * *room;
+    return reallocate(block, *room, size);
+}
+
+void *duplicate(const void *block, size_t count, size_t size) {
+    return block ? memcpy(reallocate(NULL, count, size), block, count * size) : NULL;
+}
+
+char *copy_text(const char *text) {
+    return text ? checked(strdup(text)) : NULL;
+}
+
+char *format_text_list(const char *format, va_list arguments) {
+    char *text = NULL;
+    return checked(vasprintf(&text, format, arguments) < 0 ? NULL : text);
+}
+
+char *format_text(const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    char *text = format_text_list(format, arguments);
+    va_end(arguments);
+    return text;
+}

@@ -1,0 +1,79 @@
+/* A machine's parameters: one plain value, copied by assignment. `varisim list parameters` and the
+ * table in config.c say what each field means. */
+#pragma once
+#include "sim/dram/config.h"
+#include "sim/parameter.h"
+
+enum { CORE_LIMIT = 64 };
+
+enum core_model { CORE_OUT_OF_ORDER, CORE_BLOCKING };
+enum memory_model { MEMORY_DRAM, MEMORY_FIXED };
+enum page_placement { PAGES_IDENTITY, PAGES_FIRST_TOUCH, PAGES_RANDOM };
+
+struct cache_config {
+    uint64_t size, ways, latency, mshrs, replacement, prefetcher;
+};
+
+struct tlb_config {
+    uint64_t entries, ways, miss_latency;
+};
+
+struct operation_config {
+    uint64_t latency, interval;
+};
+
+struct config {
+    uint64_t cores, clock, line_size;
+    struct {
+        uint64_t model, width, rob, load_queue, store_queue, fetch_queue, memory_ports;
+    } core;
+    struct {
+        uint64_t alu, multiply, fp_add, fp_multiply;
+    } units;
+    struct operation_config alu, multiply, divide, fp_add, fp_multiply, fp_divide, fp_sqrt;
+    struct {
+        uint64_t predictor, penalty, entries, history, btb_entries, btb_ways, return_stack,
+            indirect_entries, speculative_update;
+    } branch;
+    struct cache_config l1i, l1d, l2;
+    uint64_t l2_banks;
+    struct tlb_config itlb, dtlb, stlb;
+    struct {
+        uint64_t latency, link_width;
+    } crossbar;
+    struct {
+        uint64_t model, latency, bus_width, bus_cycles;
+    } memory;
+    struct dram_config dram;
+    struct {
+        uint64_t quantum, switch_cost, wake_latency, pages, page_size, page_fault, io_latency,
+            io_bandwidth;
+    } os;
+    struct {
+        uint64_t max, scheduler, refresh, start_skew;
+    } perturb;
+};
+
+struct config config_default(void);
+
+/* The rows in turn, then NULL. */
+const struct parameter *parameter_at(size_t index);
+/* Ignores case. The error for an unknown name suggests the nearest. */
+const struct parameter *parameter_find(const char *name, struct error *error);
+
+/* Checks one value. Setting `dram.device` only notes the name: reading device files is for tools.
+ */
+bool config_set(struct config *config, const char *name, const char *value, struct error *error);
+/* Checks the values together. */
+bool config_validate(const struct config *config, struct error *error);
+
+struct parameter_text {
+    char text[PARAMETER_TEXT_SIZE];
+};
+/* As config_set reads it back. */
+struct parameter_text config_text(const struct config *config, const struct parameter *parameter);
+/* For every kind but PARAMETER_TEXT. */
+double config_number(const struct config *config, const struct parameter *parameter);
+
+/* Whether any source of variation is on. If none is, every seed gives the same run. */
+bool config_is_perturbed(const struct config *config);

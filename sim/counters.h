@@ -1,0 +1,52 @@
+/* Raw counts. They only grow, so two snapshots subtract to give a window. */
+#pragma once
+#include "sim/config.h"
+#include "sim/dram/port.h"
+
+/* The counting rules are in the table in metrics.c. */
+enum counter {
+    COUNT_INSTRUCTIONS,
+    COUNT_TRANSACTIONS,
+    COUNT_BUSY_CYCLES,
+    COUNT_BRANCHES,
+    COUNT_MISPREDICTS,
+    COUNT_L1I_MISSES,
+    COUNT_L1D_MISSES,
+    COUNT_L1D_MERGES,
+    COUNT_L1D_UPGRADES,
+    COUNT_L1D_WRITEBACKS,
+    COUNT_L1D_PREFETCHES,
+    COUNT_L2_MISSES,
+    COUNT_L2_WRITEBACKS,
+    COUNT_L2_PREFETCHES,
+    COUNT_TRANSFERS,
+    COUNT_INVALIDATIONS,
+    COUNT_BACK_INVALIDATIONS,
+    COUNT_ITLB_MISSES,
+    COUNT_DTLB_MISSES,
+    COUNT_FORWARDED_LOADS,
+    COUNT_SWITCHES,
+    COUNT_PREEMPTIONS,
+    COUNT_MIGRATIONS,
+    COUNT_BLOCKS,
+    COUNT_STALL_FETCH,
+    COUNT_STALL_BRANCH,
+    COUNT_STALL_L2,
+    COUNT_STALL_COHERENCE,
+    COUNT_STALL_MEMORY,
+    COUNT_STALL_SYNC,
+    COUNT_STALL_OS,
+    COUNTERS
+};
+
+struct counters {
+    uint64_t cycles;
+    uint64_t core[CORE_LIMIT][COUNTERS];
+    uint64_t
+        longest_load[CORE_LIMIT]; /* since machine_open_window: a maximum cannot be subtracted */
+    struct dram_totals dram;
+};
+
+/* Turns `later` into the window between the two snapshots. */
+void counters_subtract(struct counters *later, const struct counters *earlier);
+uint64_t counters_total(const struct counters *counters, enum counter counter);

@@ -1,0 +1,58 @@
+/* A whole simulated machine with its workload: one value that can be copied.
+ *
+ * The model leaves out wrong-path instructions, kernel code, memory-order speculation and its
+ * replays, the size of the issue window, and accesses that straddle two lines. docs/model.md has
+ * the rest. */
+#pragma once
+#include "sim/config.h"
+#include "sim/counters.h"
+#include "sim/observer.h"
+#include "sim/source.h"
+
+enum machine_mode {
+    MODE_TIMED,
+    MODE_WARM, /* one instruction a cycle; caches, TLBs and predictors learn, nothing is timed */
+    MODE_SKIP, /* one instruction a cycle, and nothing learns */
+};
+
+/* How far to go from here. The first limit reached ends it; 0 is no limit. */
+struct span {
+    enum machine_mode mode;
+    uint64_t instructions, transactions; /* over all threads */
+    uint64_t cycles;
+};
+
+enum machine_stop {
+    STOP_LIMIT,
+    STOP_REGION_BEGIN,
+    STOP_REGION_END,
+    STOP_FINISHED, /* every process has ended */
+    STOP_DEADLOCK, /* the error says who waits for what */
+    STOP_FAILED,   /* the error is the source's */
+};
+
+/* `config` must be valid. Each source is one process, which the machine takes over. */
+struct machine *machine_create(const struct config *config, struct source *const *sources,
+                               size_t count, uint64_t seed);
+/* The copy has no observer. Several host threads may copy one resting machine at once. */
+struct machine *machine_copy(const struct machine *machine);
+void machine_destroy(struct machine *machine);
+
+/* Draws every source of variation afresh from here on. Pages already placed stay where they are. */
+void machine_reseed(struct machine *machine, uint64_t seed);
+
+/* Stopping at a limit of cycles or transactions and going on changes nothing in a timed run. */
+enum machine_stop machine_advance(struct machine *machine, struct span span, struct error *error);
+
+/* Totals since the machine was made. Instructions and cycles grow in every mode. */
+void machine_counters(const struct machine *machine, struct counters *counters);
+/* The same, and restarts the maxima. */
+void machine_open_window(struct machine *machine, struct counters *counters);
+
+void machine_observe(struct machine *machine, struct observer observer);
+struct source *machine_source(const struct machine *machine, size_t process);
+
+/* The workload's state without the hardware's, so that it loads under another configuration: into
+ * a machine just made from unstarted sources of the same workload. */
+void machine_save(const struct machine *machine, struct buffer *state);
+bool machine_load(struct machine *machine, struct cursor *state, struct error *error);

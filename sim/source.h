@@ -1,0 +1,131 @@
+/* The one interface between the machine and what feeds it. A source is one process: the machine
+ * asks it, thread by thread and in simulated-time order, what that thread does next. */
+#pragma once
+#include "base/bytes.h"
+#include "base/error.h"
+
+#include <stdint.h>
+
+enum uop_kind {
+    UOP_ALU,
+    UOP_MULTIPLY,
+    UOP_DIVIDE,
+    UOP_FP_ADD,
+    UOP_FP_MULTIPLY,
+    UOP_FP_DIVIDE,
+    UOP_FP_SQRT,
+    UOP_LOAD,
+    UOP_STORE,
+    /* Waits for all older work, then takes its line for writing; younger work waits for it. When
+     * it ends a batch, the next call comes at the moment it has the line: take effect then. */
+    UOP_ATOMIC,
+    UOP_FENCE,  /* the same waits, without an access */
+    UOP_BRANCH, /* conditional; it and all kinds after it transfer control */
+    UOP_JUMP,
+    UOP_INDIRECT_JUMP,
+    UOP_CALL,
+    UOP_INDIRECT_CALL,
+    UOP_RETURN,
+    UOP_KINDS
+};
+
+enum uop_flag {
+    UOP_TAKEN = 1, /* set on every taken transfer of control, unconditional ones too */
+    UOP_FUSED = 2, /* a further part of the instruction before it; uses no pipeline width */
+};
+
+struct uop {
+    uint64_t pc;
+    uint64_t address; /* virtual: of the data, or of a taken branch's target */
+    uint8_t kind, flags;
+    uint8_t reads[4], writes[2]; /* registers; 0 is none. A store reads address and data. */
+};
+
+enum { SOURCE_BATCH = 256, THREAD_LIMIT = 4096 };
+#define NEVER UINT64_MAX
+
+/* Only the first two steps carry instructions; the others take effect at once. */
+enum source_step {
+    STEP_RUN,
+    STEP_RUN_AND_DRAIN, /* the next call comes when all have completed: use before a system call */
+    STEP_YIELD,
+    /* Until call_wake or the deadline. A thread may also resume for no reason (after a checkpoint),
+     * so the source keeps the truth about each wait and blocks again if it is not over. */
+    STEP_BLOCK,
+    STEP_EXIT_THREAD,
+    STEP_EXIT_PROCESS,
+    STEP_TRANSACTION, /* one transaction has completed */
+    STEP_REGION_BEGIN,
+    STEP_REGION_END,
+    STEP_FAIL, /* with call->error */
+};
+
+enum wait_kind { WAIT_LOCK, WAIT_BARRIER, WAIT_CONDITION, WAIT_JOIN, WAIT_IO, WAIT_SLEEP };
+
+struct machine;
+
+struct source_call {
+    /* Given by the machine. */
+    struct machine *machine;
+    uint32_t process, thread, core; /* threads are numbered from 0 in each process */
+    uint64_t cycle,
+        nanoseconds; /* per thread they never go back; convert with care between threads */
+    uint64_t limit;  /* the most instructions to give; at least 1 */
+    /* Whether other threads of the process are on cores. If so, a source that executes should
+     * stop after a basic block or so, since its loads and stores take effect during this call. */
+    bool concurrent;
+    struct uop *uops; /* room for SOURCE_BATCH; NULL when fast-forwarding: only count then */
+    struct error *error;
+
+    /* Zero on entry; set by the source. A batch holds whole instructions. */
+    uint32_t uop_count;
+    uint64_t instructions;
+    enum wait_kind wait;  /* these three for STEP_BLOCK */
+    uint64_t wait_object; /* the address waited on */
+    uint64_t deadline;    /* in nanoseconds, or NEVER */
+};
+
+/* What a source may ask of the scheduler during a call. */
+uint32_t call_spawn(struct source_call *call); /* the next thread number; it is ready to run */
+void call_wake(struct source_call *call,
+               uint32_t thread); /* nothing happens unless it is blocked */
+void call_note_lock(struct source_call *call, uint64_t lock); /* tells observers who took a lock */
+
+/* What a source may know about the machine. */
+struct source_host {
+    uint32_t cores;
+    uint64_t clock_hz;
+    uint64_t io_latency_ns, io_bytes_per_second;
+};
+
+struct source_outcome {
+    int exit_code;
+    const char *output; /* standard output and error together, as raw bytes; may be NULL */
+    size_t output_size;
+    const char *warnings; /* one a line, or NULL */
+};
+
+struct source;
+
+struct source_type {
+    enum source_step (*next)(struct source *source, struct source_call *call);
+    /* Copies share what never changes, and may run on different host threads. Several host threads
+     * may copy one source at once, as long as nobody runs it. */
+    struct source *(*copy)(const struct source *source);
+    void (*destroy)(struct source *source);
+    /* Appends a phrase such as "waits for lock 'a', held by thread 1". */
+    void (*describe_wait)(const struct source *source, uint32_t thread, struct buffer *text);
+    /* For checkpoints. `load` is given an unstarted source of the same workload. */
+    void (*save)(const struct source *source, struct buffer *state);
+    bool (*load)(struct source *source, struct cursor *state, struct error *error);
+    /* These two may be NULL. `attach` is called whenever a machine takes the source over. */
+    void (*attach)(struct source *source, const struct source_host *host);
+    struct source_outcome (*outcome)(const struct source *source);
+};
+
+/* The first member of each source's own struct. */
+struct source {
+    const struct source_type *type;
+    uint32_t first_threads; /* how many exist at the start */
+    bool has_region;        /* it will mark a region of interest */
+};
