@@ -1,0 +1,44 @@
+/* Each tools/cli/command_NAME.c defines `const struct command command_NAME`, and the build finds
+ * it. command_list.c is a short example. */
+#pragma once
+#include "base/output.h"
+#include "tools/cli/options.h"
+
+enum command_output {
+    OUTPUT_OWN,       /* the command writes what it likes */
+    OUTPUT_DOCUMENT,  /* through result_emit, with --json */
+    OUTPUT_EXPERIMENT /* through result_emit, with --json and --csv */
+};
+
+struct output_options {
+    bool json;
+    const char *csv;
+};
+
+struct invocation {
+    const struct command *command;
+    struct words line; /* all that followed "varisim" */
+    struct arguments arguments;
+    struct output_options output;
+    struct output csv; /* opened before the command starts, so that a bad path costs no work */
+};
+
+/* In place of an exit code: the runs were handed to Slurm, so there is no result yet and no
+ * failure either. */
+enum { EXIT_HANDED_OVER = -1 };
+
+struct command {
+    const char *name;
+    const char *summary; /* one line, lower case, no full stop */
+    const char *usage;   /* what follows the name, such as "WORKLOAD [OPTIONS]"; a form a line */
+    const char *description; /* whole sentences, wrapped at 80 columns; may be NULL */
+    const char *examples;    /* a command a line; the first also stands in `varisim --help` */
+    const struct option_use *options; /* may be NULL */
+    size_t settings_size;
+    enum command_output output;
+    /* Returns an exit code. With EXIT_BAD_INPUT or EXIT_RUN_FAILED the error is printed. */
+    int (*run)(struct invocation *invocation, void *settings, struct error *error);
+};
+
+/* The whole program. `commands` ends with NULL. */
+int cli_main(const struct command *const *commands, int count, char **words);

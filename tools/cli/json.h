@@ -1,0 +1,13 @@
+/* Jansson values from whatever we hold. Jansson itself gives NULL for bad UTF-8 and for NAN. */
+#pragma once
+#include <jansson.h>
+
+/* Bytes that are not UTF-8 become U+FFFD. NULL gives null. */
+json_t *json_bytes(const char *bytes, size_t size);
+json_t *json_text(const char *text);
+/* null unless finite; a whole number is written without a fraction. */
+json_t *json_figure(double value);
+
+/* A member's value: NAN unless it is a number, "" unless it is a string. */
+double json_get_figure(const json_t *object, const char *key);
+const char *json_get_text(const json_t *object, const char *key);

@@ -1,0 +1,22 @@
+/* The one way out for results: a JSON document, shown as text unless --json asks for it. */
+#pragma once
+#include "tools/cli/command.h"
+#include "tools/cli/csv_writer.h"
+#include "tools/cli/json.h"
+
+struct result_form {
+    void (*print)(FILE *stream, const json_t *document, const void *context);
+    /* The table for --csv; every OUTPUT_EXPERIMENT command has one. */
+    void (*tabulate)(struct csv_writer *csv, const json_t *document, const void *context);
+    const void *context;
+};
+
+/* Takes the document over, puts "format", "version", "command" (its name) and "command_line" (as
+ * a shell reads it) first, and writes all that was asked for. */
+bool result_emit(struct invocation *invocation, json_t *document, struct result_form form,
+                 struct error *error);
+
+/* One line on standard error, starting with "varisim: warning: ". */
+__attribute__((format(printf, 1, 2))) void warn_user(const char *format, ...);
+
+const char *varisim_version(void);

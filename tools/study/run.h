@@ -1,0 +1,61 @@
+/* One run: fast-forward to the region of interest, skip, warm up, measure, and let it end. */
+#pragma once
+#include "sim/machine.h"
+#include "tools/study/record.h"
+#include "tools/study/workload.h"
+
+/* The first of the two that is reached ends a stretch; 0 is no limit. */
+struct stretch {
+    uint64_t instructions, transactions;
+};
+
+/* A zeroed struct measures the whole region of interest, or else the whole workload. */
+struct window {
+    struct stretch skip, warmup, measure;
+    uint64_t interval_cycles, interval_transactions; /* also keep the metrics of each interval */
+    bool warm_each;                                  /* every seed does its own warm-up */
+    bool warm_skipped; /* caches and predictors learn while fast-forwarding */
+    bool finish;       /* a program runs to its end even when a limit closed the window */
+};
+
+struct run;
+
+/* A command's own way to do a run. Both are called on any host thread, so `context` is read-only.
+ */
+struct run_method {
+    /* All that decides the record beside workload, config, window and seed: stored runs are reused
+     * only if it is equal. Name an input file by file_fingerprint. */
+    json_t *(*describe)(const void *context);
+    /* Fills run->record. Returns EXIT_DONE; EXIT_RUN_FAILED if this run failed; or EXIT_BAD_INPUT
+     * if no run could succeed. A monitor calls machine_observe, run_measure and record_add; a
+     * sampler calls run_advance as it likes; another simulator has no workload and no machine. */
+    int (*perform)(struct run *run, const void *context, struct error *error);
+};
+
+/* Runs that differ only in their seed: first_seed, first_seed + 1, ... */
+struct run_case {
+    const char *name;            /* for messages */
+    struct workload *workload;   /* NULL if the method needs no machine */
+    const struct config *config; /* valid; may be NULL if there is no workload */
+    struct window window;
+    uint64_t first_seed, runs;
+    const struct run_method *method; /* NULL is run_measure */
+    const void *context;
+};
+
+struct run {
+    const struct run_case *of;
+    struct machine *machine;   /* this run's own: warmed up, seeded, at the start of the window */
+    struct run_record *record; /* its seed is set */
+    bool ended;                /* the region of interest, or the workload, is over */
+};
+
+/* These return an exit code, as `perform` does. */
+
+/* Measures the window and adds the metrics to the record. */
+int run_measure(struct run *run, struct error *error);
+/* machine_advance within the limit on endless programs. Sets run->ended rather than failing when
+ * the workload is shorter than the span. */
+int run_advance(struct run *run, struct span span, struct error *error);
+
+json_t *window_to_json(const struct window *window);
