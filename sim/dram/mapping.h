@@ -1,0 +1,35 @@
+/* From an address to its place in the DRAM. Addresses beyond the capacity wrap round. */
+#pragma once
+#include "sim/dram/config.h"
+
+enum dram_field {
+    DRAM_CHANNEL,
+    DRAM_RANK,
+    DRAM_GROUP,
+    DRAM_BANK,
+    DRAM_ROW,
+    DRAM_COLUMN, /* counted in bursts */
+    DRAM_FIELDS
+};
+
+struct dram_mapping {
+    uint64_t size[DRAM_FIELDS], stride[DRAM_FIELDS]; /* strides are in bytes */
+    unsigned shift[DRAM_FIELDS];
+    bool binary; /* every size is a power of two, so shifts can stand for the strides */
+};
+
+const char *dram_field_name(enum dram_field field);
+bool dram_mapping_create(const struct dram_config *config, struct dram_mapping *mapping,
+                         struct error *error);
+
+static inline uint32_t dram_field_of(const struct dram_mapping *mapping, enum dram_field field,
+                                     uint64_t address) {
+    if (mapping->binary)
+        return (uint32_t)(address >> mapping->shift[field] & (mapping->size[field] - 1));
+    return (uint32_t)(address / mapping->stride[field] % mapping->size[field]);
+}
+
+static inline uint64_t dram_capacity(const struct dram_config *config) {
+    return config->channels * config->ranks * config->bank_groups * config->banks * config->rows *
+           config->columns * (config->bus_width / 8);
+}
