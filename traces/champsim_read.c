@@ -1,0 +1,228 @@
+#include "base/allocate.h"
+#include "traces/champsim.h"
+#include "traces/formats.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+enum { SLOTS = 4, MOST_UOPS = 2 * SLOTS + 2, MEMO_BITS = 14, PLAUSIBLE_PERCENT = 90 };
+
+/* All of a record but its data addresses, in either layout. */
+struct shape {
+    uint64_t ip, target; /* the target is the next record's address, branch or not */
+    uint8_t writes[SLOTS], reads[SLOTS];
+    uint8_t is_branch, taken, loads, stores;
+};
+
+/* Most records repeat an earlier shape, whose translation is remembered. */
+struct memo {
+    struct shape shape;
+    uint32_t dictionary; /* plus one: 0 is an empty entry */
+    uint16_t count, codes[MOST_UOPS];
+};
+
+static size_t record_size(enum trace_format format) {
+    return format == TRACE_CLOUDSUITE ? sizeof(struct cloudsuite_record)
+                                      : sizeof(struct champsim_record);
+}
+
+static uint64_t word_at(const uint8_t *bytes) {
+    uint64_t word = 0;
+    memcpy(&word, bytes, sizeof word);
+    return word;
+}
+
+static size_t plausible_percent(const uint8_t *bytes, size_t size, enum trace_format format) {
+    size_t count = size / record_size(format), plausible = 0;
+    for (size_t i = 0; i < count; i++, bytes += record_size(format))
+        plausible += word_at(bytes) && bytes[offsetof(struct champsim_record, is_branch)] <= 1 &&
+                     bytes[offsetof(struct champsim_record, taken)] <= 1;
+    return count ? 100 * plausible / count : 0;
+}
+
+bool champsim_recognise(const uint8_t *bytes, size_t size, enum trace_format *format) {
+    size_t standard = plausible_percent(bytes, size, TRACE_CHAMPSIM);
+    size_t cloudsuite = plausible_percent(bytes, size, TRACE_CLOUDSUITE);
+    if (standard < PLAUSIBLE_PERCENT && cloudsuite < PLAUSIBLE_PERCENT) return false;
+    *format = cloudsuite > standard || size == record_size(TRACE_CLOUDSUITE) ? TRACE_CLOUDSUITE
+                                                                             : TRACE_CHAMPSIM;
+    return true;
+}
+
+static bool lists(const uint8_t *registers, uint8_t wanted) {
+    return memchr(registers, wanted, SLOTS) != NULL;
+}
+
+static bool reads_other(const struct shape *shape) {
+    for (size_t i = 0; i < SLOTS; i++) {
+        uint8_t read = shape->reads[i];
+        if (read && read != CHAMPSIM_SP && read != CHAMPSIM_FLAGS && read != CHAMPSIM_IP)
+            return true;
+    }
+    return false;
+}
+
+/* ChampSim's own rules. What fits none of them goes the way its record says, as a conditional. */
+static enum uop_kind branch_kind(const struct shape *shape) {
+    bool sp = lists(shape->reads, CHAMPSIM_SP), ip = lists(shape->reads, CHAMPSIM_IP);
+    bool flags = lists(shape->reads, CHAMPSIM_FLAGS), other = reads_other(shape);
+    bool writes_sp = lists(shape->writes, CHAMPSIM_SP);
+    if (!sp && !flags && !other) return UOP_JUMP;
+    if (!sp && !flags && !ip) return UOP_INDIRECT_JUMP;
+    if (sp && writes_sp && !ip) return UOP_RETURN;
+    if (sp && writes_sp && !flags) return other ? UOP_INDIRECT_CALL : UOP_CALL;
+    return UOP_BRANCH;
+}
+
+/* Copies the registers that are dependences to the front of `kept`, and counts them. */
+static size_t keep_registers(const uint8_t *registers, bool keep_sp, uint8_t *kept) {
+    size_t count = 0;
+    for (size_t i = 0; i < SLOTS; i++)
+        if (registers[i] && registers[i] != CHAMPSIM_IP && (keep_sp || registers[i] != CHAMPSIM_SP))
+            kept[count++] = registers[i];
+    return count;
+}
+
+/* Loads, then stores, then the branch. What follows a load waits for it. */
+static size_t translate(const struct shape *shape, struct uop *uops) {
+    bool branch = lists(shape->writes, CHAMPSIM_IP);
+    size_t accesses = (size_t)shape->loads + shape->stores;
+    uint8_t reads[SLOTS] = {0}, writes[SLOTS] = {0};
+    keep_registers(shape->reads, true, reads);
+    /* As in ChampSim, pushes, pops and constant adjustments do not chain through the stack pointer.
+     */
+    size_t unwritten =
+        keep_registers(shape->writes, !branch && !accesses && reads_other(shape), writes);
+    size_t planned = accesses + branch, count = 0;
+    for (const uint8_t *write = writes; count < planned || unwritten || !count; count++) {
+        struct uop uop = {.pc = shape->ip, .flags = count ? UOP_FUSED : 0};
+        if (count < accesses) {
+            uop.kind = count < shape->loads ? UOP_LOAD : UOP_STORE;
+        } else if (count < planned) {
+            uop.kind = (uint8_t)branch_kind(shape);
+            if (uop.kind != UOP_BRANCH || shape->taken) {
+                uop.flags |= UOP_TAKEN;
+                uop.address = shape->target;
+            }
+        }
+        if (count && shape->loads)
+            uop.reads[0] = CHAMPSIM_LINK;
+        else
+            memcpy(uop.reads, reads, sizeof reads);
+        size_t slot = 0;
+        if (uop.kind == UOP_LOAD && (count + 1 < planned || unwritten > COUNT_OF(uop.writes)))
+            uop.writes[slot++] = CHAMPSIM_LINK;
+        for (; count + 1 >= shape->loads && slot < COUNT_OF(uop.writes) && unwritten; unwritten--)
+            uop.writes[slot++] = *write++;
+        uops[count] = uop;
+    }
+    return count;
+}
+
+/* Appends the used slots without a branch: they are as good as random. */
+static inline uint8_t take_addresses(const uint8_t *slots, size_t count, uint64_t **addresses) {
+    uint64_t *start = *addresses;
+    for (size_t i = 0; i < count; i++) {
+        uint64_t address = word_at(slots + i * sizeof address);
+        **addresses = address;
+        *addresses += address != 0;
+    }
+    return (uint8_t)(*addresses - start);
+}
+
+#define TAKE_RECORD(type)                                                                          \
+    do {                                                                                           \
+        const struct type *layout = NULL;                                                          \
+        memcpy(shape.writes, record + offsetof(struct type, writes), sizeof layout->writes);       \
+        memcpy(shape.reads, record + offsetof(struct type, reads), sizeof layout->reads);          \
+        shape.loads = take_addresses(record + offsetof(struct type, loads), SLOTS, &addresses);    \
+        shape.stores = take_addresses(record + offsetof(struct type, stores),                      \
+                                      COUNT_OF(layout->stores), &addresses);                       \
+    } while (0)
+
+static inline struct shape take_record(const uint8_t *record, uint64_t next_ip, bool cloudsuite,
+                                       uint64_t *addresses) {
+    struct shape shape = {.ip = word_at(record),
+                          .is_branch = record[offsetof(struct champsim_record, is_branch)],
+                          .taken = record[offsetof(struct champsim_record, taken)]};
+    if (cloudsuite)
+        TAKE_RECORD(cloudsuite_record);
+    else
+        TAKE_RECORD(champsim_record);
+    shape.target = next_ip;
+    return shape;
+}
+
+static void remember(struct store *store, const struct shape *shape, struct memo *memo) {
+    struct uop uops[MOST_UOPS];
+    memo->shape = *shape;
+    memo->dictionary = (uint32_t)store->dictionary_count + 1;
+    memo->count = (uint16_t)translate(shape, uops);
+    for (size_t i = 0; i < memo->count; i++)
+        memo->codes[i] = dictionary_code(&store->dictionary, &uops[i]);
+}
+
+/* False for a record that no tracer writes. */
+static inline bool add_record(struct store *store, struct memo *memos, const uint8_t *record,
+                              uint64_t next_ip, bool cloudsuite) {
+    struct stream *stream = store->streams;
+    store_prepare(store, stream);
+    struct shape shape =
+        take_record(record, next_ip, cloudsuite, stream->addresses + stream->open.addresses);
+    struct memo *memo = &memos[(shape.ip * 5 + next_ip) * 0x9e3779b97f4a7c15U >> (64 - MEMO_BITS)];
+    if (memo->dictionary != store->dictionary_count + 1 || memo->shape.ip != shape.ip ||
+        memo->shape.target != next_ip || memcmp(memo->shape.writes, shape.writes, SLOTS) != 0 ||
+        memcmp(memo->shape.reads, shape.reads, SLOTS) != 0 ||
+        memo->shape.is_branch != shape.is_branch || memo->shape.taken != shape.taken ||
+        memo->shape.loads != shape.loads || memo->shape.stores != shape.stores) {
+        if (shape.is_branch > 1 || shape.taken > 1 || !(shape.ip | next_ip)) return false;
+        struct shape kept = shape;
+        remember(store, &kept, memo);
+    }
+    memcpy(stream->codes + stream->open.codes, memo->codes, sizeof memo->codes);
+    stream->open.codes += memo->count;
+    stream->open.addresses += (uint32_t)shape.loads + shape.stores;
+    return true;
+}
+
+static bool refuse(const struct trace *trace, uint64_t record, const char *cause,
+                   struct error *error) {
+    return fail(error, "%s: record %" PRIu64 " (byte %" PRIu64 "): %s", trace->name, record + 1,
+                record * record_size(trace->facts.format), cause);
+}
+
+static bool read_records(struct trace *trace, struct input *input, uint64_t needed,
+                         struct memo *memos, struct error *error) {
+    struct store *store = &trace->store;
+    bool cloudsuite = trace->facts.format == TRACE_CLOUDSUITE;
+    size_t step = record_size(trace->facts.format);
+    for (;;) {
+        const uint8_t *bytes = NULL;
+        size_t size = 0;
+        if (!input_peek(input, 2 * step, &bytes, &size, error)) return false;
+        if (!size) return true;
+        if (store->instructions == needed) return trace->facts.partial = true;
+        bool last = size < 2 * step;
+        if (last && size != step)
+            return refuse(trace, store->instructions + size / step,
+                          "the trace is truncated in the middle of this record", error);
+        /* A taken branch goes to the next record, so one is always held back. */
+        size_t count = last ? 1 : size / step - 1;
+        if (count > needed - store->instructions) count = needed - store->instructions;
+        for (const uint8_t *record = bytes; record < bytes + count * step; record += step)
+            if (!add_record(store, memos, record, word_at(last ? record : record + step),
+                            cloudsuite))
+                return refuse(trace, store->instructions - 1,
+                              "not a ChampSim record: the trace is corrupt from here", error);
+        input_consume(input, count * step);
+        if (!arena_check(&store->arena, error)) return fail_at(error, "%s", trace->name);
+    }
+}
+
+bool champsim_read(struct trace *trace, struct input *input, uint64_t needed, struct error *error) {
+    struct memo *memos = allocate(1 << MEMO_BITS, sizeof *memos);
+    store_reach(&trace->store, 1);
+    bool read = read_records(trace, input, needed, memos, error);
+    free(memos);
+    return read;
+}

@@ -1,0 +1,45 @@
+/* A trace as a source. Who gets a lock, and when a wait is over, is decided here in simulated time.
+ * Locks behave as futex mutexes do: a release wakes the first waiter, who then tries again and may
+ * find that another thread was quicker. */
+#pragma once
+#include "traces/contents.h"
+
+enum phase {
+    PHASE_RUNNING,
+    PHASE_RETRYING, /* woken, and about to touch the lock again */
+    PHASE_TOUCHED,  /* its atomic access is under way; `event` takes effect next */
+    PHASE_QUEUED,   /* on the object of `event` */
+    PHASE_SLEEPING, /* until `deadline` */
+    PHASE_ENDED,
+};
+
+/* Threads are linked by their number plus one, so that 0 is nobody. */
+struct replay_thread {
+    struct walk walk;
+    enum phase phase;
+    struct event event;
+    uint64_t deadline;
+    uint32_t next;
+};
+
+struct replay_object {
+    uint64_t count; /* of readers, arrivals or signals */
+    uint32_t holder, first, last;
+};
+
+struct replay {
+    struct source source;
+    struct trace *trace;
+    struct source_host host;
+    struct replay_thread *threads;
+    struct replay_object *objects;
+    uint32_t idle; /* threads that are queued or have ended */
+    uint64_t region_begins, region_ends, forced;
+};
+
+/* Carries out the calling thread's event on an object, which leaves it running or queued. */
+void sync_perform(struct replay *replay, struct source_call *call);
+void sync_enqueue(struct replay *replay, uint32_t number); /* on the object of its event */
+/* If every thread of a recording waits, lets one go on. */
+void sync_avoid_deadlock(struct replay *replay, struct source_call *call);
+void sync_describe_wait(const struct source *source, uint32_t thread, struct buffer *text);

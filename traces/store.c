@@ -1,0 +1,189 @@
+#include "traces/store.h"
+
+#include "base/allocate.h"
+
+#include <string.h>
+
+/* With many threads, chunks are shorter so that the open ones together stay small. */
+enum { OPEN_UOPS = 1 << 21, CHUNK_MARKS = 1 << 10 };
+
+void store_reach(struct store *store, size_t threads) {
+    RESERVE(store->streams, store->thread_room, threads);
+    while (store->threads < threads) store->streams[store->threads++] = (struct stream){0};
+}
+
+static void close_chunk(struct store *store, struct stream *stream) {
+    struct chunk chunk = stream->open;
+    if (!chunk.codes && !chunk.marks) return;
+    struct buffer bytes = {0};
+    buffer_put(&bytes, stream->marks, chunk.marks * sizeof *stream->marks);
+    buffer_put(&bytes, stream->addresses, chunk.addresses * sizeof *stream->addresses);
+    buffer_put(&bytes, stream->codes, chunk.codes * sizeof *stream->codes);
+    /* Unpacking reads one address ahead. */
+    buffer_put(&bytes, &(uint64_t){0}, sizeof(uint64_t));
+    chunk.block = arena_add(&store->arena, bytes.data, bytes.size);
+    chunk.dictionary = (uint32_t)store->dictionary_count;
+    buffer_free(&bytes);
+    RESERVE(stream->chunks, stream->room, stream->count + 1);
+    stream->chunks[stream->count++] = chunk;
+    stream->open = (struct chunk){0};
+}
+
+static void close_dictionary(struct store *store) {
+    for (size_t i = 0; i < store->threads; i++) close_chunk(store, &store->streams[i]);
+    RESERVE(store->dictionaries, store->dictionary_room, store->dictionary_count + 1);
+    store->dictionaries[store->dictionary_count++] = arena_add(
+        &store->arena, store->dictionary.templates, store->dictionary.count * sizeof(struct uop));
+    dictionary_free(&store->dictionary);
+}
+
+void store_make_room(struct store *store, struct stream *stream) {
+    if (store->dictionary.count + INSTRUCTION_UOP_LIMIT > DICTIONARY_LIMIT) close_dictionary(store);
+    size_t codes = stream->open.codes + INSTRUCTION_UOP_LIMIT;
+    if (codes > CHUNK_UOPS || codes * store->threads > OPEN_UOPS) close_chunk(store, stream);
+    RESERVE(stream->codes, stream->code_room, stream->open.codes + INSTRUCTION_UOP_LIMIT);
+    RESERVE(stream->addresses, stream->address_room,
+            stream->open.addresses + INSTRUCTION_UOP_LIMIT);
+}
+
+void store_add(struct store *store, uint32_t thread, const struct uop *uop) {
+    struct stream *stream = &store->streams[thread];
+    if (!(uop->flags & UOP_FUSED)) store_prepare(store, stream);
+    stream->codes[stream->open.codes++] = dictionary_code(&store->dictionary, uop);
+    if (uop_accesses_data(uop->kind)) stream->addresses[stream->open.addresses++] = uop->address;
+}
+
+void store_add_event(struct store *store, uint32_t thread, struct event event) {
+    struct stream *stream = &store->streams[thread];
+    if (stream->open.marks == CHUNK_MARKS) close_chunk(store, stream);
+    RESERVE(stream->marks, stream->mark_room, stream->open.marks + 1);
+    stream->marks[stream->open.marks++] = (struct mark){stream->open.codes, event};
+}
+
+static void free_open_chunk(struct stream *stream) {
+    free(stream->marks);
+    free(stream->addresses);
+    free(stream->codes);
+    *stream = (struct stream){.chunks = stream->chunks, .count = stream->count};
+}
+
+bool store_seal(struct store *store, struct error *error) {
+    close_dictionary(store);
+    for (size_t i = 0; i < store->threads; i++) free_open_chunk(&store->streams[i]);
+    return arena_seal(&store->arena, error);
+}
+
+void store_free(struct store *store) {
+    for (size_t i = 0; i < store->threads; i++) {
+        free_open_chunk(&store->streams[i]);
+        free(store->streams[i].chunks);
+    }
+    free(store->streams);
+    free(store->dictionaries);
+    dictionary_free(&store->dictionary);
+    arena_free(&store->arena);
+}
+
+struct view {
+    const struct uop *templates;
+    const struct mark *marks;
+    const uint64_t *addresses;
+    const uint16_t *codes;
+};
+
+static struct view view_of(const struct store *store, const struct chunk *chunk) {
+    struct view view = {.templates =
+                            arena_bytes(&store->arena, store->dictionaries[chunk->dictionary]),
+                        .marks = arena_bytes(&store->arena, chunk->block)};
+    view.addresses = (const uint64_t *)(view.marks + chunk->marks);
+    view.codes = (const uint16_t *)(view.addresses + chunk->addresses);
+    return view;
+}
+
+/* Every micro-op of every run passes through this loop, which therefore has no branch. */
+static uint32_t unpack(struct view view, struct stream_position *position, uint32_t end,
+                       struct uop *restrict uops) {
+    const uint64_t *address = view.addresses + position->address;
+    uint32_t fused = 0;
+    for (const uint16_t *code = view.codes + position->code; code < view.codes + end; code++) {
+        const struct uop *template = &view.templates[*code];
+        uint64_t accesses = uop_accesses_data(template->kind);
+        *uops = *template;
+        uops++->address = template->address | (*address & -accesses);
+        address += accesses;
+        fused += template->flags & UOP_FUSED;
+    }
+    position->address = (uint32_t)(address - view.addresses);
+    return fused / UOP_FUSED;
+}
+
+static uint32_t skip(struct view view, struct stream_position *position, uint32_t end) {
+    uint32_t fused = 0, addresses = 0;
+    for (uint32_t i = position->code; i < end; i++) {
+        const struct uop *template = &view.templates[view.codes[i]];
+        addresses += uop_accesses_data(template->kind);
+        fused += template->flags & UOP_FUSED;
+    }
+    position->address += addresses;
+    return fused / UOP_FUSED;
+}
+
+static void read_instructions(const struct chunk *chunk, struct view view, uint32_t stop,
+                              struct stream_position *position, struct batch *batch) {
+    uint32_t end = stop;
+    if (!batch->uops && stop - position->code == chunk->codes &&
+        chunk->instructions <= batch->limit) {
+        batch->instructions = chunk->instructions;
+        position->address = chunk->addresses;
+    } else {
+        uint64_t most = batch->uops ? SOURCE_BATCH - INSTRUCTION_UOP_LIMIT : CHUNK_UOPS;
+        if (most > batch->limit) most = batch->limit;
+        if (most < stop - position->code) end = position->code + (uint32_t)most;
+        while (end < stop && view.templates[view.codes[end]].flags & UOP_FUSED) end++;
+        uint32_t fused =
+            batch->uops ? unpack(view, position, end, batch->uops) : skip(view, position, end);
+        batch->instructions = end - position->code - fused;
+    }
+    batch->uop_count = batch->uops ? end - position->code : 0;
+    batch->last_pc = view.templates[view.codes[end - 1]].pc;
+    position->code = end;
+}
+
+bool store_read(struct store *store, uint32_t thread, struct stream_position *position,
+                struct batch *batch) {
+    const struct stream *stream = &store->streams[thread];
+    if (!stream->count) return false;
+    const struct chunk *chunk = &stream->chunks[position->chunk];
+    if (position->code == chunk->codes && position->mark == chunk->marks) {
+        if (position->chunk + 1 == stream->count) return false;
+        *position = (struct stream_position){.chunk = position->chunk + 1};
+        chunk++;
+        arena_touch(&store->arena, chunk->block);
+        if (chunk->dictionary != chunk[-1].dictionary)
+            arena_touch(&store->arena, store->dictionaries[chunk->dictionary]);
+    }
+    struct view view = view_of(store, chunk);
+    uint32_t stop =
+        position->mark < chunk->marks ? (uint32_t)view.marks[position->mark].at : chunk->codes;
+    if (position->code < stop) {
+        read_instructions(chunk, view, stop, position, batch);
+    } else {
+        batch->instructions = batch->uop_count = 0;
+        batch->event = view.marks[position->mark++].event;
+    }
+    return true;
+}
+
+bool store_position_valid(const struct store *store, uint32_t thread,
+                          const struct stream_position *position) {
+    const struct stream *stream = &store->streams[thread];
+    if (position->chunk >= stream->count) return !stream->count;
+    const struct chunk *chunk = &stream->chunks[position->chunk];
+    if (position->code > chunk->codes || position->mark > chunk->marks) return false;
+    struct view view = view_of(store, chunk);
+    struct stream_position counted = {0};
+    skip(view, &counted, position->code);
+    return counted.address == position->address &&
+           (position->code == chunk->codes ||
+            !(view.templates[view.codes[position->code]].flags & UOP_FUSED));
+}

@@ -1,0 +1,90 @@
+/* The decoded form of a trace: one stream of micro-ops and events for each thread.
+ *
+ * Programs repeat themselves, so a stream holds only a 16-bit code for each micro-op, and the
+ * addresses of the data. A code stands for a template, which is a micro-op without that address.
+ * When the dictionary of templates is full a new one is started. Streams are cut into chunks. */
+#pragma once
+#include "sim/source.h"
+#include "traces/arena.h"
+#include "traces/dictionary.h"
+#include "traces/event.h"
+
+enum { INSTRUCTION_UOP_LIMIT = 16, CHUNK_UOPS = 1 << 14 };
+
+static inline bool uop_accesses_data(unsigned kind) {
+    return kind - UOP_LOAD <= UOP_ATOMIC - UOP_LOAD;
+}
+
+/* An event that comes before micro-op `at` of its chunk. */
+struct mark {
+    uint64_t at;
+    struct event event;
+};
+
+/* Its block holds the marks, the addresses and the codes, in that order. */
+struct chunk {
+    uint32_t block, dictionary;
+    uint32_t marks, addresses, codes, instructions;
+};
+
+struct stream {
+    struct chunk *chunks;
+    size_t count, room;
+    /* The chunk being written. */
+    struct chunk open;
+    struct mark *marks;
+    uint64_t *addresses;
+    uint16_t *codes;
+    size_t mark_room, address_room, code_room;
+};
+
+/* A zeroed struct with a budget for its arena is an empty store. */
+struct store {
+    struct arena arena;
+    struct stream *streams;
+    size_t threads, thread_room;
+    uint32_t *dictionaries; /* the block of each finished one */
+    size_t dictionary_count, dictionary_room;
+    struct dictionary dictionary;
+    uint64_t instructions;
+};
+
+/* Makes sure that threads 0 to `threads` - 1 exist. */
+void store_reach(struct store *store, size_t threads);
+/* A fused micro-op must follow another, up to INSTRUCTION_UOP_LIMIT for one instruction. */
+void store_add(struct store *store, uint32_t thread, const struct uop *uop);
+void store_add_event(struct store *store, uint32_t thread, struct event event);
+bool store_seal(struct store *store, struct error *error);
+void store_free(struct store *store);
+
+/* For a reader that remembers codes, which hold for as long as dictionary_count stays the same.
+ * It calls store_prepare before each instruction, and may then append to the open chunk. */
+void store_make_room(struct store *store, struct stream *stream);
+static inline void store_prepare(struct store *store, struct stream *stream) {
+    if (stream->open.codes + INSTRUCTION_UOP_LIMIT > stream->code_room ||
+        stream->open.addresses + INSTRUCTION_UOP_LIMIT > stream->address_room ||
+        store->dictionary.count + INSTRUCTION_UOP_LIMIT > DICTIONARY_LIMIT)
+        store_make_room(store, stream);
+    stream->open.instructions++;
+    store->instructions++;
+}
+
+struct stream_position {
+    uint32_t chunk, mark, address, code;
+};
+
+/* Whole instructions, or else one event. */
+struct batch {
+    struct uop *uops; /* given: room for SOURCE_BATCH, or NULL to count only */
+    uint64_t limit;   /* given: the most instructions */
+    uint32_t uop_count;
+    uint64_t instructions; /* 0 for an event */
+    uint64_t last_pc;      /* only set along with instructions */
+    struct event event;
+};
+
+/* Fills the batch from a sealed store. False at the end of the thread. */
+bool store_read(struct store *store, uint32_t thread, struct stream_position *position,
+                struct batch *batch);
+bool store_position_valid(const struct store *store, uint32_t thread,
+                          const struct stream_position *position);
