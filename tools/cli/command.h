@@ -40,5 +40,8 @@ struct command {
     int (*run)(struct invocation *invocation, void *settings, struct error *error);
 };
 
+/* Its own options and the output options, for help and completion. The caller frees the list. */
+struct option_use *command_options(const struct command *command);
+
 /* The whole program. `commands` ends with NULL. */
 int cli_main(const struct command *const *commands, int count, char **words);

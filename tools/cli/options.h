@@ -6,7 +6,7 @@
 #include <stdint.h>
 #include <stdio.h>
 
-/* The list owns its array but not the words. A zeroed struct is empty. */
+/* The list owns its array, which ends with NULL, but not the words. A zeroed struct is empty. */
 struct words {
     const char **at;
     size_t count, room;
@@ -61,6 +61,9 @@ struct arguments {
  * options_free is due. */
 bool options_parse(const struct option_use *uses, void *settings, const struct words *line,
                    struct arguments *arguments, struct error *error);
+/* The same without the defaults, for settings that already hold values. */
+bool options_parse_more(const struct option_use *uses, void *settings, const struct words *line,
+                        struct arguments *arguments, struct error *error);
 void options_free(const struct option_use *uses, void *settings, struct arguments *arguments);
 bool option_given(const struct arguments *arguments, const char *name);
 

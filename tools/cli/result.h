@@ -16,6 +16,10 @@ struct result_form {
 bool result_emit(struct invocation *invocation, json_t *document, struct result_form form,
                  struct error *error);
 
+/* Around a command: they open the result files, and drop those that were not written. */
+bool result_open(struct invocation *invocation, struct error *error);
+void result_close(struct invocation *invocation);
+
 /* One line on standard error, starting with "varisim: warning: ". */
 __attribute__((format(printf, 1, 2))) void warn_user(const char *format, ...);
 

@@ -6,3 +6,5 @@ foreach(command_file IN LISTS command_files)
   string(APPEND commands "COMMAND(${command})")
 endforeach()
 target_compile_definitions(varisim PRIVATE "VARISIM_COMMANDS=${commands}")
+set_property(SOURCE ${CMAKE_CURRENT_LIST_DIR}/result.c APPEND
+             PROPERTY COMPILE_DEFINITIONS VARISIM_VERSION="${PROJECT_VERSION}")

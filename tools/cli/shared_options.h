@@ -38,3 +38,6 @@ extern const struct option_group window_group;      /* window: --warmup, --instr
 extern const struct option_group replication_group; /* replication_options: --seed, --runs */
 extern const struct option_group statistics_group;  /* statistics_options: --metric, ... */
 extern const struct option_group runner_group;      /* runner_options: -j, --out, --executor, ... */
+
+/* "2" or "2%", not negative. */
+bool parse_percent(const char *text, double *percent, struct error *error);

@@ -1,7 +1,7 @@
 /* The files that ship with varisim, found from any directory: in the source and build trees, or in
  * share/varisim beside an installed bin/. The caller frees each result. */
 #pragma once
-#include <stddef.h>
+#include "tools/config/paths.h"
 
 enum data_kind { DATA_MACHINES, DATA_DEVICES, DATA_STUDIES, DATA_SAMPLES, DATA_PROGRAMS };
 
@@ -11,8 +11,3 @@ char *data_find(enum data_kind kind, const char *name);
 /* Sorted, without extensions, and ending with NULL. */
 char **data_names(enum data_kind kind);
 void data_names_free(char **names);
-
-/* `path` as seen from `folder`, which may be NULL for the working directory. */
-char *path_from(const char *folder, const char *path);
-char *folder_of(const char *path);
-char *own_executable(void);

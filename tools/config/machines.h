@@ -20,12 +20,17 @@ struct recipe {
 /* The key and the value are checked at once; how they go with the others, by recipe_resolve. */
 bool recipe_add(struct recipe *recipe, const char *key, const char *value, const char *place,
                 const char *folder, struct error *error);
+bool recipe_add_setting(struct recipe *recipe, const char *key_equals_value, const char *place,
+                        struct error *error);
 /* A preset's name, or a machine file's path as seen from `folder` (NULL: the working directory). */
 bool recipe_add_file(struct recipe *recipe, const char *name, const char *folder,
                      struct error *error);
 void recipe_extend(struct recipe *recipe, const struct recipe *more);
 bool recipe_resolve(const struct recipe *recipe, struct config *config, struct error *error);
 void recipe_free(struct recipe *recipe);
+
+/* The value of a file's `format` key. */
+bool check_format(const char *value, unsigned newest, struct error *error);
 
 /* config_set, but `dram.device` loads the device. The caller still calls config_validate. */
 bool config_apply(struct config *config, const char *key, const char *value, struct error *error);
@@ -46,6 +51,22 @@ struct variant {
     struct config config;
     json_t *varied; /* {"l2.size": "512KiB"} */
 };
+
+/* Every combination of some parameters' values. A zeroed struct has one point and sets nothing. */
+struct sweep {
+    struct recipe *axes; /* each holds the values of one parameter */
+    size_t count, room;
+    bool repeats; /* a value may be listed twice */
+};
+
+/* `values` has commas between them. */
+bool sweep_add(struct sweep *sweep, const char *key, const char *values, const char *place,
+               const char *folder, struct error *error);
+size_t sweep_size(const struct sweep *sweep);
+/* One point on top of `base`, whose name may be NULL. The variant is to be freed in any case. */
+bool sweep_resolve(const struct sweep *sweep, size_t index, const char *base_name,
+                   const struct recipe *base, struct variant *variant, struct error *error);
+void sweep_free(struct sweep *sweep);
 
 /* Each -c, with every --set, by every combination of the --vary values; the last varies fastest.
  * No two have the same name. */

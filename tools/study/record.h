@@ -14,14 +14,19 @@ struct run_record {
     size_t output_size;
     char *warnings; /* one a line, or NULL */
     char *failure;  /* why the run does not count, or NULL */
+    int stop_code;  /* after a failure that any seed would meet: the exit code to stop with */
 };
 
 /* A name is cut to 47 bytes. */
 void record_add(struct run_record *record, const char *name, double value);
 /* Takes `value` over. */
 void record_add_detail(struct run_record *record, const char *name, json_t *value);
+void record_warn(struct run_record *record, const char *lines);
 /* Ignores case. NAN if there is no such value. */
 double record_value(const struct run_record *record, const char *name);
+
+/* Whether a name is like "core3.ipc". */
+bool is_per_core(const char *name);
 
 /* {"seed", "metrics", "exit_code", "output"}, with "failure" if it failed, and the details. */
 json_t *record_to_json(const struct run_record *record);

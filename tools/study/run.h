@@ -4,11 +4,6 @@
 #include "tools/study/record.h"
 #include "tools/study/workload.h"
 
-/* The first of the two that is reached ends a stretch; 0 is no limit. */
-struct stretch {
-    uint64_t instructions, transactions;
-};
-
 /* A zeroed struct measures the whole region of interest, or else the whole workload. */
 struct window {
     struct stretch skip, warmup, measure;
@@ -41,12 +36,16 @@ struct run_case {
     uint64_t first_seed, runs;
     const struct run_method *method; /* NULL is run_measure */
     const void *context;
+    /* Only for runs that use no part of our model: the command that does one, from repeat_in. */
+    json_t *external;
 };
 
 struct run {
     const struct run_case *of;
     struct machine *machine;   /* this run's own: warmed up, seeded, at the start of the window */
     struct run_record *record; /* its seed is set */
+    size_t regions;            /* how many processes have yet to leave their region of interest */
+    bool finished;             /* every process has ended */
     bool ended;                /* the region of interest, or the workload, is over */
 };
 
@@ -59,3 +58,19 @@ int run_measure(struct run *run, struct error *error);
 int run_advance(struct run *run, struct span span, struct error *error);
 
 json_t *window_to_json(const struct window *window);
+
+/* The rest is for the runner. */
+
+enum { SHARED_WARMUP_SEED = 0 };
+
+/* The most instructions that a run takes from a trace, or 0 if that cannot be told. */
+uint64_t window_reach(const struct window *window);
+/* Loads the workload, and refuses a window that is known to be longer. */
+bool window_check(const struct window *window, struct workload *workload, struct error *error);
+/* Whether the runs of a case branch from one warmed machine. */
+bool case_shares_start(const struct run_case *of);
+/* Makes run->machine, which is to be destroyed in any case, and takes it to the window's start. */
+int run_start(struct run *run, uint64_t seed, struct error *error);
+/* From the window's start to the end of the run. The record says if that failed. */
+void run_complete(struct run *run);
+void run_fail(struct run *run, int status, const struct error *error);

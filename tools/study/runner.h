@@ -20,7 +20,6 @@ struct slurm_options {
 struct runner_options {
     uint64_t jobs;
     const char *out;
-    bool replace;
     unsigned executor;
     struct slurm_options slurm;
 };
@@ -46,3 +45,6 @@ void runner_destroy(struct runner *runner);
  * the workloads must stay open until the runner is destroyed. */
 int runner_run(struct runner *runner, const struct run_case *cases, size_t count,
                struct receiver receiver, struct error *error);
+
+/* How many runs go at once on this host. */
+size_t runner_jobs(const struct runner_options *options);

@@ -1,0 +1,65 @@
+#include "tools/cli/result.h"
+
+#include "base/allocate.h"
+#include "tools/cli/quote.h"
+
+#include <string.h>
+
+enum { RESULT_FORMAT = 1 };
+
+const char *varisim_version(void) {
+    return VARISIM_VERSION;
+}
+
+void warn_user(const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    char *text = format_text_list(format, arguments), *safe = quote_for_terminal(text);
+    va_end(arguments);
+    fprintf(stderr, "varisim: warning: %s\n", safe);
+    free(safe);
+    free(text);
+}
+
+bool result_open(struct invocation *invocation, struct error *error) {
+    const struct output_options *options = &invocation->output;
+    if (options->csv && !output_open(&invocation->csv, options->csv, error)) return false;
+    if (options->json && invocation->csv.stream == stdout)
+        return fail(error, "--json and --csv - would both write to standard output");
+    return true;
+}
+
+void result_close(struct invocation *invocation) {
+    output_discard(&invocation->csv);
+}
+
+static json_t *with_heading(const struct invocation *invocation, json_t *document) {
+    char *words = quote_for_shell(&invocation->line), *line = format_text("varisim %s", words);
+    json_t *whole =
+        json_pack("{si ss ss so}", "format", RESULT_FORMAT, "version", varisim_version(), "command",
+                  invocation->command->name, "command_line", json_text(line));
+    json_object_update_missing(whole, document);
+    json_decref(document);
+    free(line);
+    free(words);
+    return whole;
+}
+
+bool result_emit(struct invocation *invocation, json_t *document, struct result_form form,
+                 struct error *error) {
+    document = with_heading(invocation, document);
+    if (invocation->output.json) {
+        json_dumpf(document, stdout, JSON_INDENT(2));
+        putchar('\n');
+    } else if (invocation->csv.stream != stdout) {
+        form.print(stdout, document, form.context);
+    }
+    bool written = true;
+    if (invocation->csv.stream) {
+        struct csv_writer csv = {.stream = invocation->csv.stream};
+        form.tabulate(&csv, document, form.context);
+        written = output_commit(&invocation->csv, error);
+    }
+    json_decref(document);
+    return written;
+}

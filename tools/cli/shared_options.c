@@ -1,0 +1,145 @@
+#include "tools/cli/shared_options.h"
+
+#include "base/text.h"
+
+#include <stdlib.h>
+#include <strings.h>
+
+#define GROUP(name, title, ...)                                                                    \
+    const struct option_group name = {title, (const struct option_row[]){__VA_ARGS__, {0}}}
+
+#define AT(member) offsetof(struct machine_options, member)
+GROUP(machine_group, "Machine",
+      {"config", OPTION_LIST, AT(configs), "NAME|FILE",
+       .help = "a preset from `varisim list configs`, or a machine file", .letter = 'c'},
+      {"set", OPTION_LIST, AT(settings), "KEY=VALUE",
+       .help = "change one parameter from `varisim list parameters`; may be repeated"});
+GROUP(vary_group, "Machine",
+      {"vary", OPTION_LIST, AT(varied), "KEY=V1,V2,...",
+       .help = "one machine for each value; several --vary give every combination"});
+#undef AT
+
+#define AT(member) offsetof(struct workload_options, member)
+GROUP(workload_group, "Workload",
+      {"threads", OPTION_TEXT, AT(threads), "N", .help = "threads of a bundled program"},
+      {"size", OPTION_TEXT, AT(size), "N", .help = "problem size of a bundled program"},
+      {"stdin", OPTION_TEXT, AT(input), "FILE", .help = "the standard input of every run"},
+      {"env", OPTION_LIST, AT(environment), "NAME=VALUE",
+       .help = "a variable of the program's environment; may be repeated"},
+      {"save-files", OPTION_TEXT, AT(save_files), "DIR",
+       .help = "keep the files that a program writes, in DIR/seed-N"},
+      {"depends", OPTION_LIST, AT(dependencies), "FILE",
+       .help = "a further input; stored runs are not reused once it changes; may be repeated"},
+      {"checkpoint", OPTION_TEXT, AT(checkpoint), "FILE",
+       .help = "start from a state saved by `varisim checkpoint`"},
+      {"any-exit-code", OPTION_FLAG, AT(any_exit_code), NULL,
+       .help = "count a run whose program exits with a code other than 0"},
+      {"max-instructions", OPTION_COUNT, AT(instruction_limit), "N",
+       .help = "fail a program that runs longer", .initial = "20G", .least = 1},
+      {"max-memory", OPTION_SIZE, AT(memory_limit), "SIZE",
+       .help = "fail a program that touches more", .initial = "2GiB", .least = 1});
+#undef AT
+
+#define AT(member) offsetof(struct window, member)
+GROUP(window_group, "Window",
+      {"skip", OPTION_COUNT, AT(skip.instructions), "N",
+       .help = "instructions to fast-forward first, without timing"},
+      {"skip-transactions", OPTION_COUNT, AT(skip.transactions), "N",
+       .help = "the same in transactions"},
+      {"warmup", OPTION_COUNT, AT(warmup.instructions), "N",
+       .help = "instructions to simulate before measuring"},
+      {"warmup-transactions", OPTION_COUNT, AT(warmup.transactions), "N",
+       .help = "the same in transactions"},
+      {"instructions", OPTION_COUNT, AT(measure.instructions), "N",
+       .help = "instructions to measure, over all threads (default all)", .least = 1},
+      {"transactions", OPTION_COUNT, AT(measure.transactions), "N",
+       .help = "transactions to measure", .least = 1},
+      {"interval", OPTION_COUNT, AT(interval_cycles), "CYCLES",
+       .help = "also keep the metrics of each interval of a run", .least = 1},
+      {"interval-transactions", OPTION_COUNT, AT(interval_transactions), "N",
+       .help = "the same in transactions", .least = 1},
+      {"warm-each", OPTION_FLAG, AT(warm_each), NULL,
+       .help = "warm up for every seed, not once for all"},
+      {"warm-skipped", OPTION_FLAG, AT(warm_skipped), NULL,
+       .help = "caches and predictors learn while fast-forwarding"},
+      {"finish", OPTION_FLAG, AT(finish), NULL,
+       .help = "run a program to its end, untimed, after a limited window"});
+#undef AT
+
+static bool parse_runs(void *field, const char *text, struct error *error) {
+    struct run_count *runs = field;
+    *runs = (struct run_count){.automatic = strcasecmp(text, "auto") == 0};
+    if (runs->automatic) return true;
+    if (parse_count(text, &runs->count, error) && runs->count && runs->count <= RUN_LIMIT)
+        return true;
+    return fail(error, "'%s' is neither auto nor a whole number from 1 to %d", text, RUN_LIMIT);
+}
+
+#define AT(member) offsetof(struct replication_options, member)
+GROUP(replication_group, "Runs",
+      {"seed", OPTION_COUNT, AT(seed), "S", .help = "the first seed", .initial = "1", .most = 1e15},
+      {"runs", OPTION_CUSTOM, AT(runs), "N|auto", .help = "runs of each configuration",
+       .parse = parse_runs});
+#undef AT
+
+/* Between 0 and 1, both excluded; "95%" is 0.95. */
+static bool parse_share(void *field, const char *text, struct error *error) {
+    char *end = NULL;
+    double *share = field;
+    *share = strtod(text, &end);
+    if (end != text && end[0] == '%' && !end[1])
+        *share /= 100;
+    else if (!parse_real(text, share, error))
+        return false;
+    return (*share > 0 && *share < 1) ||
+           fail(error, "'%s' is not strictly between 0 and 1, such as 0.95 or 95%%", text);
+}
+
+static bool parse_margin(void *field, const char *text, struct error *error) {
+    return parse_percent(text, field, error);
+}
+
+bool parse_percent(const char *text, double *percent, struct error *error) {
+    char *end = NULL;
+    *percent = strtod(text, &end);
+    bool with_sign = end != text && end[0] == '%' && !end[1];
+    if (!with_sign && !parse_real(text, percent, error)) return false;
+    return (*percent >= 0 && *percent <= 1e6) ||
+           fail(error, "'%s' is not a percentage of 0 or more", text);
+}
+
+#define AT(member) offsetof(struct statistics_options, member)
+GROUP(statistics_group, "Statistics",
+      {"metric", OPTION_TEXT, AT(metric), "M",
+       .help = "what to judge by; see `varisim list metrics`"},
+      {"confidence", OPTION_CUSTOM, AT(confidence), "C", .help = "of intervals and verdicts",
+       .initial = "0.95", .parse = parse_share},
+      {"proportion", OPTION_CUSTOM, AT(proportion), "F",
+       .help = "the quantile that the SPA interval is of", .initial = "0.5", .parse = parse_share},
+      {"spa", OPTION_CHOICE, AT(spa), "exact|paper",
+       .help = "the SPA interval with true coverage, or as published", .initial = "exact"},
+      {"margin", OPTION_CUSTOM, AT(margin_percent), "PERCENT",
+       .help = "a smaller difference counts as none", .initial = "0.1", .parse = parse_margin});
+#undef AT
+
+#define AT(member) offsetof(struct runner_options, member)
+GROUP(runner_group, "Where to run",
+      {"jobs", OPTION_COUNT, AT(jobs), "N", .help = "runs at once (default all host cores)",
+       .letter = 'j', .least = 1, .most = 4096},
+      {"out", OPTION_TEXT, AT(out), "DIR",
+       .help = "store every run in DIR, and do only those that are not there"},
+      {"executor", OPTION_CHOICE, AT(executor), "local|slurm",
+       .help = "slurm submits job arrays, and needs --out", .initial = "local"},
+      {"partition", OPTION_TEXT, AT(slurm.partition), "NAME", .help = "for Slurm"},
+      {"account", OPTION_TEXT, AT(slurm.account), "NAME", .help = "for Slurm"},
+      {"time", OPTION_TEXT, AT(slurm.time), "LIMIT", .help = "of a Slurm task, such as 2:00:00"},
+      {"mem", OPTION_TEXT, AT(slurm.memory), "SIZE", .help = "of a Slurm task, such as 4G"},
+      {"sbatch", OPTION_LIST, AT(slurm.extra), "OPTION",
+       .help = "one more option for sbatch, such as --sbatch=--qos=low; may be repeated"},
+      {"runs-per-task", OPTION_COUNT, AT(slurm.runs_per_task), "N", .help = "of a Slurm array",
+       .initial = "10", .least = 1, .most = RUN_LIMIT},
+      {"retries", OPTION_COUNT, AT(slurm.retries), "N",
+       .help = "how often in a row Slurm may lose all of what is left", .initial = "3"},
+      {"detach", OPTION_FLAG, AT(slurm.detach), NULL,
+       .help = "submit to Slurm and return; the same command without it collects"});
+#undef AT
