@@ -69,7 +69,7 @@ static const struct parameter rows[] = {
     CURRENT(IDD4R, 157, "current of a chip that reads without pause"),
     CURRENT(IDD4W, 125, "current of a chip that writes without pause"),
     CURRENT(IDD5, 235, "current of a chip during a refresh"),
-    TEXT(mapping, "row:channel:rank:bank:group:column", "the fields of an address, highest first"),
+    TEXT(mapping, "row:rank:bank:group:column:channel", "the fields of an address, highest first"),
     CHOICE(page_policy, "open", page_policy_name,
            "after an access a row stays open, closes, or closes unless a queued request wants it"),
     COUNT(read_queue, 32, 1, 4096, "requests", "reads that may wait for room in a bank's queue"),
