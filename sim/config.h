@@ -25,7 +25,8 @@ struct operation_config {
 struct config {
     uint64_t cores, clock, line_size;
     struct {
-        uint64_t model, width, rob, load_queue, store_queue, fetch_queue, memory_ports;
+        uint64_t model, width, rob, load_queue, store_queue, fetch_queue, memory_ports,
+            commit_latency;
     } core;
     struct {
         uint64_t alu, multiply, fp_add, fp_multiply;
@@ -42,7 +43,7 @@ struct config {
         uint64_t latency, link_width;
     } crossbar;
     struct {
-        uint64_t model, latency, bus_width, bus_cycles;
+        uint64_t model, latency, bus_width, bus_cycles, controller_latency;
     } memory;
     struct dram_config dram;
     struct {

@@ -11,6 +11,7 @@ enum counter {
     COUNT_BRANCHES,
     COUNT_MISPREDICTS,
     COUNT_L1I_MISSES,
+    COUNT_L1I_PREFETCHES,
     COUNT_L1D_MISSES,
     COUNT_L1D_MERGES,
     COUNT_L1D_UPGRADES,
@@ -29,7 +30,7 @@ enum counter {
     COUNT_PREEMPTIONS,
     COUNT_MIGRATIONS,
     COUNT_BLOCKS,
-    COUNT_STALL_FETCH,
+    COUNT_STALL_FETCH, /* stalls are in dispatch slots: core.width of them make a cycle */
     COUNT_STALL_BRANCH,
     COUNT_STALL_L2,
     COUNT_STALL_COHERENCE,

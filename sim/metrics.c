@@ -1,0 +1,234 @@
+#include "sim/metrics.h"
+
+#include "base/allocate.h"
+#include "base/text.h"
+#include "sim/numbers.h"
+
+#include <ctype.h>
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+#include <strings.h>
+
+/* The counts of one core, or of all. */
+struct tally {
+    const struct config *config;
+    const struct dram_totals *dram;
+    const uint64_t *counts;
+    uint64_t cycles, longest_load;
+    enum counter counter; /* the one that the row names */
+};
+
+struct row {
+    struct metric metric;
+    double (*value)(const struct tally *tally);
+    enum counter counter;
+};
+
+static double ratio(double amount, uint64_t per) {
+    return per ? amount / (double)per : NAN;
+}
+
+static double count(const struct tally *tally) {
+    return (double)tally->counts[tally->counter];
+}
+
+static double cycles(const struct tally *tally) {
+    return (double)tally->cycles;
+}
+
+static double seconds(const struct tally *tally) {
+    return ratio(cycles(tally), tally->config->clock);
+}
+
+static double per_cycle(const struct tally *tally) {
+    return ratio(count(tally), tally->cycles);
+}
+
+static double cycles_per(const struct tally *tally) {
+    return ratio(cycles(tally), tally->counts[tally->counter]);
+}
+
+static double per_thousand(const struct tally *tally) {
+    return ratio(1000 * count(tally), tally->counts[COUNT_INSTRUCTIONS]);
+}
+
+static double utilisation(const struct tally *tally) {
+    return ratio(100 * count(tally), tally->cycles * tally->config->cores);
+}
+
+static double longest_load(const struct tally *tally) {
+    return (double)later(tally->longest_load, tally->config->l1d.latency);
+}
+
+static uint64_t width(const struct tally *tally) {
+    return tally->config->core.model == CORE_BLOCKING ? 1 : tally->config->core.width;
+}
+
+static double stack_part(const struct tally *tally) {
+    return ratio(count(tally), width(tally) * tally->counts[COUNT_INSTRUCTIONS]);
+}
+
+static double stack_rest(const struct tally *tally) {
+    uint64_t slots = width(tally) * tally->counts[COUNT_BUSY_CYCLES];
+    uint64_t explained = tally->counts[COUNT_INSTRUCTIONS];
+    for (int i = COUNT_STALL_FETCH; i <= COUNT_STALL_OS; i++) explained += tally->counts[i];
+    return ratio((double)(slots - earlier(slots, explained)),
+                 width(tally) * tally->counts[COUNT_INSTRUCTIONS]);
+}
+
+static double stack_idle(const struct tally *tally) {
+    uint64_t all = tally->cycles * tally->config->cores;
+    return ratio((double)(all - earlier(all, tally->counts[COUNT_BUSY_CYCLES])),
+                 tally->counts[COUNT_INSTRUCTIONS]);
+}
+
+static double dram_reads(const struct tally *tally) {
+    return (double)tally->dram->reads;
+}
+
+static double dram_writes(const struct tally *tally) {
+    return (double)tally->dram->writes;
+}
+
+static double dram_latency(const struct tally *tally) {
+    return ratio((double)tally->dram->read_latency, tally->dram->reads);
+}
+
+static double dram_row_hits(const struct tally *tally) {
+    return ratio(100 * (double)tally->dram->row_hits, tally->dram->reads + tally->dram->writes);
+}
+
+static double per_nanosecond_of_dram(const struct tally *tally, double amount) {
+    return tally->config->memory.model == MEMORY_DRAM && tally->cycles
+               ? amount / (seconds(tally) * 1e9)
+               : NAN;
+}
+
+static double dram_bandwidth(const struct tally *tally) {
+    return per_nanosecond_of_dram(tally, (double)tally->dram->bytes);
+}
+
+static double dram_power(const struct tally *tally) {
+    return per_nanosecond_of_dram(tally, tally->dram->energy_pj);
+}
+
+// clang-format off
+#define LOWER LOWER_IS_BETTER
+#define HIGHER HIGHER_IS_BETTER
+#define TOTAL(name, counter, unit, per_core, rule) {{name, unit, rule, LOWER, true, per_core}, count, counter}
+#define MPKI(name, counter, of) \
+    {{name, "per 1000 instructions", of " per 1000 instructions", LOWER, false, true}, per_thousand, counter}
+#define STACK(name, value, counter, rule) \
+    {{"cpi." name, "core cycles per instruction", "CPI stack: " rule, LOWER, false, false}, value, counter}
+
+static const struct row rows[] = {
+    {{"cycles", "cycles", "Length of the measured window; for one core, the cycles in which it had a thread", LOWER, true, true}, cycles, 0},
+    {{"seconds", "s", "The window in simulated time, to compare machines with different clocks", LOWER, false, false}, seconds, 0},
+    TOTAL("instructions", COUNT_INSTRUCTIONS, "instructions", true, "Instructions of all threads, spinning included"),
+    {{"ipc", "instructions per cycle", "instructions / cycles", HIGHER, false, true}, per_cycle, COUNT_INSTRUCTIONS},
+    {{"cpi", "cycles per instruction", "cycles / instructions", LOWER, false, true}, cycles_per, COUNT_INSTRUCTIONS},
+    {{"transactions", "transactions", "Transaction marks passed", HIGHER, true, false}, count, COUNT_TRANSACTIONS},
+    {{"cycles_per_transaction", "cycles", "cycles / transactions", LOWER, false, false}, cycles_per, COUNT_TRANSACTIONS},
+
+    TOTAL("branch.count", COUNT_BRANCHES, "branches", false, "Branches, jumps, calls and returns"),
+    TOTAL("branch.mispredicts", COUNT_MISPREDICTS, "branches", false, "Wrong directions, and wrong or missing targets"),
+    MPKI("branch.mpki", COUNT_MISPREDICTS, "branch.mispredicts"),
+    TOTAL("l1i.misses", COUNT_L1I_MISSES, "lines", true, "Lines fetched into an L1I on demand"),
+    MPKI("l1i.mpki", COUNT_L1I_MISSES, "l1i.misses"),
+    TOTAL("l1i.prefetches", COUNT_L1I_PREFETCHES, "lines", false, "Lines fetched by an L1I prefetcher"),
+    TOTAL("l1d.misses", COUNT_L1D_MISSES, "lines", true, "Lines fetched into an L1D on demand; merges and upgrades are counted apart"),
+    MPKI("l1d.mpki", COUNT_L1D_MISSES, "l1d.misses"),
+    TOTAL("l1d.merges", COUNT_L1D_MERGES, "accesses", false, "Accesses that waited for a line already asked for"),
+    TOTAL("l1d.upgrades", COUNT_L1D_UPGRADES, "lines", false, "Writes to a line held shared"),
+    TOTAL("l1d.writebacks", COUNT_L1D_WRITEBACKS, "lines", false, "Modified lines evicted to the L2"),
+    TOTAL("l1d.prefetches", COUNT_L1D_PREFETCHES, "lines", false, "Lines fetched by an L1D prefetcher"),
+    TOTAL("l2.misses", COUNT_L2_MISSES, "lines", true, "Lines fetched from memory because an L1 asked"),
+    MPKI("l2.mpki", COUNT_L2_MISSES, "l2.misses"),
+    TOTAL("l2.writebacks", COUNT_L2_WRITEBACKS, "lines", false, "Dirty lines evicted to memory"),
+    TOTAL("l2.prefetches", COUNT_L2_PREFETCHES, "lines", false, "Lines fetched by the L2 prefetcher"),
+    TOTAL("coherence.transfers", COUNT_TRANSFERS, "lines", false, "Requests forwarded to the L1 that owns the line"),
+    TOTAL("coherence.invalidations", COUNT_INVALIDATIONS, "messages", false, "Invalidations sent to sharers for a write"),
+    TOTAL("coherence.back_invalidations", COUNT_BACK_INVALIDATIONS, "messages", false, "Recalls sent to L1s for an L2 eviction"),
+    TOTAL("itlb.misses", COUNT_ITLB_MISSES, "misses", false, "Instruction TLB misses"),
+    TOTAL("dtlb.misses", COUNT_DTLB_MISSES, "misses", false, "Data TLB misses"),
+    {{"load.forwarded", "loads", "Loads served by a queued store while their line was missing", HIGHER, true, false}, count, COUNT_FORWARDED_LOADS},
+    {{"load.max_latency", "cycles", "Longest time from a load's issue to its data; at least l1d.latency", LOWER, true, true}, longest_load, 0},
+
+    TOTAL("os.switches", COUNT_SWITCHES, "switches", true, "Times a core was given a thread, not counting its first"),
+    TOTAL("os.preemptions", COUNT_PREEMPTIONS, "switches", false, "Time slices that ran out while another thread was ready"),
+    TOTAL("os.migrations", COUNT_MIGRATIONS, "switches", false, "Times a thread resumed on another core"),
+    TOTAL("os.blocks", COUNT_BLOCKS, "waits", false, "Times a thread blocked on a lock, barrier, sleep or I/O"),
+    {{"os.utilisation", "%", "Share of all core cycles in which the core had a thread", HIGHER, false, false}, utilisation, COUNT_BUSY_CYCLES},
+
+    {{"dram.reads", "bursts", "DRAM read bursts", LOWER, true, false}, dram_reads, 0},
+    {{"dram.writes", "bursts", "DRAM write bursts", LOWER, true, false}, dram_writes, 0},
+    {{"dram.read_latency", "DRAM cycles", "Mean time from acceptance of a read to the end of its burst", LOWER, false, false}, dram_latency, 0},
+    {{"dram.row_hit_rate", "%", "Share of bursts that found their row open", HIGHER, false, false}, dram_row_hits, 0},
+    {{"dram.bandwidth", "GB/s", "Bytes read and written, in 10^9 a second", HIGHER, false, false}, dram_bandwidth, 0},
+    {{"dram.power", "mW", "Mean power of the DRAM devices", LOWER, false, false}, dram_power, 0},
+
+    STACK("base", stack_part, COUNT_INSTRUCTIONS, "the least that the width allows"),
+    STACK("core", stack_rest, 0, "dependences, functional units, L1D hits and data TLB misses"),
+    STACK("fetch", stack_part, COUNT_STALL_FETCH, "L1I and instruction TLB misses"),
+    STACK("branch", stack_part, COUNT_STALL_BRANCH, "from dispatching a mispredicted branch to dispatching its successor"),
+    STACK("l2", stack_part, COUNT_STALL_L2, "dispatch held up by data from the L2"),
+    STACK("coherence", stack_part, COUNT_STALL_COHERENCE, "dispatch held up by data or permission from other cores"),
+    STACK("memory", stack_part, COUNT_STALL_MEMORY, "dispatch held up by data from memory"),
+    STACK("sync", stack_part, COUNT_STALL_SYNC, "emptying the pipeline for fences, atomics and system calls"),
+    STACK("os", stack_part, COUNT_STALL_OS, "context switches"),
+    STACK("idle", stack_idle, 0, "cores without a thread; the other parts add up to the CPI of a busy core"),
+};
+// clang-format on
+
+const struct metric *metric_at(size_t index) {
+    return index < COUNT_OF(rows) ? &rows[index].metric : NULL;
+}
+
+const struct metric *metric_find(const char *name, struct error *error) {
+    const char *rest = name;
+    if (strncasecmp(name, "core", 4) == 0 && isdigit((unsigned char)name[4])) {
+        const char *end = name + 4 + strspn(name + 4, "0123456789");
+        if (*end == '.') rest = end + 1;
+    }
+    struct suggestion suggestion = {.typed = rest};
+    for (size_t i = 0; i < COUNT_OF(rows); i++)
+        if ((rest == name || rows[i].metric.per_core) && strcasecmp(rows[i].metric.name, rest) == 0)
+            return &rows[i].metric;
+    for (size_t i = 0; i < COUNT_OF(rows); i++) suggestion_offer(&suggestion, rows[i].metric.name);
+    fail(error, "unknown metric '%.80s'; did you mean '%s'? ('varisim list metrics' has all)", name,
+         suggestion.best);
+    return NULL;
+}
+
+static struct metric_value *evaluate(struct tally tally, const char *prefix,
+                                     struct metric_value *out) {
+    for (const struct row *row = rows; row < rows + COUNT_OF(rows); row++) {
+        if (*prefix && !row->metric.per_core) continue;
+        tally.counter = row->counter;
+        stpcpy(stpcpy(out->name, prefix), row->metric.name);
+        out++->value = row->value(&tally);
+    }
+    return out;
+}
+
+struct metric_value *metrics_compute(const struct config *config, const struct counters *window,
+                                     size_t *count) {
+    struct metric_value *values = allocate(COUNT_OF(rows) * (config->cores + 1), sizeof *values);
+    uint64_t totals[COUNTERS];
+    struct tally tally = {config, &window->dram, totals, window->cycles, 0, 0};
+    for (int i = 0; i < COUNTERS; i++) totals[i] = counters_total(window, (enum counter)i);
+    for (size_t core = 0; core < config->cores; core++)
+        tally.longest_load = later(tally.longest_load, window->longest_load[core]);
+    struct metric_value *end = evaluate(tally, "", values);
+    for (unsigned core = 0; core < config->cores; core++) {
+        char prefix[16];
+        snprintf(prefix, sizeof prefix, "core%u.", core);
+        tally.counts = window->core[core];
+        tally.cycles = tally.counts[COUNT_BUSY_CYCLES];
+        tally.longest_load = window->longest_load[core];
+        end = evaluate(tally, prefix, end);
+    }
+    *count = (size_t)(end - values);
+    return reallocate(values, *count, sizeof *values);
+}

@@ -1,0 +1,115 @@
+/* Every parameter outside DRAM. The defaults are Table 2 of the SPA paper where it gives one. */
+#include "base/allocate.h"
+#include "sim/cache/prefetcher.h"
+#include "sim/cache/replacement.h"
+#include "sim/config.h"
+#include "sim/core/predictor.h"
+
+#define NAMES(function, ...)                                                                       \
+    const char *function(size_t index) {                                                           \
+        static const char *const names[] = {__VA_ARGS__};                                          \
+        return index < COUNT_OF(names) ? names[index] : NULL;                                      \
+    }
+
+// clang-format off
+NAMES(off_or_on, "off", "on")
+static NAMES(core_model_name, "ooo", "blocking")
+static NAMES(memory_model_name, "dram", "fixed")
+static NAMES(placement_name, "identity", "first-touch", "random")
+
+#define ROW(name, kind, field, initial, least, most, unit, help, choice) \
+    {name, kind, offsetof(struct config, field), initial, least, most, unit, help, choice}
+#define COUNT(field, initial, least, most, unit, help) \
+    ROW(#field, PARAMETER_COUNT, field, initial, least, most, unit, help, NULL)
+#define SIZE(field, initial, least, most, help) \
+    ROW(#field, PARAMETER_SIZE, field, initial, least, most, "bytes", help, NULL)
+#define CHOICE(field, initial, names, help) \
+    ROW(#field, PARAMETER_CHOICE, field, initial, 0, 0, "", help, names)
+#define OPERATION(field, latency_cycles, interval_cycles, what) \
+    COUNT(field.latency, latency_cycles, 1, 1000, "cycles", "Time of one " what), \
+    COUNT(field.interval, interval_cycles, 1, 1000, "cycles", "Time before a unit can start another " what)
+#define CACHE(field, bytes, most_bytes, way_count, cycles, mshr_count, what) \
+    SIZE(field.size, bytes, 16, most_bytes, "Capacity of " what "; any multiple of ways x line_size"), \
+    COUNT(field.ways, way_count, 1, 1024, "ways", "Associativity of " what), \
+    COUNT(field.latency, cycles, 1, 10000, "cycles", "Access time of " what), \
+    COUNT(field.mshrs, mshr_count, 1, 1024, "entries", "Misses that " what " can have in flight"), \
+    CHOICE(field.replacement, "lru", replacement_name, "Replacement policy of " what), \
+    CHOICE(field.prefetcher, "none", prefetcher_name, "Prefetcher of " what)
+#define TLB(field, entry_count, least, way_count, cycles, what) \
+    COUNT(field.entries, entry_count, least, 65536, "entries", "Size of the " what), \
+    COUNT(field.ways, way_count, 0, 65536, "ways", "Its associativity; 0 is fully associative"), \
+    COUNT(field.miss_latency, cycles, 0, 100000, "cycles", "Time that a miss in it adds")
+
+static const struct parameter parameters[] = {
+    COUNT(cores, "4", 1, CORE_LIMIT, "cores", "Number of cores"),
+    ROW("clock", PARAMETER_HERTZ, clock, "2GHz", 1e7, 1e11, "Hz", "Clock of the cores, caches and crossbar", NULL),
+    SIZE(line_size, "64", 16, 256, "Line size of all caches; a power of two"),
+
+    CHOICE(core.model, "ooo", core_model_name, "Out of order, or one instruction a cycle with a wait at every miss"),
+    COUNT(core.width, "4", 1, 64, "instructions", "Fetched, dispatched and committed a cycle"),
+    COUNT(core.rob, "128", 1, 4096, "micro-ops", "Reorder buffer"),
+    COUNT(core.load_queue, "48", 1, 4096, "entries", "Loads between dispatch and commit"),
+    COUNT(core.store_queue, "32", 1, 4096, "entries", "Stores between dispatch and their write to the L1D"),
+    COUNT(core.fetch_queue, "16", 1, 4096, "micro-ops", "How far fetch can run ahead of dispatch"),
+    COUNT(core.memory_ports, "2", 1, 64, "ports", "Loads and stores that can start in a cycle"),
+    COUNT(core.commit_latency, "1", 0, 1000, "cycles", "Time from completion until the ROB entry is free"),
+
+    COUNT(units.alu, "4", 1, 64, "units", "Integer ALUs; they also resolve branches"),
+    COUNT(units.multiply, "1", 1, 64, "units", "Integer multiply and divide units"),
+    COUNT(units.fp_add, "2", 1, 64, "units", "Floating-point ALUs"),
+    COUNT(units.fp_multiply, "2", 1, 64, "units", "Floating-point multiply, divide and square-root units"),
+    OPERATION(alu, "1", "1", "integer ALU operation"),
+    OPERATION(multiply, "3", "1", "integer multiply"),
+    OPERATION(divide, "20", "20", "integer divide"),
+    OPERATION(fp_add, "3", "1", "floating-point add, compare or convert"),
+    OPERATION(fp_multiply, "4", "1", "floating-point multiply or multiply-add"),
+    OPERATION(fp_divide, "12", "12", "floating-point divide"),
+    OPERATION(fp_sqrt, "24", "24", "square root"),
+
+    CHOICE(branch.predictor, "gshare", predictor_name, "Direction predictor; perfect also knows every target"),
+    COUNT(branch.penalty, "10", 0, 1000, "cycles", "From resolving a mispredicted branch to dispatching its successor, beside l1i.latency"),
+    COUNT(branch.entries, "16384", 16, 1 << 24, "counters", "Size of the direction predictor; a power of two"),
+    COUNT(branch.history, "14", 0, 24, "branches", "History length of two-level, gshare and yags"),
+    COUNT(branch.btb_entries, "4096", 1, 1 << 20, "entries", "Branch target buffer"),
+    COUNT(branch.btb_ways, "4", 0, 1024, "ways", "Its associativity; 0 is fully associative"),
+    COUNT(branch.return_stack, "32", 1, 4096, "entries", "Return address stack"),
+    COUNT(branch.indirect_entries, "1024", 0, 1 << 20, "entries", "Indirect targets by history; a power of two, or 0 to use the BTB"),
+    CHOICE(branch.speculative_update, "on", off_or_on, "Whether the history holds branches that have not committed"),
+
+    CACHE(l1i, "32KiB", 1 << 24, "2", "2", "8", "each L1I"),
+    CACHE(l1d, "32KiB", 1 << 24, "8", "2", "16", "each L1D"),
+    CACHE(l2, "3MiB", 1 << 30, "16", "16", "64", "the shared L2"),
+    ROW("l2.banks", PARAMETER_COUNT, l2_banks, "4", 1, 64, "banks", "L2 banks, interleaved by line, each with its own crossbar port", NULL),
+    TLB(itlb, "64", 1, "4", "8", "instruction TLB"),
+    TLB(dtlb, "64", 1, "4", "8", "data TLB"),
+    TLB(stlb, "1536", 0, "12", "30", "second-level TLB; 0 for none"),
+
+    COUNT(crossbar.latency, "2", 1, 10000, "cycles", "Time for the first flit of a message to cross"),
+    SIZE(crossbar.link_width, "16", 1, 256, "What a link carries in a cycle"),
+
+    CHOICE(memory.model, "dram", memory_model_name, "Timed DRAM, or a fixed latency"),
+    COUNT(memory.latency, "90", 1, 100000, "cycles", "Fixed memory: time to the first block of a line"),
+    SIZE(memory.bus_width, "16", 1, 256, "Fixed memory: size of a block on the bus"),
+    COUNT(memory.bus_cycles, "0", 0, 1000, "cycles", "Fixed memory: time of a block on the bus; 0 is unlimited bandwidth"),
+    COUNT(memory.controller_latency, "20", 0, 100000, "cycles", "DRAM: time from the L2 to the controller's queue and back"),
+
+    COUNT(os.quantum, "1000000", 100, 1e12, "cycles", "Time slice, when other threads are ready"),
+    COUNT(os.switch_cost, "1000", 0, 1e9, "cycles", "Time to give a core to a thread"),
+    COUNT(os.wake_latency, "500", 0, 1e9, "cycles", "Time from a wake-up until the thread is ready"),
+    CHOICE(os.pages, "first-touch", placement_name, "Page placement; random depends on the seed"),
+    SIZE(os.page_size, "4KiB", 4096, 1 << 30, "Page size; a power of two"),
+    COUNT(os.page_fault, "0", 0, 1e6, "cycles", "Time added to the first access to a page"),
+    COUNT(os.io_latency, "20000", 0, 1e10, "ns", "Time for which a file read or write blocks its thread"),
+    SIZE(os.io_bandwidth, "2GiB", 1024, 1e15, "File data moved in a second"),
+
+    COUNT(perturb.max, "4", 0, 100000, "cycles", "Each L2 miss takes 0 to this many cycles more, uniformly, by the seed"),
+    CHOICE(perturb.scheduler, "off", off_or_on, "The seed sets where in its time slice each core starts"),
+    CHOICE(perturb.refresh, "off", off_or_on, "The seed sets the phase of DRAM refresh"),
+    COUNT(perturb.start_skew, "0", 0, 1e9, "cycles", "Each thread starts 0 to this many cycles late, by the seed"),
+};
+// clang-format on
+
+const struct parameter *parameter_at(size_t index) {
+    if (index < COUNT_OF(parameters)) return &parameters[index];
+    return dram_parameter_at(index - COUNT_OF(parameters));
+}
