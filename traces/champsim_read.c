@@ -5,7 +5,7 @@
 #include <inttypes.h>
 #include <string.h>
 
-enum { SLOTS = 4, MOST_UOPS = 2 * SLOTS + 2, MEMO_BITS = 14, PLAUSIBLE_PERCENT = 90 };
+enum { SLOTS = 4, MOST_UOPS = 2 * SLOTS + 2, PLAUSIBLE_PERCENT = 90, INDEX_BITS = 17 };
 
 /* All of a record but its data addresses, in either layout. */
 struct shape {
@@ -14,11 +14,22 @@ struct shape {
     uint8_t is_branch, taken, loads, stores;
 };
 
-/* Most records repeat an earlier shape, whose translation is remembered. */
+/* The same in words, which are quicker to build and compare. */
+struct key {
+    uint64_t ip, target, registers, flags;
+};
+
+/* Most records repeat an earlier shape, and most shapes follow the one that they followed last. */
 struct memo {
-    struct shape shape;
+    struct key key;
     uint32_t dictionary; /* plus one: 0 is an empty entry */
-    uint16_t count, codes[MOST_UOPS];
+    uint16_t successor, count, codes[MOST_UOPS];
+};
+
+struct memos {
+    struct memo entries[UINT16_MAX + 1]; /* a ring, in order of first sight */
+    uint16_t index[1 << INDEX_BITS];
+    uint16_t newest, current;
 };
 
 static size_t record_size(enum trace_format format) {
@@ -119,69 +130,76 @@ static size_t translate(const struct shape *shape, struct uop *uops) {
     return count;
 }
 
-/* Appends the used slots without a branch: they are as good as random. */
-static inline uint8_t take_addresses(const uint8_t *slots, size_t count, uint64_t **addresses) {
-    uint64_t *start = *addresses;
+/* Appends the used slots without a branch, since their use is as good as random. */
+static inline uint64_t take_addresses(const uint8_t *slots, size_t count, uint64_t *addresses) {
+    uint64_t used = 0;
     for (size_t i = 0; i < count; i++) {
-        uint64_t address = word_at(slots + i * sizeof address);
-        **addresses = address;
-        *addresses += address != 0;
+        addresses[used] = word_at(slots + i * sizeof(uint64_t));
+        used += word_at(slots + i * sizeof(uint64_t)) != 0;
     }
-    return (uint8_t)(*addresses - start);
+    return used;
 }
 
-#define TAKE_RECORD(type)                                                                          \
-    do {                                                                                           \
-        const struct type *layout = NULL;                                                          \
-        memcpy(shape.writes, record + offsetof(struct type, writes), sizeof layout->writes);       \
-        memcpy(shape.reads, record + offsetof(struct type, reads), sizeof layout->reads);          \
-        shape.loads = take_addresses(record + offsetof(struct type, loads), SLOTS, &addresses);    \
-        shape.stores = take_addresses(record + offsetof(struct type, stores),                      \
-                                      COUNT_OF(layout->stores), &addresses);                       \
-    } while (0)
-
-static inline struct shape take_record(const uint8_t *record, uint64_t next_ip, bool cloudsuite,
-                                       uint64_t *addresses) {
-    struct shape shape = {.ip = word_at(record),
-                          .is_branch = record[offsetof(struct champsim_record, is_branch)],
-                          .taken = record[offsetof(struct champsim_record, taken)]};
-    if (cloudsuite)
-        TAKE_RECORD(cloudsuite_record);
-    else
-        TAKE_RECORD(champsim_record);
-    shape.target = next_ip;
-    return shape;
+static inline struct key take_record(const uint8_t *record, uint64_t next_ip, bool cloudsuite,
+                                     struct stream *stream) {
+    uint64_t *addresses = stream->addresses + stream->open.addresses, loads = 0, stores = 0;
+    uint64_t flags = word_at(record + offsetof(struct champsim_record, is_branch)), registers = 0;
+    if (cloudsuite) {
+        registers = word_at(record + offsetof(struct cloudsuite_record, writes));
+        loads = take_addresses(record + offsetof(struct cloudsuite_record, loads), 4, addresses);
+        stores = take_addresses(record + offsetof(struct cloudsuite_record, stores), 4,
+                                addresses + loads);
+    } else {
+        registers = (flags >> 16 & UINT16_MAX) | flags >> 32 << 32;
+        loads = take_addresses(record + offsetof(struct champsim_record, loads), 4, addresses);
+        stores =
+            take_addresses(record + offsetof(struct champsim_record, stores), 2, addresses + loads);
+    }
+    stream->open.addresses += (uint32_t)(loads + stores);
+    return (struct key){word_at(record), next_ip, registers,
+                        (flags & UINT16_MAX) | loads << 16 | stores << 24};
 }
 
-static void remember(struct store *store, const struct shape *shape, struct memo *memo) {
-    struct uop uops[MOST_UOPS];
-    memo->shape = *shape;
-    memo->dictionary = (uint32_t)store->dictionary_count + 1;
-    memo->count = (uint16_t)translate(shape, uops);
-    for (size_t i = 0; i < memo->count; i++)
-        memo->codes[i] = dictionary_code(&store->dictionary, &uops[i]);
+static inline bool recalls(const struct store *store, const struct memo *memo, struct key key) {
+    return !((memo->key.ip ^ key.ip) | (memo->key.target ^ key.target) |
+             (memo->key.registers ^ key.registers) | (memo->key.flags ^ key.flags) |
+             (memo->dictionary ^ (store->dictionary_count + 1)));
 }
 
 /* False for a record that no tracer writes. */
-static inline bool add_record(struct store *store, struct memo *memos, const uint8_t *record,
+static bool remember(struct store *store, struct key key, struct memo *memo) {
+    struct shape shape;
+    _Static_assert(sizeof shape == sizeof key, "a key is a shape");
+    memcpy(&shape, &key, sizeof shape);
+    if (shape.is_branch > 1 || shape.taken > 1 || !(shape.ip | shape.target)) return false;
+    struct uop uops[MOST_UOPS];
+    memo->key = key;
+    memo->dictionary = (uint32_t)store->dictionary_count + 1;
+    memo->count = (uint16_t)translate(&shape, uops);
+    for (size_t i = 0; i < memo->count; i++)
+        memo->codes[i] = dictionary_code(&store->dictionary, &uops[i]);
+    return true;
+}
+
+static inline bool add_record(struct store *store, struct memos *memos, const uint8_t *record,
                               uint64_t next_ip, bool cloudsuite) {
     struct stream *stream = store->streams;
     store_prepare(store, stream);
-    struct shape shape =
-        take_record(record, next_ip, cloudsuite, stream->addresses + stream->open.addresses);
-    struct memo *memo = &memos[(shape.ip * 5 + next_ip) * 0x9e3779b97f4a7c15U >> (64 - MEMO_BITS)];
-    if (memo->dictionary != store->dictionary_count + 1 || memo->shape.ip != shape.ip ||
-        memo->shape.target != next_ip || memcmp(memo->shape.writes, shape.writes, SLOTS) != 0 ||
-        memcmp(memo->shape.reads, shape.reads, SLOTS) != 0 ||
-        memo->shape.is_branch != shape.is_branch || memo->shape.taken != shape.taken ||
-        memo->shape.loads != shape.loads || memo->shape.stores != shape.stores) {
-        if (shape.is_branch > 1 || shape.taken > 1 || !(shape.ip | next_ip)) return false;
-        struct shape kept = shape;
-        remember(store, &kept, memo);
+    struct key key = take_record(record, next_ip, cloudsuite, stream);
+    uint16_t *successor = &memos->entries[memos->current].successor;
+    if (!recalls(store, &memos->entries[*successor], key)) {
+        uint16_t *slot =
+            &memos->index[mix_bits(5 * key.ip + next_ip + key.flags) >> (64 - INDEX_BITS)];
+        if (!recalls(store, &memos->entries[*slot], key)) {
+            *slot = ++memos->newest;
+            if (!remember(store, key, &memos->entries[*slot])) return false;
+        }
+        *successor = *slot;
     }
+    memos->current = *successor;
+    const struct memo *memo = &memos->entries[memos->current];
     memcpy(stream->codes + stream->open.codes, memo->codes, sizeof memo->codes);
     stream->open.codes += memo->count;
-    stream->open.addresses += (uint32_t)shape.loads + shape.stores;
     return true;
 }
 
@@ -192,7 +210,7 @@ static bool refuse(const struct trace *trace, uint64_t record, const char *cause
 }
 
 static bool read_records(struct trace *trace, struct input *input, uint64_t needed,
-                         struct memo *memos, struct error *error) {
+                         struct memos *memos, struct error *error) {
     struct store *store = &trace->store;
     bool cloudsuite = trace->facts.format == TRACE_CLOUDSUITE;
     size_t step = record_size(trace->facts.format);
@@ -220,7 +238,7 @@ static bool read_records(struct trace *trace, struct input *input, uint64_t need
 }
 
 bool champsim_read(struct trace *trace, struct input *input, uint64_t needed, struct error *error) {
-    struct memo *memos = allocate(1 << MEMO_BITS, sizeof *memos);
+    struct memos *memos = allocate(1, sizeof *memos);
     store_reach(&trace->store, 1);
     bool read = read_records(trace, input, needed, memos, error);
     free(memos);

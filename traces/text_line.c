@@ -54,65 +54,66 @@ bool same_word(const char *typed, const char *known) {
     return !*typed;
 }
 
-bool words_split(struct words *words, char *line, struct error *error) {
+bool tokens_split(struct tokens *tokens, char *line, struct error *error) {
     line[strcspn(line, "#;")] = '\0';
     char *comment = strstr(line, "//"), *rest = NULL;
     if (comment) *comment = '\0';
     for (char *space = line; (space = strstr(space, "\xc2\xa0"));) memset(space, ' ', 2);
     line = trim(line);
-    words->count = words->used = 0;
-    words->fused = *line == '+';
-    for (line += words->fused; (line = strtok_r(line, " \t\v\f\032=,:", &rest)); line = NULL) {
-        if (words->count == WORD_LIMIT)
+    tokens->count = tokens->used = 0;
+    tokens->fused = *line == '+';
+    for (line += tokens->fused; (line = strtok_r(line, " \t\v\f\032=,:", &rest)); line = NULL) {
+        if (tokens->count == WORD_LIMIT)
             return fail(error, "a line has at most %d words", WORD_LIMIT);
-        words->word[words->count++] = line;
+        tokens->word[tokens->count++] = line;
     }
     return true;
 }
 
-char *words_take(struct words *words) {
-    return words->used < words->count ? words->word[words->used++] : NULL;
+char *tokens_take(struct tokens *tokens) {
+    return tokens->used < tokens->count ? tokens->word[tokens->used++] : NULL;
 }
 
-bool words_take_if(struct words *words, const char *wanted) {
-    return words->used < words->count && same_word(words->word[words->used], wanted) &&
-           words_take(words);
+bool tokens_take_if(struct tokens *tokens, const char *wanted) {
+    return tokens->used < tokens->count && same_word(tokens->word[tokens->used], wanted) &&
+           tokens_take(tokens);
 }
 
-static bool number_follows(const struct words *words) {
-    return words->used < words->count && strchr("0123456789-+.", *words->word[words->used]);
+static bool number_follows(const struct tokens *tokens) {
+    return tokens->used < tokens->count && strchr("0123456789-+.", *tokens->word[tokens->used]);
 }
 
-static bool take_number(struct words *words, const char *what,
+static bool take_number(struct tokens *tokens, const char *what,
                         bool (*parse)(const char *, uint64_t *, struct error *), uint64_t most,
                         uint64_t *number, struct error *error) {
-    const char *word = words_take(words);
-    if (!word) return fail(error, "'%s' needs %s", words->word[words->count - 1], what);
+    const char *word = tokens_take(tokens);
+    if (!word) return fail(error, "'%s' needs %s", tokens->word[tokens->count - 1], what);
     if (!parse(word, number, error)) return fail_at(error, "expected %s", what);
     return *number <= most ||
            fail(error, "%s is too large for %s: the limit is %" PRIu64, word, what, most);
 }
 
-bool words_count(struct words *words, const char *what, uint64_t most, uint64_t *count,
-                 struct error *error) {
-    return take_number(words, what, parse_count, most, count, error);
+bool tokens_count(struct tokens *tokens, const char *what, uint64_t most, uint64_t *count,
+                  struct error *error) {
+    return take_number(tokens, what, parse_count, most, count, error);
 }
 
-static bool take_size(struct words *words, const char *what, uint64_t *size, struct error *error) {
-    return take_number(words, what, parse_size, UINT64_MAX, size, error);
+static bool take_size(struct tokens *tokens, const char *what, uint64_t *size,
+                      struct error *error) {
+    return take_number(tokens, what, parse_size, UINT64_MAX, size, error);
 }
 
-static bool take_positive(struct words *words, uint64_t *size, struct error *error) {
-    return take_size(words, "a number", size, error) &&
-           (*size || fail(error, "'%s' must be at least 1", words->word[words->used - 2]));
+static bool take_positive(struct tokens *tokens, uint64_t *size, struct error *error) {
+    return take_size(tokens, "a number", size, error) &&
+           (*size || fail(error, "'%s' must be at least 1", tokens->word[tokens->used - 2]));
 }
 
-static bool take_registers(struct words *words, uint8_t *registers, size_t room,
+static bool take_registers(struct tokens *tokens, uint8_t *registers, size_t room,
                            struct error *error) {
-    const char *option = words->word[words->used - 1];
+    const char *option = tokens->word[tokens->used - 1];
     size_t count = 0;
-    for (; words->used < words->count; words->used++) {
-        const char *word = words->word[words->used];
+    for (; tokens->used < tokens->count; tokens->used++) {
+        const char *word = tokens->word[tokens->used];
         if (tolower((unsigned char)word[0]) != 'r' || !isdigit((unsigned char)word[1])) break;
         uint64_t number = 0;
         if (!parse_count(word + 1, &number, error) || !number || number > UINT8_MAX)
@@ -123,8 +124,8 @@ static bool take_registers(struct words *words, uint8_t *registers, size_t room,
     return count || fail(error, "'%s' needs a register, such as r1", option);
 }
 
-static bool take_chance(struct words *words, uint32_t *chance, struct error *error) {
-    char *word = words_take(words), *sign = word ? strchr(word, '%') : NULL;
+static bool take_chance(struct tokens *tokens, uint32_t *chance, struct error *error) {
+    char *word = tokens_take(tokens), *sign = word ? strchr(word, '%') : NULL;
     double percent = -1;
     if (sign && !sign[1]) {
         *sign = '\0';
@@ -136,23 +137,23 @@ static bool take_chance(struct words *words, uint32_t *chance, struct error *err
     return true;
 }
 
-static bool read_option(struct words *words, enum option option, struct statement *statement,
+static bool read_option(struct tokens *tokens, enum option option, struct statement *statement,
                         struct error *error) {
     struct uop *uop = &statement->uop;
     struct pattern *pattern = &statement->pattern;
     switch (option) {
-    case READS: return take_registers(words, uop->reads, COUNT_OF(uop->reads), error);
-    case WRITES: return take_registers(words, uop->writes, COUNT_OF(uop->writes), error);
-    case PC: return take_size(words, "an address", &uop->pc, error);
-    case STRIDE: return take_size(words, "a size", &pattern->stride, error);
-    case SPAN: return take_positive(words, &pattern->span, error);
-    case RANDOM: pattern->random = true; return take_positive(words, &pattern->span, error);
-    case PER_THREAD: return take_size(words, "a size", &pattern->per_thread, error);
-    case SEED: return words_count(words, "a number", UINT32_MAX, &pattern->seed, error);
-    case TARGET: return take_size(words, "an address", &uop->address, error);
+    case READS: return take_registers(tokens, uop->reads, COUNT_OF(uop->reads), error);
+    case WRITES: return take_registers(tokens, uop->writes, COUNT_OF(uop->writes), error);
+    case PC: return take_size(tokens, "an address", &uop->pc, error);
+    case STRIDE: return take_size(tokens, "a size", &pattern->stride, error);
+    case SPAN: return take_positive(tokens, &pattern->span, error);
+    case RANDOM: pattern->random = true; return take_positive(tokens, &pattern->span, error);
+    case PER_THREAD: return take_size(tokens, "a size", &pattern->per_thread, error);
+    case SEED: return tokens_count(tokens, "a number", UINT32_MAX, &pattern->seed, error);
+    case TARGET: return take_size(tokens, "an address", &uop->address, error);
     case TAKEN: uop->flags |= UOP_TAKEN; return true;
-    case EVERY: return take_positive(words, &pattern->every, error);
-    case CHANCE: return take_chance(words, &pattern->chance, error);
+    case EVERY: return take_positive(tokens, &pattern->every, error);
+    case CHANCE: return take_chance(tokens, &pattern->chance, error);
     default: return true;
     }
 }
@@ -171,23 +172,23 @@ static bool find_option(const char *word, unsigned kind, enum option *found, str
     return false;
 }
 
-bool read_uop_operands(struct words *words, struct statement *statement, struct error *error) {
+bool read_uop_operands(struct tokens *tokens, struct statement *statement, struct error *error) {
     struct uop *uop = &statement->uop;
-    if (uop_accesses_data(uop->kind) && !take_size(words, "an address", &uop->address, error))
+    if (uop_accesses_data(uop->kind) && !take_size(tokens, "an address", &uop->address, error))
         return false;
-    if (uop->kind < UOP_LOAD && number_follows(words) &&
-        !words_count(words, "a count", TRACE_LENGTH_LIMIT, &statement->count, error))
+    if (uop->kind < UOP_LOAD && number_follows(tokens) &&
+        !tokens_count(tokens, "a count", TRACE_LENGTH_LIMIT, &statement->count, error))
         return false;
     if (uop->kind >= UOP_BRANCH) uop->address = DEFAULT_PC;
     if (uop->kind > UOP_BRANCH) uop->flags |= UOP_TAKEN;
 
     unsigned given = 0;
-    for (const char *word = NULL; (word = words_take(words));) {
+    for (const char *word = NULL; (word = tokens_take(tokens));) {
         enum option option = READS;
         if (!find_option(word, uop->kind, &option, error)) return false;
         if (given >> option & 1) return fail(error, "'%s' is given twice", word);
         given |= 1U << option;
-        if (!read_option(words, option, statement, error)) return false;
+        if (!read_option(tokens, option, statement, error)) return false;
     }
     if (given >> SPAN & given >> RANDOM & 1)
         return fail(error, "give 'span' or 'random', not both");
@@ -197,14 +198,14 @@ bool read_uop_operands(struct words *words, struct statement *statement, struct 
 }
 
 /* "20us" or "20 us". */
-static bool take_time(struct words *words, uint64_t *nanoseconds, struct error *error) {
+static bool take_time(struct tokens *tokens, uint64_t *nanoseconds, struct error *error) {
     static const struct {
         const char *name;
         double nanoseconds;
     } units[] = {{"ns", 1}, {"us", 1e3}, {"\xc2\xb5s", 1e3}, {"ms", 1e6}, {"s", 1e9}};
-    char *word = words_take(words), *unit = NULL;
+    char *word = tokens_take(tokens), *unit = NULL;
     double value = word ? strtod(word, &unit) : -1;
-    if (word && unit != word && !*unit) unit = words_take(words);
+    if (word && unit != word && !*unit) unit = tokens_take(tokens);
     for (size_t i = 0; unit && unit != word && i < COUNT_OF(units); i++) {
         double scaled = value * units[i].nanoseconds;
         if (strcasecmp(unit, units[i].name) == 0 && scaled >= 0 && scaled <= TRACE_DELAY_LIMIT) {
@@ -215,21 +216,21 @@ static bool take_time(struct words *words, uint64_t *nanoseconds, struct error *
     return fail(error, "'sleep' needs a time of at most 1000s, such as 20us (or ns, ms, s)");
 }
 
-bool read_event_operands(struct words *words, struct event *event, struct error *error) {
-    bool given = words->used < words->count;
+bool read_event_operands(struct tokens *tokens, struct event *event, struct error *error) {
+    bool given = tokens->used < tokens->count;
     switch (event->kind) {
     case EVENT_BARRIER:
         return !given ||
-               (words_count(words, "a number of threads", THREAD_LIMIT, &event->value, error) &&
+               (tokens_count(tokens, "a number of threads", THREAD_LIMIT, &event->value, error) &&
                 (event->value || fail(error, "a barrier is for at least 1 thread")));
     case EVENT_WAIT:
         event->value = 1;
-        return !given ||
-               words_count(words, "a number of signals", TRACE_LENGTH_LIMIT, &event->value, error);
-    case EVENT_SLEEP: return take_time(words, &event->value, error);
+        return !given || tokens_count(tokens, "a number of signals", TRACE_LENGTH_LIMIT,
+                                      &event->value, error);
+    case EVENT_SLEEP: return take_time(tokens, &event->value, error);
     case EVENT_IO:
         return !given ||
-               take_number(words, "a size", parse_size, TRACE_DELAY_LIMIT, &event->value, error);
+               take_number(tokens, "a size", parse_size, TRACE_DELAY_LIMIT, &event->value, error);
     default: return true;
     }
 }

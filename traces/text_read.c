@@ -18,7 +18,7 @@ struct repeat {
 
 struct parser {
     struct trace *trace;
-    struct words words;
+    struct tokens tokens;
     size_t line;
     struct section section;
     struct text_objects objects;
@@ -76,24 +76,24 @@ static bool read_uop(struct parser *parser, uint8_t kind, size_t fused, struct e
     statement.pattern.seed = UINT32_MAX + ++parser->uops;
     /* The predictor tells branches apart by their address. */
     if (kind >= UOP_BRANCH) statement.uop.pc += 4 * (1 + parser->branches++ % BRANCH_PLACES);
-    if (parser->words.fused) {
+    if (parser->tokens.fused) {
         statement.uop.pc = parser->last_pc;
         statement.uop.flags = UOP_FUSED;
     }
     uint64_t times = 0;
-    if (!read_uop_operands(&parser->words, &statement, error) ||
+    if (!read_uop_operands(&parser->tokens, &statement, error) ||
         !count_steps(parser, statement.count, &times, error))
         return false;
-    if (parser->words.fused && (!fused || fused == INSTRUCTION_UOP_LIMIT || statement.count != 1))
+    if (parser->tokens.fused && (!fused || fused == INSTRUCTION_UOP_LIMIT || statement.count != 1))
         return fail(error, "'+' adds one operation to the instruction on the line before, up to %d",
                     INSTRUCTION_UOP_LIMIT);
     if (!statement.count) return true;
-    parser->fused = parser->words.fused ? fused + 1 : 1;
+    parser->fused = parser->tokens.fused ? fused + 1 : 1;
     parser->last_pc = statement.uop.pc;
 
-    if (parser->words.fused ? parser->in_script
-                            : !is_plain(parser) || statement.count > SHORT_COUNT) {
-        if (!parser->words.fused) parser->trace->facts.instructions += times;
+    if (parser->tokens.fused ? parser->in_script
+                             : !is_plain(parser) || statement.count > SHORT_COUNT) {
+        if (!parser->tokens.fused) parser->trace->facts.instructions += times;
         return add_statement(parser, &statement, error);
     }
     close_script(parser);
@@ -109,13 +109,13 @@ static bool read_event(struct parser *parser, uint32_t kind, struct error *error
     uint64_t times = 0;
     if (!count_steps(parser, 1, &times, error)) return false;
     if (event_has_object(kind)) {
-        const char *name = words_take(&parser->words);
+        const char *name = tokens_take(&parser->tokens);
         if (!name) return fail(error, "'%s' needs a name", event_words[kind]);
         if (!text_objects_use(&parser->objects, parser->trace, parser->section, name, &statement,
                               error))
             return false;
     }
-    if (!read_event_operands(&parser->words, &statement.event, error)) return false;
+    if (!read_event_operands(&parser->tokens, &statement.event, error)) return false;
     trace_count_event(parser->trace, statement.event, times);
     if (!is_plain(parser)) return add_statement(parser, &statement, error);
     close_script(parser);
@@ -126,10 +126,10 @@ static bool read_event(struct parser *parser, uint32_t kind, struct error *error
 static bool read_repeat(struct parser *parser, struct error *error) {
     struct statement statement = {.kind = STATEMENT_REPEAT, .line = parser->line};
     uint64_t times = 0;
-    if (!words_count(&parser->words, "a count", TRACE_LENGTH_LIMIT, &statement.count, error))
+    if (!tokens_count(&parser->tokens, "a count", TRACE_LENGTH_LIMIT, &statement.count, error))
         return false;
-    words_take_if(&parser->words, "times");
-    words_take_if(&parser->words, "{");
+    tokens_take_if(&parser->tokens, "times");
+    tokens_take_if(&parser->tokens, "{");
     if (!statement.count) return fail(error, "a repeat needs a count of at least 1");
     if (parser->depth == NESTING_LIMIT)
         return fail(error, "repeats nest at most %d deep", NESTING_LIMIT);
@@ -160,9 +160,9 @@ static bool read_section(struct parser *parser, struct error *error) {
             error, "the repeat of line %zu has no 'end' before this thread",
             parser->trace->script.statements[parser->repeats[parser->depth - 1].statement].line);
     uint64_t first = parser->trace->store.threads, last = first;
-    char *word = words_take(&parser->words), *dash = word ? strchr(word, '-') : NULL;
+    char *word = tokens_take(&parser->tokens), *dash = word ? strchr(word, '-') : NULL;
     if (dash) *dash = '\0';
-    if (word && !dash && same_word(parser->words.word[0], "threads")) {
+    if (word && !dash && same_word(parser->tokens.word[0], "threads")) {
         uint64_t count = 0;
         if (!parse_count(word, &count, error)) return false;
         if (!count) return fail(error, "'threads' needs a count of at least 1");
@@ -180,11 +180,11 @@ static bool read_section(struct parser *parser, struct error *error) {
 
 static bool read_header(struct parser *parser, struct error *error) {
     uint64_t version = 0;
-    if (!words_count(&parser->words, "a version", UINT64_MAX, &version, error)) return false;
+    if (!tokens_count(&parser->tokens, "a version", UINT64_MAX, &version, error)) return false;
     if (version != TEXT_VERSION)
         return fail(error, "the trace is of version %" PRIu64 ", and this varisim reads version %d",
                     version, TEXT_VERSION);
-    if (words_take_if(&parser->words, TEXT_RECORDED)) parser->trace->facts.recorded = true;
+    if (tokens_take_if(&parser->tokens, TEXT_RECORDED)) parser->trace->facts.recorded = true;
     return true;
 }
 
@@ -210,12 +210,12 @@ static bool unknown_word(const struct parser *parser, const char *word, struct e
 }
 
 static bool read_operation(struct parser *parser, struct error *error) {
-    const char *word = words_take(&parser->words);
+    const char *word = tokens_take(&parser->tokens);
     size_t fused = parser->fused;
     parser->fused = 0;
     for (uint8_t kind = 0; kind < UOP_KINDS; kind++)
         if (same_word(word, uop_words[kind])) return read_uop(parser, kind, fused, error);
-    if (parser->words.fused)
+    if (parser->tokens.fused)
         return fail(error, "'+' must be followed by an instruction, such as load");
     for (uint32_t kind = 0; kind < EVENT_KINDS; kind++)
         if (same_word(word, event_words[kind])) return read_event(parser, kind, error);
@@ -225,11 +225,11 @@ static bool read_operation(struct parser *parser, struct error *error) {
 }
 
 static bool read_line(struct parser *parser, char *line, struct error *error) {
-    if (!words_split(&parser->words, line, error)) return false;
-    if (!parser->words.count) return true;
+    if (!tokens_split(&parser->tokens, line, error)) return false;
+    if (!parser->tokens.count) return true;
     if (!read_operation(parser, error)) return false;
     parser->started = true;
-    const char *extra = words_take(&parser->words);
+    const char *extra = tokens_take(&parser->tokens);
     if (extra) return fail(error, "unexpected '%.60s' at the end of the line", extra);
     return arena_check(&parser->trace->store.arena, error);
 }

@@ -45,7 +45,8 @@ static bool recognise(struct input *input, enum trace_format *format, struct err
     size_t size = 0;
     if (!input_peek(input, INPUT_PEEK_LIMIT, &bytes, &size, error)) return false;
     if (!size) return fail(error, "%s: the trace is empty", name);
-    if (champsim_recognise(bytes, size, format)) return true;
+    *format = TRACE_NATIVE;
+    if (native_recognise(bytes, size) || champsim_recognise(bytes, size, format)) return true;
     for (size_t i = 0; i < COUNT_OF(other_files); i++) {
         size_t offset = other_files[i].offset, length = strlen(other_files[i].magic);
         if (size >= offset + length && memcmp(bytes + offset, other_files[i].magic, length) == 0)
@@ -68,7 +69,8 @@ static bool read_contents(struct trace *trace, struct input *input, uint64_t nee
         read = text_read(trace, lines, error);
         lines_close(lines);
     } else {
-        read = champsim_read(trace, input, needed, error);
+        read = trace->facts.format == TRACE_NATIVE ? native_read(trace, input, needed, error)
+                                                   : champsim_read(trace, input, needed, error);
         input_close(input);
     }
     return read;

@@ -1,0 +1,57 @@
+/* varisim's own trace file; docs/traces.md gives the layout. Writer and reader keep the same model
+ * of what comes next, and the file holds only where that model was wrong. */
+#pragma once
+#include "traces/dictionary.h"
+
+#define NATIVE_MAGIC "\x89VST\r\n\x1a\n"
+enum { NATIVE_VERSION = 1, FRAME_SIZE_LIMIT = 32 << 20, FRAME_UOP_LIMIT = 1 << 20 };
+
+struct native_header {
+    char magic[sizeof NATIVE_MAGIC - 1];
+    uint32_t version;
+};
+
+/* The checksum is the CRC-32 of the sizes and packed bytes of all frames so far. */
+struct frame_header {
+    uint32_t size, packed_size, checksum;
+};
+
+enum frame_kind { FRAME_START, FRAME_OBJECTS, FRAME_THREAD, FRAME_END };
+
+/* Each follows a count of micro-ops that were foreseen. A known template is TOKEN_CODES + code. */
+enum token { TOKEN_STOP, TOKEN_EVENT, TOKEN_FORGET, TOKEN_TEMPLATE, TOKEN_CODES };
+
+struct habit {
+    uint32_t successor; /* plus one: the template that first followed this one */
+    uint64_t address, stride, offset;
+};
+
+/* A zeroed struct knows nothing. */
+struct native_model {
+    struct dictionary dictionary;
+    struct habit habits[DICTIONARY_LIMIT + 1]; /* by code plus one */
+    uint32_t previous;                         /* code plus one */
+    uint64_t by_register[UINT8_MAX + 1];       /* the last address reached through each */
+};
+
+/* The code expected next, plus one; or 0. */
+static inline uint32_t model_expects(const struct native_model *model) {
+    return model->habits[model->previous].successor;
+}
+
+void model_see(struct native_model *model, uint32_t code);
+/* The data address of the micro-op just seen, as numbers that are mostly 0. */
+void model_encode(struct native_model *model, uint64_t address, struct buffer *numbers);
+uint64_t model_decode(struct native_model *model, struct cursor *numbers);
+void model_forget(struct native_model *model);
+
+uint32_t frame_checksum(uint32_t before, const struct frame_header *header, const uint8_t *packed);
+
+/* Small differences of either sign become small numbers. */
+static inline uint64_t fold_sign(uint64_t difference) {
+    return difference << 1 ^ -(difference >> 63);
+}
+
+static inline uint64_t unfold_sign(uint64_t folded) {
+    return folded >> 1 ^ -(folded & 1);
+}
