@@ -1,4 +1,5 @@
 #include "base/allocate.h"
+#include "base/random.h"
 #include "traces/champsim.h"
 #include "traces/formats.h"
 
