@@ -4,7 +4,7 @@
 #include "sim/source.h"
 
 #define PROGRAM_MEMORY_LIMIT (UINT64_C(2) << 30)
-#define PROGRAM_INSTRUCTION_LIMIT UINT64_C(20000000000)
+#define PROGRAM_INSTRUCTION_LIMIT UINT64_C(10000000000)
 
 /* Everything is copied by program_open. */
 struct program_options {

@@ -1,0 +1,73 @@
+/* A process's address space. Pages come into being when they are first written. */
+#pragma once
+#include "workloads/riscv/overlay.h"
+
+#include <stdatomic.h>
+
+_Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "guest values are copied as they are");
+
+enum protection { MAY_READ = 1, MAY_WRITE = 2, MAY_EXECUTE = 4, MAY_ALL = 7 };
+enum { REGION_LIMIT = 65530, TRANSLATIONS = 4096, STACK_BYTES = 8 << 20 };
+
+/* From the top: the stack, a gap, the code that returns from a signal, then mappings. */
+#define STACK_BOTTOM (ADDRESS_LIMIT - STACK_BYTES)
+#define SIGNAL_RETURN_ADDRESS (ADDRESS_LIMIT - (128 << 20))
+#define LOWEST_ADDRESS PAGE_BYTES
+
+struct region {
+    uint64_t start, end, protection;
+    uint64_t node, offset; /* the file behind it, or NO_NODE */
+    bool shared;           /* writes go to the file */
+};
+
+/* Direct-mapped caches of the pages that may be read or written without further ado. */
+struct translations {
+    struct {
+        uint64_t number;
+        const uint8_t *bytes;
+    } read[TRANSLATIONS];
+    struct {
+        uint64_t number;
+        uint8_t *bytes;
+    } write[TRANSLATIONS];
+};
+
+struct memory {
+    struct pages pages;
+    struct region *regions; /* in order of address */
+    size_t region_count, region_room;
+    struct overlay *overlay;
+    uint64_t limit;
+    struct map decoded; /* for each writable page with decoded code: first << 32 | end offset */
+    bool code_changed;  /* decoded code must be thrown away */
+    atomic_bool copied; /* pages in the write cache may since have become shared */
+    struct translations cache;
+};
+
+void memory_init(struct memory *memory, struct overlay *overlay, uint64_t limit);
+void memory_copy(struct memory *copy, const struct memory *memory, struct overlay *overlay);
+void memory_free(struct memory *memory);
+/* Empties the caches: needed after a copy was taken, or a mapped file was changed. */
+void memory_forget(struct memory *memory);
+/* Whether pages and files together have passed the limit. Writes then fail. */
+bool memory_exhausted(const struct memory *memory);
+
+/* Each is false if some byte may not be accessed. memory_load also fills the cache. */
+bool memory_read(const struct memory *memory, uint64_t address, void *bytes, size_t size);
+bool memory_load(struct memory *memory, uint64_t address, void *bytes, size_t size);
+bool memory_write(struct memory *memory, uint64_t address, const void *bytes, size_t size);
+/* Two bytes of code at an even address. A later write to them sets `code_changed`. */
+bool memory_fetch(struct memory *memory, uint64_t address, uint16_t *parcel);
+/* Whether code can change in no other way than by a change of mappings. */
+bool memory_code_is_fixed(const struct memory *memory);
+
+/* Ranges below are whole pages inside the address space. */
+const struct region *memory_region(const struct memory *memory, uint64_t address); /* or NULL */
+bool memory_is_free(const struct memory *memory, uint64_t start, uint64_t end);
+bool memory_is_mapped(const struct memory *memory, uint64_t start, uint64_t end);
+uint64_t memory_find_room(const struct memory *memory, uint64_t size); /* the highest, or 0 */
+void memory_map(struct memory *memory, struct region region);          /* replaces what was there */
+void memory_unmap(struct memory *memory, uint64_t start, uint64_t end);
+void memory_protect(struct memory *memory, uint64_t start, uint64_t end, uint64_t protection);
+/* Drops private pages, so that the range reads as zeros or as its file again. */
+void memory_discard(struct memory *memory, uint64_t start, uint64_t end);

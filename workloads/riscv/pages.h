@@ -1,0 +1,43 @@
+/* A sparse array of pages, for memory and for files. Copies share each page until one of them
+ * writes it, and may be used on different host threads. A zeroed struct is empty. */
+#pragma once
+#include "base/map.h"
+
+enum { PAGE_SHIFT = 12, PAGE_BYTES = 1 << PAGE_SHIFT };
+
+/* Bounds addresses, as Sv39 does, and the size of a file. */
+#define ADDRESS_LIMIT (UINT64_C(1) << 38)
+
+struct pages {
+    struct map places; /* from the number of a leaf to its place in `leaves` */
+    struct leaf **leaves;
+    size_t room;
+    uint64_t count; /* of pages */
+};
+
+extern const uint8_t zero_page[PAGE_BYTES];
+
+static inline uint64_t page_floor(uint64_t address) {
+    return address & ~(uint64_t)(PAGE_BYTES - 1);
+}
+
+static inline uint64_t page_ceiling(uint64_t address) {
+    return page_floor(address + PAGE_BYTES - 1);
+}
+
+/* How many of `size` bytes from `address` lie in its page. */
+static inline size_t page_part(uint64_t address, uint64_t size) {
+    uint64_t left = PAGE_BYTES - address % PAGE_BYTES;
+    return size < left ? size : left;
+}
+
+const uint8_t *pages_find(const struct pages *pages, uint64_t number); /* NULL if absent */
+/* The page, made private. One that was absent starts as a copy of `initial`. */
+uint8_t *pages_own(struct pages *pages, uint64_t number, const uint8_t *initial);
+/* Advances `*number` to the first page present at or after it; false if none is before `end`. */
+bool pages_next(const struct pages *pages, uint64_t *number, uint64_t end);
+void pages_remove(struct pages *pages, uint64_t first, uint64_t end);
+/* To a range that holds no pages. */
+void pages_move(struct pages *pages, uint64_t first, uint64_t end, uint64_t destination);
+struct pages pages_copy(const struct pages *pages);
+void pages_free(struct pages *pages);
