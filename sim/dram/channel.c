@@ -84,7 +84,7 @@ void dram_channel_count(const struct dram_channel *channel, uint64_t cycle,
         uint64_t sleep = rank->asleep ? cycle - rank->asleep_since : 0;
         *(rank->open_banks ? &sum->open_sleep : &sum->closed_sleep) += sleep;
         sum->open_cycles +=
-            (rank->open_banks ? cycle : dram_smaller(cycle, rank->closed)) - rank->opened;
+            (rank->open_banks ? cycle : earlier(cycle, rank->closed)) - rank->opened;
         sum->cycles += cycle;
     }
 }

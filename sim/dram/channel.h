@@ -32,7 +32,7 @@ struct dram_bank {
     uint32_t place;         /* in the channel's `contenders`, or DRAM_NONE */
     enum dram_command want; /* holds while the bank is a contender */
     uint32_t chosen, before_chosen;
-    uint64_t priority; /* lower goes first */
+    uint64_t priority; /* lower goes first; 0 is for a refresh */
     bool row_used;
 };
 
@@ -82,6 +82,7 @@ struct dram_channel {
     uint64_t read_end_bound; /* no queued read ends before this */
     uint64_t bus_free, accept_from, last_burst_end;
     uint64_t refresh_due, refresh_round;
+    uint32_t turn; /* the bank after the last that was served */
     uint32_t refresh_rank, refreshes_owed, idle_refreshes;
     uint32_t queued, queued_reads, unseen_reads, unseen_writes;
     struct dram_queue write_buffer;
@@ -118,8 +119,8 @@ uint64_t dram_channel_accept(struct dram_channel *channel, uint64_t cycle, uint6
                              bool write, uint64_t tag);
 /* Issues every command up to and including `cycle`. */
 void dram_channel_run(struct dram_channel *channel, uint64_t cycle);
-/* Serves every request, buffered writes too. */
-void dram_channel_drain(struct dram_channel *channel);
+/* Serves every request. The buffered writes are let go at `cycle`. */
+void dram_channel_drain(struct dram_channel *channel, uint64_t cycle);
 void dram_channel_delay_refresh(struct dram_channel *channel, uint64_t cycles);
 
 /* Adds the counts at `cycle`, up to which the channel must have run, to `sum`. */

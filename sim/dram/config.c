@@ -11,6 +11,11 @@ static const char *page_policy_name(size_t index) {
     return index < COUNT_OF(names) ? names[index] : NULL;
 }
 
+static const char *scheduler_name(size_t index) {
+    static const char *const names[] = {"oldest", "round-robin"};
+    return index < COUNT_OF(names) ? names[index] : NULL;
+}
+
 #define AT(field) offsetof(struct config, dram.field)
 #define ROW(field, kind, initial, least, most, unit, help, choice)                                 \
     { "dram." #field, kind, AT(field), initial, least, most, unit, help, choice }
@@ -72,6 +77,8 @@ static const struct parameter rows[] = {
     TEXT(mapping, "row:rank:bank:group:column:channel", "the fields of an address, highest first"),
     CHOICE(page_policy, "open", page_policy_name,
            "after an access a row stays open, closes, or closes unless a queued request wants it"),
+    CHOICE(scheduler, "oldest", scheduler_name,
+           "of the banks that are ready, the oldest row hit goes first (FR-FCFS), or each in turn"),
     COUNT(read_queue, 32, 1, 4096, "requests", "reads that may wait for room in a bank's queue"),
     COUNT(write_queue, 32, 1, 4096, "requests", "size of the write buffer; it drains when full"),
     COUNT(bank_queue, 8, 1, 4096, "requests", "requests of a bank that the scheduler chooses from"),

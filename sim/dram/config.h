@@ -6,6 +6,7 @@
 enum { DRAM_RANK_LIMIT = 16 };
 
 enum dram_page_policy { DRAM_PAGE_OPEN, DRAM_PAGE_CLOSED, DRAM_PAGE_ADAPTIVE };
+enum dram_scheduler { DRAM_OLDEST_FIRST, DRAM_ROUND_ROBIN };
 
 struct dram_config {
     char device[PARAMETER_TEXT_SIZE], mapping[PARAMETER_TEXT_SIZE];
@@ -14,8 +15,8 @@ struct dram_config {
     uint64_t AL, CL, CWL, tRCD, tRP, tRAS, tRC, tRRD_S, tRRD_L, tFAW, tCCD_S, tCCD_L, tCCD_L_WR,
         tWTR_S, tWTR_L, tWR, tRTP, tRTRS, tRFC, tREFI, tCKE, tXP;
     double VDD, IDD0, IDD2P, IDD2N, IDD3P, IDD3N, IDD4R, IDD4W, IDD5;
-    uint64_t page_policy, read_queue, write_queue, bank_queue, write_drain, row_hit_limit,
-        starvation_limit, power_down, power_down_delay;
+    uint64_t page_policy, scheduler, read_queue, write_queue, bank_queue, write_drain,
+        row_hit_limit, starvation_limit, power_down, power_down_delay;
 };
 
 /* The rows in turn, then NULL. `dram.tCL` is a second row for the field of `dram.CL`. */

@@ -38,12 +38,12 @@ struct dram_port *dram_port_create(const struct dram_config *config, uint64_t cl
     struct dram_port *port = allocate(1, sizeof *port);
     /* Rounded down, but not so that a whole ratio which the doubles miss by a hair is lost. */
     double ratio = (double)clock_hz * config->tCK / 1e9 * (double)(1ULL << RATIO_BITS) + 0.01;
-    port->ratio = dram_larger((uint64_t)ratio, 1);
+    port->ratio = later((uint64_t)ratio, 1);
     port->inverse_ratio = (double)(1ULL << RATIO_BITS) / (double)port->ratio * (1 - 0x1p-50);
     port->next_cycle = DRAM_NEVER;
     port->line_size = line_size;
     port->burst_bytes = dram_burst_bytes(config);
-    port->bursts_per_line = dram_larger(line_size / port->burst_bytes, 1);
+    port->bursts_per_line = later(line_size / port->burst_bytes, 1);
     port->channel_count = config->channels;
     port->channels = allocate(config->channels, sizeof *port->channels);
     for (uint32_t i = 0; i < config->channels; i++)
@@ -73,9 +73,9 @@ static void plan_next_cycle(struct dram_port *port) {
     uint64_t end = DRAM_NEVER;
     for (size_t i = 0; i < port->channel_count; i++) {
         const struct dram_channel *channel = &port->channels[i];
-        if (channel->queued_reads) end = dram_smaller(end, channel->read_end_bound);
+        if (channel->queued_reads) end = earlier(end, channel->read_end_bound);
         for (size_t j = 0; j < channel->finished_count; j++)
-            end = dram_smaller(end, channel->finished[j].end);
+            end = earlier(end, channel->finished[j].end);
     }
     port->next_cycle = end == DRAM_NEVER ? DRAM_NEVER : to_core(port, end);
 }
@@ -97,7 +97,7 @@ uint64_t dram_port_next_cycle(const struct dram_port *port) {
 static bool completes_line(struct dram_port *port, struct dram_finished_read *read) {
     uint64_t *partial = map_insert(&port->partial_lines, read->tag);
     uint64_t done = (*partial & ((1U << BURST_COUNT_BITS) - 1)) + 1;
-    read->end = dram_larger(read->end, *partial >> BURST_COUNT_BITS);
+    read->end = later(read->end, *partial >> BURST_COUNT_BITS);
     read->address &= ~(port->line_size - 1);
     *partial = read->end << BURST_COUNT_BITS | done;
     if (done < port->bursts_per_line) return false;

@@ -68,7 +68,7 @@ static inline enum dram_command bank_want(const struct dram_channel *channel,
     if (!bank->queue.length) return DRAM_COMMANDS;
     /* First ready, first come: reads and writes before row commands, then the oldest. */
     if (open && choose_row_hit(channel, bank)) {
-        bank->priority = channel->requests[bank->chosen].accepted;
+        bank->priority = channel->requests[bank->chosen].accepted + 1;
         return channel->requests[bank->chosen].write ? DRAM_WRITE : DRAM_READ;
     }
     bank->priority = channel->requests[bank->queue.head].accepted | 1ULL << 63;

@@ -2,7 +2,7 @@
 #include "sim/dram/queues.h"
 
 static inline void postpone(uint64_t *ready, uint64_t cycle) {
-    *ready = dram_larger(*ready, cycle);
+    *ready = later(*ready, cycle);
 }
 
 static inline void postpone_in(struct dram_channel *channel, struct dram_bank *bank,
@@ -32,9 +32,9 @@ __attribute__((always_inline)) static inline void apply_rules(struct dram_channe
 
 static inline uint64_t bank_ready(const struct dram_channel *channel,
                                   const struct dram_bank *bank) {
-    return dram_larger(dram_larger(bank->ready[bank->want], channel->bus_free),
-                       dram_larger(channel->groups[bank->group].ready[bank->want],
-                                   channel->ranks[bank->rank].ready[bank->want]));
+    return later(later(bank->ready[bank->want], channel->bus_free),
+                 later(channel->groups[bank->group].ready[bank->want],
+                       channel->ranks[bank->rank].ready[bank->want]));
 }
 
 static inline void set_next(struct dram_channel *channel, uint64_t cycle, enum dram_command command,
@@ -47,14 +47,16 @@ static inline void set_next(struct dram_channel *channel, uint64_t cycle, enum d
 static inline void choose_among_banks(struct dram_channel *channel) {
     uint64_t cycle = DRAM_NEVER, priority = 0, bound = DRAM_NEVER, oldest = DRAM_NEVER;
     uint32_t best = 0, starved = 0;
+    bool in_turn = channel->config.scheduler == DRAM_ROUND_ROBIN;
     for (uint32_t i = 0; i < channel->contender_count; i++) {
         uint32_t index = channel->contenders[i];
         const struct dram_bank *bank = &channel->banks[index];
         uint64_t ready = bank_ready(channel, bank);
-        bound = dram_smaller(bound, ready + channel->timing.to_read_end[bank->want]);
-        if (ready < cycle || (ready == cycle && bank->priority < priority)) {
+        bound = earlier(bound, ready + channel->timing.to_read_end[bank->want]);
+        uint64_t own = in_turn && bank->priority ? 1ULL + (index - channel->turn) : bank->priority;
+        if (ready < cycle || (ready == cycle && own < priority)) {
             cycle = ready;
-            priority = bank->priority;
+            priority = own;
             best = index;
         }
         if (bank->want >= DRAM_READ && bank->waiting_since < oldest) {
@@ -85,12 +87,12 @@ static void choose_among_ranks(struct dram_channel *channel) {
         const struct dram_rank *rank = &channel->ranks[i];
         enum dram_command want = rank_want(channel, rank);
         if (want == DRAM_COMMANDS) continue;
-        uint64_t ready = dram_larger(rank->ready[want], channel->bus_free);
+        uint64_t ready = later(rank->ready[want], channel->bus_free);
         if (ready <= channel->next.cycle) set_next(channel, ready, want, i);
     }
     /* Banks that sleep or wait for a refresh are no contenders, so they set no bound. */
     channel->read_end_bound =
-        dram_smaller(channel->next.cycle, channel->refresh_due) + channel->timing.read_time;
+        earlier(channel->next.cycle, channel->refresh_due) + channel->timing.read_time;
 }
 
 static inline void choose(struct dram_channel *channel) {
@@ -99,7 +101,7 @@ static inline void choose(struct dram_channel *channel) {
     if (channel->refresh_due <= channel->next.cycle)
         set_next(channel, channel->refresh_due, DRAM_COMMANDS, channel->refresh_rank);
     channel->read_end_bound =
-        dram_smaller(channel->read_end_bound, channel->refresh_due + channel->timing.read_time);
+        earlier(channel->read_end_bound, channel->refresh_due + channel->timing.read_time);
 }
 
 void dram_channel_choose(struct dram_channel *channel) {
@@ -195,6 +197,7 @@ static inline void issue_to_bank(struct dram_channel *channel, uint32_t index, u
         transfer(channel, bank, cycle);
     }
     bank->waiting_since = cycle;
+    channel->turn = index + 1;
     plan_bank(channel, index);
     if (command >= DRAM_READ) consider_draining(channel);
 }
@@ -280,7 +283,9 @@ void dram_channel_run(struct dram_channel *channel, uint64_t cycle) {
     }
 }
 
-void dram_channel_drain(struct dram_channel *channel) {
+void dram_channel_drain(struct dram_channel *channel, uint64_t cycle) {
+    dram_channel_run(channel, cycle - 1);
+    postpone(&channel->bus_free, cycle);
     release_writes(channel);
     dram_channel_choose(channel);
     while (channel->queued) step(channel);
@@ -306,7 +311,7 @@ static inline bool merges(struct dram_channel *channel, uint32_t index) {
 
 uint64_t dram_channel_accept(struct dram_channel *channel, uint64_t cycle, uint64_t address,
                              bool write, uint64_t tag) {
-    cycle = dram_larger(cycle, channel->accept_from);
+    cycle = later(cycle, channel->accept_from);
     dram_channel_run(channel, cycle);
     while (!has_room(channel, write)) {
         cycle = channel->next.cycle;

@@ -2,6 +2,7 @@
  * that form and are kept by the channel: one command a cycle, and four activates in tFAW. */
 #pragma once
 #include "sim/dram/config.h"
+#include "sim/numbers.h"
 
 /* Those before DRAM_REFRESH go to a bank, the others to a rank. */
 enum dram_command {
@@ -32,7 +33,7 @@ enum dram_scope { DRAM_SAME_BANK, DRAM_SAME_GROUP, DRAM_SAME_RANK, DRAM_OTHER_RA
     RULE(PRECHARGE, POWER_DOWN, SAME_RANK, 1 + c->power_down_delay)                                \
     RULE(READ, PRECHARGE, SAME_BANK, c->AL + c->tRTP)                                              \
     RULE(READ, READ, SAME_GROUP, c->tCCD_L)                                                        \
-    RULE(READ, READ, SAME_RANK, dram_larger(burst, c->tCCD_S))                                     \
+    RULE(READ, READ, SAME_RANK, later(burst, c->tCCD_S))                                           \
     RULE(READ, READ, OTHER_RANK, burst + c->tRTRS)                                                 \
     RULE(READ, WRITE, SAME_RANK, RL + burst + 2 - WL)                                              \
     RULE(READ, WRITE, OTHER_RANK, RL + burst + c->tRTRS - WL)                                      \
@@ -41,8 +42,8 @@ enum dram_scope { DRAM_SAME_BANK, DRAM_SAME_GROUP, DRAM_SAME_RANK, DRAM_OTHER_RA
     RULE(WRITE, READ, SAME_GROUP, c->CWL + burst + c->tWTR_L)                                      \
     RULE(WRITE, READ, SAME_RANK, c->CWL + burst + c->tWTR_S)                                       \
     RULE(WRITE, READ, OTHER_RANK, WL + burst + c->tRTRS - RL)                                      \
-    RULE(WRITE, WRITE, SAME_GROUP, dram_larger(c->tCCD_L, c->tCCD_L_WR))                           \
-    RULE(WRITE, WRITE, SAME_RANK, dram_larger(burst, c->tCCD_S))                                   \
+    RULE(WRITE, WRITE, SAME_GROUP, later(c->tCCD_L, c->tCCD_L_WR))                                 \
+    RULE(WRITE, WRITE, SAME_RANK, later(burst, c->tCCD_S))                                         \
     RULE(WRITE, WRITE, OTHER_RANK, burst + c->tRTRS)                                               \
     RULE(WRITE, POWER_DOWN, SAME_RANK, WL + burst + c->tWR + c->power_down_delay)                  \
     RULE(REFRESH, ACTIVATE, SAME_RANK, c->tRFC)                                                    \
@@ -68,11 +69,3 @@ struct dram_timing {
 };
 
 struct dram_timing dram_timing_of(const struct dram_config *config);
-
-static inline uint64_t dram_larger(uint64_t a, uint64_t b) {
-    return a > b ? a : b;
-}
-
-static inline uint64_t dram_smaller(uint64_t a, uint64_t b) {
-    return a < b ? a : b;
-}

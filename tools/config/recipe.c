@@ -5,6 +5,7 @@
 #include "base/text.h"
 #include "tools/cli/json.h"
 #include "tools/config/data.h"
+#include "tools/dram/device_file.h"
 
 #include <string.h>
 #include <strings.h>
@@ -19,7 +20,7 @@ static bool apply_from(struct config *config, const char *key, const char *value
                        const char *folder, struct error *error) {
     if (!is_device(key)) return config_set(config, key, value, error);
     char *path = path_from(folder, value);
-    bool loaded = fail(error, "cannot read the device %s", path);
+    bool loaded = device_load(is_file(path) ? path : value, &config->dram, error);
     free(path);
     /* The name as typed, so that the configuration does not depend on the working directory. */
     return loaded && config_set(config, key, value, error);

@@ -1,26 +1,21 @@
 #include "tools/dram/device_file.h"
 
 #include "base/allocate.h"
-#include "base/text.h"
 #include "tools/cli/result.h"
 #include "tools/config/data.h"
+#include "tools/config/machines.h"
+#include "tools/config/paths.h"
 #include "tools/dram/device_keys.h"
 
 #include <string.h>
 #include <strings.h>
-#include <unistd.h>
 
 enum { DEVICE_FORMAT = 1, ENTRY_LIMIT = 2000, WARNING_LIMIT = 20 };
 
 static bool read_own_entry(struct device_reading *reading, const struct ini_entry *entry,
                            struct error *error) {
-    if (!*entry->section && strcasecmp(entry->key, "format") == 0) {
-        uint64_t format = 0;
-        return parse_count(entry->value, &format, error) &&
-               (format <= DEVICE_FORMAT ||
-                fail(error, "format %s is newer than this varisim reads (%d)", entry->value,
-                     DEVICE_FORMAT));
-    }
+    if (strcasecmp(entry->key, "format") == 0)
+        return check_format(entry->value, DEVICE_FORMAT, error);
     if (strcasecmp(entry->section, "dram") != 0)
         return fail(error, "%.80s stands outside [dram]", entry->key);
     if (strcasecmp(entry->key, "device") == 0)
@@ -97,7 +92,7 @@ static void warn_once(char *warnings) {
 }
 
 static char *find_device(const char *name, struct error *error) {
-    if (access(name, F_OK) == 0) return copy_text(name);
+    if (is_file(name)) return copy_text(name);
     char *path = data_find(DATA_DEVICES, name);
     if (path) return path;
     struct buffer list = {0};
@@ -111,21 +106,21 @@ static char *find_device(const char *name, struct error *error) {
     return NULL;
 }
 
-bool device_load_with_system(const char *name, const char *system, struct dram_config *config,
-                             struct error *error) {
+bool device_load(const char *name, struct dram_config *config, struct error *error) {
     struct buffer warnings = {0};
     struct device_reading reading = {.config = config_default(), .warnings = &warnings};
-    char *path = find_device(name, error);
-    bool loaded = path && config_set(&reading.config, "dram.device", name, error) &&
-                  read_file(&reading, path, read_device, error) &&
+    char *device = copy_text(name), *system = is_file(name) ? NULL : strrchr(device, '+');
+    if (system) *system++ = '\0';
+    char *path = find_device(device, error);
+    bool loaded = path && read_file(&reading, path, read_device, error) &&
                   (!system || read_file(&reading, system, dramsim2_read_system, error));
     if (warnings.size) warn_once(warnings.data);
-    if (loaded) *config = reading.config.dram;
+    if (loaded) {
+        *config = reading.config.dram;
+        strncpy(config->device, name, sizeof config->device - 1);
+    }
     buffer_free(&warnings);
     free(path);
+    free(device);
     return loaded;
-}
-
-bool device_load(const char *name, struct dram_config *config, struct error *error) {
-    return device_load_with_system(name, NULL, config, error);
 }

@@ -2,9 +2,7 @@
 #pragma once
 #include "sim/dram/config.h"
 
-/* Replaces all of `config` with a preset (in any case) or a file, and notes `name` in it. What the
- * file says in vain is reported on standard error, once a file. */
+/* Replaces all of `config` with a preset (in any case) or a file, and notes `name` in it.
+ * "DEVICE+SYSTEM" adds a DRAMSim2 system file. What a file says in vain is reported on standard
+ * error, once a process. */
 bool device_load(const char *name, struct dram_config *config, struct error *error);
-/* The same for a DRAMSim2 device with its system file; `system` may be NULL. */
-bool device_load_with_system(const char *name, const char *system, struct dram_config *config,
-                             struct error *error);

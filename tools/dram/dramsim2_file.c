@@ -97,6 +97,7 @@ static bool read_controller(struct device_reading *reading, struct error *error)
         return false;
     /* DRAMSim2's open page closes a row that no queued request wants. */
     if (policy != SIZE_MAX) dram->page_policy = policy ? DRAM_PAGE_CLOSED : DRAM_PAGE_ADAPTIVE;
+    if (device_entry(reading, "SCHEDULING_POLICY")) dram->scheduler = DRAM_ROUND_ROBIN;
     dram->power_down = low_power;
     if (low_power) dram->power_down_delay = 0;
     if (device_entry(reading, "TRANS_QUEUE_DEPTH")) {
@@ -135,7 +136,7 @@ bool dramsim2_read_device(struct device_reading *reading, struct error *error) {
     if (dram->tRC <= dram->tRAS + dram->tRP) dram->tRC = 0;
     /* DDR2 counts tRTP from the last prefetch of a long burst. */
     if (dram->BL / 2 > dram->tCCD_S)
-        dram->tRTP = dram_larger(dram->tRTP, dram->tCCD_S) + dram->BL / 2 - dram->tCCD_S;
+        dram->tRTP = later(dram->tRTP, dram->tCCD_S) + dram->BL / 2 - dram->tCCD_S;
     return device_derive(reading, "CL", "CWL", (double)dram->CL - 1, error) &&
            device_derive(reading, "REFRESH_PERIOD", "tREFI", floor(refresh_ns / dram->tCK + 1e-6),
                          error) &&

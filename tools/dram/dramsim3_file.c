@@ -137,6 +137,7 @@ static bool read_controller(struct device_reading *reading, struct error *error)
         device_warn(reading, device_entry(reading, "refresh_policy"),
                     "ranks are refreshed in turn, not together");
     dram->page_policy = closed ? DRAM_PAGE_CLOSED : DRAM_PAGE_OPEN;
+    dram->scheduler = DRAM_ROUND_ROBIN;
     dram->write_queue = dram->read_queue;
     return device_derive(reading, "channel_size", "ranks", device_ranks_in(dram, mebibytes),
                          error) &&
