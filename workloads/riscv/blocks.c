@@ -62,11 +62,15 @@ struct block *block_decode(struct memory *memory, const struct map *watches, uin
     struct instruction instruction;
     uint32_t count = 0;
     uint64_t end = pc;
+    enum opcode unpaired = OP_illegal;
     bool ended = false;
     while (!ended && count < most && !(count && map_find(watches, end)) &&
            fetch(memory, end, &instruction)) {
         ops[count] = make_op(&instruction, count, end - pc);
         uops[count] = instruction_uop(&instruction, end);
+        handler *pair = handler_for_pair(unpaired, instruction.opcode);
+        if (pair) ops[count - 1].run = pair;
+        unpaired = pair ? OP_illegal : instruction.opcode;
         ended = uops[count].kind >= UOP_BRANCH || is_deferred(&instruction) ||
                 instruction.opcode == OP_illegal;
         end += instruction.length;

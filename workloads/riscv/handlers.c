@@ -45,18 +45,28 @@ static int64_t signed_remainder(int64_t a, int64_t b) {
     return b == 0 ? a : b == -1 ? 0 : a % b;
 }
 
-#define INTEGER_HANDLER(name, match, format, unit, result)                                         \
-    HANDLER(run_##name) {                                                                          \
-        __attribute__((unused)) uint64_t a = thread->x[op->rs1];                                   \
-        uint64_t b = reads_rs2(FORMAT_##format) ? thread->x[op->rs2] : (uint64_t)op->immediate;    \
-        thread->x[op->rd] = (uint64_t)(result);                                                    \
-        NEXT();                                                                                    \
-    }
+/* A simple instruction has a step, which does its work unless that needs a slow path. */
+#define STEP(name)                                                                                 \
+    static inline bool step_##name(const struct op *op, struct thread *thread,                     \
+                                   __attribute__((unused)) struct process *process,                \
+                                   __attribute__((unused)) struct uop *uops)
 
-static bool reads_rs2(enum format format) {
-    return format == FORMAT_R;
+static uint64_t second_operand(const struct op *op, const struct thread *thread,
+                               enum format format) {
+    return format == FORMAT_R ? thread->x[op->rs2] : (uint64_t)op->immediate;
 }
 
+#define INTEGER_HANDLER(name, match, format, unit, result)                                         \
+    STEP(name) {                                                                                   \
+        __attribute__((unused)) uint64_t a = thread->x[op->rs1];                                   \
+        uint64_t b = second_operand(op, thread, FORMAT_##format);                                  \
+        thread->x[op->rd] = (uint64_t)(result);                                                    \
+        return true;                                                                               \
+    }                                                                                              \
+    INLINE_HANDLER(run_##name) {                                                                   \
+        step_##name(op, thread, process, uops);                                                    \
+        NEXT();                                                                                    \
+    }
 INTEGER_INSTRUCTIONS(INTEGER_HANDLER)
 
 static uint64_t address_of(const struct op *op, const struct thread *thread) {
@@ -65,12 +75,24 @@ static uint64_t address_of(const struct op *op, const struct thread *thread) {
 
 /* The slot is chosen by the first byte and checked against the last, so an access that crosses
  * into another page misses. */
-#define CACHED(table, address)                                                                     \
-    (&process->memory.cache.table[(address >> PAGE_SHIFT) % TRANSLATIONS])
-#define HITS(entry, address, type)                                                                 \
-    LIKELY(entry->number == (address + sizeof(type) - 1) >> PAGE_SHIFT)
+#define CACHED(table) process->memory.cache.table[(address >> PAGE_SHIFT) % TRANSLATIONS]
+#define HITS(table, type) LIKELY(CACHED(table).number == (address + sizeof(type) - 1) >> PAGE_SHIFT)
+
+#define ACCESS_HANDLER(name)                                                                       \
+    INLINE_HANDLER(run_##name) {                                                                   \
+        if (!step_##name(op, thread, process, uops)) PASS_TO(miss_##name);                         \
+        NEXT();                                                                                    \
+    }
 
 #define LOAD_HANDLER(name, match, format, unit, type, above)                                       \
+    STEP(name) {                                                                                   \
+        uint64_t address = uops[op->index].address = address_of(op, thread);                       \
+        if (!HITS(read, type)) return false;                                                       \
+        type value;                                                                                \
+        memcpy(&value, CACHED(read).bytes + address % PAGE_BYTES, sizeof value);                   \
+        thread->x[op->rd] = (uint64_t)value | above;                                               \
+        return true;                                                                               \
+    }                                                                                              \
     SLOW_HANDLER(miss_##name) {                                                                    \
         uint64_t address = address_of(op, thread);                                                 \
         if (!memory_load(&process->memory, address, &process->transfer, sizeof(type)))             \
@@ -78,18 +100,16 @@ static uint64_t address_of(const struct op *op, const struct thread *thread) {
         thread->x[op->rd] = (uint64_t)(type)process->transfer | above;                             \
         NEXT();                                                                                    \
     }                                                                                              \
-    HANDLER(run_##name) {                                                                          \
-        uint64_t address = uops[op->index].address = address_of(op, thread);                       \
-        const __typeof__(*CACHED(read, address)) *entry = CACHED(read, address);                   \
-        if (!HITS(entry, address, type)) PASS_TO(miss_##name);                                     \
-        type value;                                                                                \
-        memcpy(&value, entry->bytes + address % PAGE_BYTES, sizeof value);                         \
-        thread->x[op->rd] = (uint64_t)value | above;                                               \
-        NEXT();                                                                                    \
-    }
+    ACCESS_HANDLER(name)
 LOAD_INSTRUCTIONS(LOAD_HANDLER)
 
 #define STORE_HANDLER(name, match, format, unit, type)                                             \
+    STEP(name) {                                                                                   \
+        uint64_t address = uops[op->index].address = address_of(op, thread);                       \
+        if (!HITS(write, type)) return false;                                                      \
+        memcpy(CACHED(write).bytes + address % PAGE_BYTES, &thread->x[op->rs2], sizeof(type));     \
+        return true;                                                                               \
+    }                                                                                              \
     SLOW_HANDLER(miss_##name) {                                                                    \
         uint64_t address = address_of(op, thread);                                                 \
         if (!memory_write(&process->memory, address, &thread->x[op->rs2], sizeof(type)))           \
@@ -97,13 +117,7 @@ LOAD_INSTRUCTIONS(LOAD_HANDLER)
         if (process->memory.code_changed) return stop_before(op + 1, thread, budget);              \
         NEXT();                                                                                    \
     }                                                                                              \
-    HANDLER(run_##name) {                                                                          \
-        uint64_t address = uops[op->index].address = address_of(op, thread);                       \
-        const __typeof__(*CACHED(write, address)) *entry = CACHED(write, address);                 \
-        if (!HITS(entry, address, type)) PASS_TO(miss_##name);                                     \
-        memcpy(entry->bytes + address % PAGE_BYTES, &thread->x[op->rs2], sizeof(type));            \
-        NEXT();                                                                                    \
-    }
+    ACCESS_HANDLER(name)
 STORE_INSTRUCTIONS(STORE_HANDLER)
 
 /* Leaves a block that holds `length` instructions by one of its exits. */
@@ -122,7 +136,7 @@ int64_t fall_through(HANDLER_PARAMETERS) {
 
 /* Two ways out, so that the host predicts the branch instead of waiting for its outcome. */
 #define BRANCH_HANDLER(name, match, format, unit, taken)                                           \
-    HANDLER(run_##name) {                                                                          \
+    INLINE_HANDLER(run_##name) {                                                                   \
         uint64_t a = thread->x[op->rs1], b = thread->x[op->rs2];                                   \
         if (!(taken)) return leave(op, thread, process, uops, budget, op->index + 1U, false);      \
         uops[op->index].flags = UOP_TAKEN;                                                         \
@@ -130,12 +144,12 @@ int64_t fall_through(HANDLER_PARAMETERS) {
     }
 BRANCH_INSTRUCTIONS(BRANCH_HANDLER)
 
-HANDLER(jump) {
+INLINE_HANDLER(run_jal) {
     thread->x[op->rd] = exits_after(op)->pc[0];
     return leave(op, thread, process, uops, budget, op->index + 1U, true);
 }
 
-HANDLER(jump_indirect) {
+INLINE_HANDLER(run_jalr) {
     uint64_t target = uops[op->index].address = address_of(op, thread) & ~UINT64_C(1);
     thread->x[op->rd] = exits_after(op)->pc[0];
     const struct block *next = *recent_block(process, target);
@@ -196,4 +210,35 @@ handler *handler_for(const struct instruction *instruction) {
     handler *run = handlers[instruction->opcode];
     if (run != defer_atomic && is_deferred(instruction)) return defer;
     return run ? run : float_handler_for(instruction);
+}
+
+/* The jump from one handler to the next costs more than most instructions do, so pairs of the
+ * commonest share a handler. The second operation keeps its own, for when the first is slow. */
+/* clang-format off */
+#define LEADERS(X)                                                                                 \
+    X(addi) X(add) X(addiw) X(addw) X(sub) X(slli) X(srli) X(andi) X(xor) X(ld) X(lw) X(lbu)       \
+    X(fld) X(sd) X(sw)
+#define FOLLOWERS(X, leader)                                                                       \
+    X(leader, addi) X(leader, add) X(leader, addiw) X(leader, slli) X(leader, srli)                \
+    X(leader, andi) X(leader, xor) X(leader, ld) X(leader, lw) X(leader, lbu) X(leader, fld)       \
+    X(leader, sd) X(leader, sw) X(leader, beq) X(leader, bne) X(leader, blt) X(leader, bge)        \
+    X(leader, bltu) X(leader, bgeu) X(leader, jal) X(leader, jalr)
+/* clang-format on */
+
+#define PAIR_HANDLER(leader, follower)                                                             \
+    HANDLER(run_##leader##_##follower) {                                                           \
+        if (!step_##leader(op, thread, process, uops)) PASS_TO(run_##leader);                      \
+        op++;                                                                                      \
+        PASS_TO(run_##follower);                                                                   \
+    }
+#define PAIR_HANDLERS(leader) FOLLOWERS(PAIR_HANDLER, leader)
+LEADERS(PAIR_HANDLERS)
+
+#define PAIR_CELL(leader, follower) [OP_##follower] = run_##leader##_##follower,
+#define PAIR_ROW(leader) [OP_##leader] = (handler *const[OPCODES]){FOLLOWERS(PAIR_CELL, leader)},
+
+static handler *const *const pairs[OPCODES] = {LEADERS(PAIR_ROW)};
+
+handler *handler_for_pair(enum opcode leader, enum opcode follower) {
+    return pairs[leader] ? pairs[leader][follower] : NULL;
 }

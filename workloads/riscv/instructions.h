@@ -154,8 +154,8 @@
 /* Then the handler. The last row matches whatever is left. */
 #define OTHER_INSTRUCTIONS(X)                                                                      \
     X(auipc, 0x00000017, U, ALU, add_to_pc)                                                        \
-    X(jal, 0x0000006f, J, JUMP, jump)                                                              \
-    X(jalr, 0x00000067, I, INDIRECT_JUMP, jump_indirect)                                           \
+    X(jal, 0x0000006f, J, JUMP, run_jal)                                                           \
+    X(jalr, 0x00000067, I, INDIRECT_JUMP, run_jalr)                                                \
     X(fence, 0x0000000f, FENCE, FENCE, do_nothing)                                                 \
     X(fence_i, 0x0000100f, FENCE, FENCE, do_nothing)                                               \
     X(ecall, 0x00000073, EXACT, ALU, defer)                                                        \
