@@ -25,7 +25,7 @@ static uint64_t to_core(const struct dram_port *port, uint64_t cycle) {
 
 /* The first DRAM cycle that does not start before a core cycle. The estimate saves a division; the
  * result is exact. */
-static uint64_t to_dram(const struct dram_port *port, uint64_t now) {
+HOT_INLINE uint64_t to_dram(const struct dram_port *port, uint64_t now) {
     uint64_t cycle = (uint64_t)(int64_t)((double)(int64_t)now * port->inverse_ratio);
     __uint128_t time = (__uint128_t)now << RATIO_BITS;
     cycle += (__uint128_t)cycle * port->ratio < time;
@@ -69,7 +69,7 @@ void dram_port_destroy(struct dram_port *port) {
 }
 
 /* The owner need not call before a read can end, so one call usually does all of a read's work. */
-static void plan_next_cycle(struct dram_port *port) {
+HOT_INLINE void plan_next_cycle(struct dram_port *port) {
     uint64_t end = DRAM_NEVER;
     for (size_t i = 0; i < port->channel_count; i++) {
         const struct dram_channel *channel = &port->channels[i];

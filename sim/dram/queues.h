@@ -8,6 +8,9 @@
 #include "base/allocate.h"
 #include "sim/dram/channel.h"
 
+/* A priority leaves its low bits free for the index of its bank. */
+enum { BANK_BITS = 14 };
+
 static inline uint32_t new_request(struct dram_channel *channel) {
     uint32_t index = channel->free_request;
     if (index != DRAM_NONE) {
@@ -55,9 +58,13 @@ static inline bool choose_row_hit(const struct dram_channel *channel, struct dra
     return false;
 }
 
+/* Never 0, and without the top bit. */
+static inline uint64_t age_of(const struct dram_request *request) {
+    return (request->accepted << 1 | 1) << (BANK_BITS + 1) >> 1;
+}
+
 /* DRAM_COMMANDS for none. A refresh lets a row that was just opened serve its request first. */
-static inline enum dram_command bank_want(const struct dram_channel *channel,
-                                          struct dram_bank *bank) {
+HOT_INLINE enum dram_command bank_want(const struct dram_channel *channel, struct dram_bank *bank) {
     const struct dram_rank *rank = &channel->ranks[bank->rank];
     bool open = bank->row != DRAM_NONE;
     if (rank->asleep) return DRAM_COMMANDS;
@@ -68,14 +75,14 @@ static inline enum dram_command bank_want(const struct dram_channel *channel,
     if (!bank->queue.length) return DRAM_COMMANDS;
     /* First ready, first come: reads and writes before row commands, then the oldest. */
     if (open && choose_row_hit(channel, bank)) {
-        bank->priority = channel->requests[bank->chosen].accepted + 1;
+        bank->priority = age_of(&channel->requests[bank->chosen]);
         return channel->requests[bank->chosen].write ? DRAM_WRITE : DRAM_READ;
     }
-    bank->priority = channel->requests[bank->queue.head].accepted | 1ULL << 63;
+    bank->priority = age_of(&channel->requests[bank->queue.head]) | 1ULL << 63;
     return open ? DRAM_PRECHARGE : DRAM_ACTIVATE;
 }
 
-static inline void plan_bank(struct dram_channel *channel, uint32_t index) {
+HOT_INLINE void plan_bank(struct dram_channel *channel, uint32_t index) {
     struct dram_bank *bank = &channel->banks[index];
     bank->want = bank_want(channel, bank);
     if ((bank->want == DRAM_COMMANDS) == (bank->place == DRAM_NONE)) return;
@@ -99,7 +106,7 @@ static inline uint32_t *unseen_count(struct dram_channel *channel, uint32_t inde
     return channel->requests[index].write ? &channel->unseen_writes : &channel->unseen_reads;
 }
 
-static inline void enqueue(struct dram_channel *channel, uint32_t index) {
+HOT_INLINE void enqueue(struct dram_channel *channel, uint32_t index) {
     const struct dram_request *request = &channel->requests[index];
     struct dram_bank *bank = &channel->banks[request->bank];
     if (!bank->queue.length) bank->waiting_since = channel->bus_free;

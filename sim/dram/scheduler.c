@@ -18,10 +18,8 @@ static inline void postpone_in(struct dram_channel *channel, struct dram_bank *b
 }
 
 /* Inlined with a constant command, the table of rules becomes a few straight instructions. */
-__attribute__((always_inline)) static inline void apply_rules(struct dram_channel *channel,
-                                                              struct dram_bank *bank,
-                                                              enum dram_command command,
-                                                              uint64_t cycle) {
+HOT_INLINE void apply_rules(struct dram_channel *channel, struct dram_bank *bank,
+                            enum dram_command command, uint64_t cycle) {
 #define APPLY(first, second, scope, cycles)                                                        \
     if (command == DRAM_##first)                                                                   \
         postpone_in(channel, bank, DRAM_##scope, DRAM_##second,                                    \
@@ -44,34 +42,39 @@ static inline void set_next(struct dram_channel *channel, uint64_t cycle, enum d
     channel->next.target = target;
 }
 
-static inline void choose_among_banks(struct dram_channel *channel) {
-    uint64_t cycle = DRAM_NEVER, priority = 0, bound = DRAM_NEVER, oldest = DRAM_NEVER;
-    uint32_t best = 0, starved = 0;
+/* A stream of reads could otherwise keep a write, or another rank, off the bus for ever. */
+static void prefer_starved(struct dram_channel *channel) {
+    uint64_t since = channel->next.cycle - channel->config.starvation_limit;
+    for (uint32_t i = 0; i < channel->contender_count; i++) {
+        const struct dram_bank *bank = &channel->banks[channel->contenders[i]];
+        if (bank->want < DRAM_READ || bank->waiting_since >= since) continue;
+        since = bank->waiting_since;
+        set_next(channel, bank_ready(channel, bank), bank->want, channel->contenders[i]);
+    }
+}
+
+/* The winner is hard to predict, so the loop takes minima and does not branch. */
+HOT_INLINE void choose_among_banks(struct dram_channel *channel) {
+    __uint128_t best = (__uint128_t)DRAM_NEVER << 64;
+    uint64_t bound = DRAM_NEVER, since = DRAM_NEVER;
     bool in_turn = channel->config.scheduler == DRAM_ROUND_ROBIN;
     for (uint32_t i = 0; i < channel->contender_count; i++) {
         uint32_t index = channel->contenders[i];
         const struct dram_bank *bank = &channel->banks[index];
-        uint64_t ready = bank_ready(channel, bank);
+        uint64_t ready = bank_ready(channel, bank), priority = bank->priority;
+        if (in_turn && priority) priority = (1ULL + (index - channel->turn)) << BANK_BITS;
+        __uint128_t key = (__uint128_t)ready << 64 | priority | index;
+        best = key < best ? key : best;
         bound = earlier(bound, ready + channel->timing.to_read_end[bank->want]);
-        uint64_t own = in_turn && bank->priority ? 1ULL + (index - channel->turn) : bank->priority;
-        if (ready < cycle || (ready == cycle && own < priority)) {
-            cycle = ready;
-            priority = own;
-            best = index;
-        }
-        if (bank->want >= DRAM_READ && bank->waiting_since < oldest) {
-            oldest = bank->waiting_since;
-            starved = index;
-        }
+        since = earlier(since, bank->waiting_since);
     }
-    /* A stream of reads could otherwise keep a write, or another rank, off the bus for ever. */
-    if (oldest != DRAM_NEVER && cycle > oldest + channel->config.starvation_limit &&
-        channel->banks[best].want >= DRAM_READ) {
-        best = starved;
-        cycle = bank_ready(channel, &channel->banks[best]);
-    }
-    set_next(channel, cycle, channel->banks[best].want, best);
+    uint64_t cycle = (uint64_t)(best >> 64);
+    uint32_t index = best & ((1U << BANK_BITS) - 1);
+    set_next(channel, cycle, channel->banks[index].want, index);
     channel->read_end_bound = bound;
+    if (UNLIKELY(cycle - since > channel->config.starvation_limit) &&
+        channel->next.command >= DRAM_READ)
+        prefer_starved(channel);
 }
 
 static enum dram_command rank_want(const struct dram_channel *channel,
@@ -95,7 +98,7 @@ static void choose_among_ranks(struct dram_channel *channel) {
         earlier(channel->next.cycle, channel->refresh_due) + channel->timing.read_time;
 }
 
-static inline void choose(struct dram_channel *channel) {
+HOT_INLINE void choose(struct dram_channel *channel) {
     choose_among_banks(channel);
     if (channel->refreshes_owed || channel->config.power_down) choose_among_ranks(channel);
     if (channel->refresh_due <= channel->next.cycle)
@@ -165,7 +168,7 @@ static bool keeps_row_open(const struct dram_channel *channel, const struct dram
     return channel->config.page_policy == DRAM_PAGE_ADAPTIVE && choose_row_hit(channel, &trial);
 }
 
-static inline void transfer(struct dram_channel *channel, struct dram_bank *bank, uint64_t cycle) {
+HOT_INLINE void transfer(struct dram_channel *channel, struct dram_bank *bank, uint64_t cycle) {
     dequeue(channel, bank);
     bool closes = channel->config.page_policy != DRAM_PAGE_OPEN && !keeps_row_open(channel, bank);
     if (channel->log.write) log_next(channel, closes);
@@ -185,6 +188,13 @@ static inline void transfer(struct dram_channel *channel, struct dram_bank *bank
     if (closes) precharge(channel, bank, bank->ready[DRAM_PRECHARGE]);
 }
 
+HOT_INLINE void after_bank_command(struct dram_channel *channel, uint32_t index) {
+    channel->banks[index].waiting_since = channel->bus_free - 1;
+    channel->turn = index + 1;
+    plan_bank(channel, index);
+    consider_draining(channel);
+}
+
 static inline void issue_to_bank(struct dram_channel *channel, uint32_t index, uint64_t cycle) {
     struct dram_bank *bank = &channel->banks[index];
     enum dram_command command = bank->want;
@@ -196,10 +206,7 @@ static inline void issue_to_bank(struct dram_channel *channel, uint32_t index, u
     } else {
         transfer(channel, bank, cycle);
     }
-    bank->waiting_since = cycle;
-    channel->turn = index + 1;
-    plan_bank(channel, index);
-    if (command >= DRAM_READ) consider_draining(channel);
+    after_bank_command(channel, index);
 }
 
 static void issue_to_rank(struct dram_channel *channel, uint32_t index, enum dram_command command,
@@ -255,6 +262,40 @@ static void step(struct dram_channel *channel) {
     choose(channel);
 }
 
+static inline bool is_alone(const struct dram_channel *channel) {
+    return channel->queued == 1 && channel->next.command < DRAM_REFRESH &&
+           !(channel->refreshes_owed | channel->config.power_down) && !channel->log.write;
+}
+
+/* The common case: one request, so that there is nothing to choose between its commands. This does
+ * what `step` would do for each, as far as `until` and the next refresh allow. */
+static inline void step_alone(struct dram_channel *channel, uint64_t until) {
+    uint32_t index = channel->next.target;
+    struct dram_bank *bank = &channel->banks[index];
+    uint64_t cycle = channel->next.cycle;
+    until = earlier(until, channel->refresh_due - 1);
+    if (bank->want == DRAM_PRECHARGE) {
+        channel->bus_free = cycle + 1;
+        precharge(channel, bank, cycle);
+        bank->want = DRAM_ACTIVATE;
+        cycle = bank_ready(channel, bank);
+    }
+    if (bank->want == DRAM_ACTIVATE && cycle <= until) {
+        channel->bus_free = cycle + 1;
+        activate(channel, bank, cycle);
+        bank->chosen = bank->queue.head;
+        bank->before_chosen = DRAM_NONE;
+        bank->want = channel->requests[bank->chosen].write ? DRAM_WRITE : DRAM_READ;
+        cycle = bank_ready(channel, bank);
+    }
+    if (cycle <= until) {
+        channel->bus_free = cycle + 1;
+        transfer(channel, bank, cycle);
+    }
+    after_bank_command(channel, index);
+    choose(channel);
+}
+
 /* Once the channel has idled through two rounds of refreshes, each further round is like the last,
  * and is counted without being run. The last rounds before `until` are run again. */
 static void skip_idle_rounds(struct dram_channel *channel, uint64_t until) {
@@ -279,7 +320,10 @@ static void skip_idle_rounds(struct dram_channel *channel, uint64_t until) {
 void dram_channel_run(struct dram_channel *channel, uint64_t cycle) {
     while (channel->next.cycle <= cycle) {
         if (channel->idle_refreshes > 2 * channel->config.ranks) skip_idle_rounds(channel, cycle);
-        step(channel);
+        if (is_alone(channel))
+            step_alone(channel, cycle);
+        else
+            step(channel);
     }
 }
 
@@ -312,7 +356,7 @@ static inline bool merges(struct dram_channel *channel, uint32_t index) {
 uint64_t dram_channel_accept(struct dram_channel *channel, uint64_t cycle, uint64_t address,
                              bool write, uint64_t tag) {
     cycle = later(cycle, channel->accept_from);
-    dram_channel_run(channel, cycle);
+    if (channel->next.cycle <= cycle) dram_channel_run(channel, cycle);
     while (!has_room(channel, write)) {
         cycle = channel->next.cycle;
         dram_channel_run(channel, cycle);
@@ -339,6 +383,7 @@ uint64_t dram_channel_accept(struct dram_channel *channel, uint64_t cycle, uint6
         append(channel, &channel->write_buffer, index);
         channel->banks[bank].buffered_writes++;
         consider_draining(channel);
+        if (channel->write_buffer.length) return cycle;
     } else {
         enqueue(channel, index);
     }
