@@ -20,6 +20,7 @@ struct invocation {
     struct words line; /* all that followed "varisim" */
     struct arguments arguments;
     struct output_options output;
+    const char *result_folder; /* that of --out, which gets the document as result.json */
     struct output csv; /* opened before the command starts, so that a bad path costs no work */
 };
 

@@ -3,6 +3,7 @@
 #include "base/text.h"
 #include "tools/cli/quote.h"
 #include "tools/cli/result.h"
+#include "tools/cli/shared_options.h"
 
 #include <errno.h>
 #include <signal.h>
@@ -103,6 +104,12 @@ static bool asks_for_help(const struct words *line) {
     return false;
 }
 
+static const char *result_folder_among(const struct option_use *uses, const void *settings) {
+    while (uses->group && uses->group != &runner_group) uses++;
+    const struct runner_options *runner = (const void *)((const char *)settings + uses->offset);
+    return uses->group ? runner->out : NULL;
+}
+
 static int run_command(struct invocation *invocation, struct error *error) {
     const struct command *command = invocation->command;
     struct option_use *uses = command_options(command);
@@ -111,6 +118,7 @@ static int run_command(struct invocation *invocation, struct error *error) {
     int status = EXIT_BAD_INPUT;
     if (options_parse(uses, settings, &rest, &invocation->arguments, error)) {
         invocation->output = settings->output;
+        invocation->result_folder = result_folder_among(uses, settings);
         if (result_open(invocation, error)) status = command->run(invocation, settings->own, error);
     }
     result_close(invocation);

@@ -30,6 +30,11 @@ void words_free(struct words *words) {
     *words = (struct words){0};
 }
 
+void words_free_all(struct words *words) {
+    for (size_t i = 0; i < words->count; i++) free((char *)words->at[i]);
+    words_free(words);
+}
+
 static bool check_range(const struct option_row *row, double number, const char *text,
                         struct error *error) {
     if (number >= row->least && (row->most == 0 || number <= row->most)) return true;
@@ -168,14 +173,26 @@ bool option_given(const struct arguments *arguments, const char *name) {
     return false;
 }
 
-bool option_set(const struct option_use *uses, void *settings, const char *name, const char *value,
+/* Files may also write Max_Runs for max-runs. */
+static bool is_spelling_of(const char *typed, const char *name) {
+    for (; *typed && (*typed == '_' ? '-' : tolower((unsigned char)*typed)) == *name; typed++)
+        name++;
+    return !*typed && !*name;
+}
+
+const char *option_name(const struct option_use *uses, const char *key) {
+    FOR_EACH_OPTION(use, row, uses) {
+        if (is_spelling_of(key, row->name)) return row->name;
+    }
+    return NULL;
+}
+
+bool option_set(const struct option_use *uses, void *settings, const char *key, const char *value,
                 struct error *error) {
-    char *plain = copy_text(name);
-    for (char *c = plain; *c; c++) *c = *c == '_' ? '-' : (char)tolower((unsigned char)*c);
+    const char *name = option_name(uses, key);
     struct bound_option option = {0};
-    bool known = find_by_name(uses, settings, plain, "", &option, error);
-    free(plain);
-    return known && (store(option, value, error) || fail_at(error, "%s", name));
+    return find_by_name(uses, settings, name ? name : key, "", &option, error) &&
+           (store(option, value, error) || fail_at(error, "%s", key));
 }
 
 static void print_wrapped(FILE *stream, int column, const char *text) {

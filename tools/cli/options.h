@@ -14,6 +14,7 @@ struct words {
 
 void words_add(struct words *words, const char *word);
 void words_free(struct words *words);
+void words_free_all(struct words *words); /* for a list that does own its words */
 
 /* With the C type of the field that takes the value. */
 enum option_kind {
@@ -67,8 +68,11 @@ bool options_parse_more(const struct option_use *uses, void *settings, const str
 void options_free(const struct option_use *uses, void *settings, struct arguments *arguments);
 bool option_given(const struct arguments *arguments, const char *name);
 
-/* For options written in a file as NAME = VALUE; a flag takes yes or no. */
-bool option_set(const struct option_use *uses, void *settings, const char *name, const char *value,
+/* For options written in a file as KEY = VALUE; a flag takes yes or no. */
+bool option_set(const struct option_use *uses, void *settings, const char *key, const char *value,
                 struct error *error);
+
+/* The option that such a key stands for, or NULL. */
+const char *option_name(const struct option_use *uses, const char *key);
 
 void options_print_help(FILE *stream, const struct option_use *uses);

@@ -2,6 +2,7 @@
 
 #include "base/allocate.h"
 #include "tools/cli/quote.h"
+#include "tools/study/store/result_folder.h"
 
 #include <string.h>
 
@@ -60,6 +61,10 @@ bool result_emit(struct invocation *invocation, json_t *document, struct result_
         form.tabulate(&csv, document, form.context);
         written = output_commit(&invocation->csv, error);
     }
+    struct error unused;
+    const char *folder = invocation->result_folder;
+    if (written && folder && result_folder_check(folder, &unused))
+        written = result_folder_save(folder, "result.json", document, error);
     json_decref(document);
     return written;
 }

@@ -82,10 +82,8 @@ GROUP(replication_group, "Runs",
        .parse = parse_runs});
 #undef AT
 
-/* Between 0 and 1, both excluded; "95%" is 0.95. */
-static bool parse_share(void *field, const char *text, struct error *error) {
+bool parse_share(const char *text, double *share, struct error *error) {
     char *end = NULL;
-    double *share = field;
     *share = strtod(text, &end);
     if (end != text && end[0] == '%' && !end[1])
         *share /= 100;
@@ -95,7 +93,11 @@ static bool parse_share(void *field, const char *text, struct error *error) {
            fail(error, "'%s' is not strictly between 0 and 1, such as 0.95 or 95%%", text);
 }
 
-static bool parse_margin(void *field, const char *text, struct error *error) {
+static bool store_share(void *field, const char *text, struct error *error) {
+    return parse_share(text, field, error);
+}
+
+static bool store_percent(void *field, const char *text, struct error *error) {
     return parse_percent(text, field, error);
 }
 
@@ -113,13 +115,13 @@ GROUP(statistics_group, "Statistics",
       {"metric", OPTION_TEXT, AT(metric), "M",
        .help = "what to judge by; see `varisim list metrics`"},
       {"confidence", OPTION_CUSTOM, AT(confidence), "C", .help = "of intervals and verdicts",
-       .initial = "0.95", .parse = parse_share},
+       .initial = "0.95", .parse = store_share},
       {"proportion", OPTION_CUSTOM, AT(proportion), "F",
-       .help = "the quantile that the SPA interval is of", .initial = "0.5", .parse = parse_share},
+       .help = "the quantile that the SPA interval is of", .initial = "0.5", .parse = store_share},
       {"spa", OPTION_CHOICE, AT(spa), "exact|paper",
        .help = "the SPA interval with true coverage, or as published", .initial = "exact"},
       {"margin", OPTION_CUSTOM, AT(margin_percent), "PERCENT",
-       .help = "a smaller difference counts as none", .initial = "0.1", .parse = parse_margin});
+       .help = "a smaller difference counts as none", .initial = "0.1", .parse = store_percent});
 #undef AT
 
 #define AT(member) offsetof(struct runner_options, member)

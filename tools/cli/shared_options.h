@@ -41,3 +41,5 @@ extern const struct option_group runner_group;      /* runner_options: -j, --out
 
 /* "2" or "2%", not negative. */
 bool parse_percent(const char *text, double *percent, struct error *error);
+/* Strictly between 0 and 1; "95%" is 0.95. */
+bool parse_share(const char *text, double *share, struct error *error);

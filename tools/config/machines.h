@@ -15,6 +15,8 @@ struct recipe {
         char *place, *folder; /* for messages, and for relative paths; either may be NULL */
     } * settings;
     size_t count, room;
+    /* May be NULL. These keys belong to another simulator: they are kept, but never checked. */
+    const struct words *foreign;
 };
 
 /* The key and the value are checked at once; how they go with the others, by recipe_resolve. */
@@ -49,14 +51,16 @@ bool machine_resolve(const struct machine_options *options, struct config *confi
 struct variant {
     char *name; /* "l2.size=512KiB", "champsim", "champsim l2.ways=4 cores=2", or "default" */
     struct config config;
-    json_t *varied; /* {"l2.size": "512KiB"} */
+    json_t *varied;   /* {"l2.size": "512KiB"} */
+    json_t *settings; /* the same for all that was set, varied or not */
 };
 
 /* Every combination of some parameters' values. A zeroed struct has one point and sets nothing. */
 struct sweep {
     struct recipe *axes; /* each holds the values of one parameter */
     size_t count, room;
-    bool repeats; /* a value may be listed twice */
+    bool repeats;                /* a value may be listed twice */
+    const struct words *foreign; /* as in a recipe */
 };
 
 /* `values` has commas between them. */

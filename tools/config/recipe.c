@@ -37,8 +37,19 @@ static void append(struct recipe *recipe, const char *key, const char *value, co
         (struct setting){copy_text(key), copy_text(value), copy_text(place), copy_text(folder)};
 }
 
+static const char *foreign_key(const struct recipe *recipe, const char *key) {
+    for (size_t i = 0; recipe->foreign && i < recipe->foreign->count; i++)
+        if (strcasecmp(recipe->foreign->at[i], key) == 0) return recipe->foreign->at[i];
+    return NULL;
+}
+
 bool recipe_add(struct recipe *recipe, const char *key, const char *value, const char *place,
                 const char *folder, struct error *error) {
+    const char *foreign = foreign_key(recipe, key);
+    if (foreign) {
+        append(recipe, foreign, value, place, folder);
+        return true;
+    }
     struct config trial = config_default();
     if (!config_set(&trial, key, value, error)) return place && fail_at(error, "%s", place);
     append(recipe, parameter_find(key, error)->name, value, place, folder);
@@ -129,13 +140,14 @@ bool recipe_resolve(const struct recipe *recipe, struct config *config, struct e
     *config = config_default();
     const struct setting *device = NULL;
     for (size_t i = 0; i < recipe->count; i++)
-        if (is_device(recipe->settings[i].key)) device = &recipe->settings[i];
+        if (is_device(recipe->settings[i].key) && !foreign_key(recipe, "dram.device"))
+            device = &recipe->settings[i];
     if (device && !apply_from(config, device->key, device->value, device->folder, error))
         return device->place && fail_at(error, "%s", device->place);
     for (size_t i = 0; i < recipe->count; i++) {
         const struct setting *setting = &recipe->settings[i];
-        if (!is_device(setting->key) && !config_set(config, setting->key, setting->value, error))
-            return false;
+        if (is_device(setting->key) || foreign_key(recipe, setting->key)) continue;
+        if (!config_set(config, setting->key, setting->value, error)) return false;
     }
     return config_validate(config, error) || blame(recipe, error);
 }

@@ -50,7 +50,7 @@ bool sweep_add(struct sweep *sweep, const char *key, const char *values, const c
                const char *folder, struct error *error) {
     RESERVE(sweep->axes, sweep->room, sweep->count + 1);
     struct recipe *axis = &sweep->axes[sweep->count++];
-    *axis = (struct recipe){0};
+    *axis = (struct recipe){.foreign = sweep->foreign};
     char *copy = copy_text(values), *rest = copy;
     bool added = true;
     for (char *value = NULL; added && (value = strsep(&rest, ","));) {
@@ -82,7 +82,7 @@ void sweep_free(struct sweep *sweep) {
 
 bool sweep_resolve(const struct sweep *sweep, size_t index, const char *base_name,
                    const struct recipe *base, struct variant *variant, struct error *error) {
-    struct recipe recipe = {0};
+    struct recipe recipe = {.foreign = base->foreign};
     struct buffer name = {0};
     recipe_extend(&recipe, base);
     buffer_print(&name, "%s", base_name ? base_name : sweep->count ? "" : "default");
@@ -96,6 +96,9 @@ bool sweep_resolve(const struct sweep *sweep, size_t index, const char *base_nam
         json_object_set_new(variant->varied, setting->key, json_text(setting->value));
     }
     variant->name = name.data;
+    variant->settings = json_object();
+    for (const struct setting *s = recipe.settings; s && s < recipe.settings + recipe.count; s++)
+        json_object_set_new(variant->settings, s->key, json_text(s->value));
     bool resolved = recipe_resolve(&recipe, &variant->config, error);
     recipe_free(&recipe);
     return resolved || fail(error, "%s (in machine '%s')", error->text, variant->name);
@@ -157,6 +160,7 @@ void variants_free(struct variant *variants, size_t count) {
     for (size_t i = 0; i < count; i++) {
         free(variants[i].name);
         json_decref(variants[i].varied);
+        json_decref(variants[i].settings);
     }
     free(variants);
 }

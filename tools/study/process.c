@@ -155,8 +155,7 @@ json_t *process_identity(const struct process *process, const char *folder) {
 void process_free(struct process *process) {
     if (process->source) process->source->type->destroy(process->source);
     if (process->trace) trace_close(process->trace);
-    for (size_t i = 0; i < process->arguments.count; i++) free((char *)process->arguments.at[i]);
-    words_free(&process->arguments);
+    words_free_all(&process->arguments);
     free(process->name);
     free(process->path);
 }

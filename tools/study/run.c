@@ -28,7 +28,11 @@ static struct stretch gone_since(const struct run *run, struct stretch start, ui
                             now.transactions - start.transactions};
 }
 
-static bool reaches(struct stretch gone, struct stretch limit) {
+struct stretch run_gone_since(const struct run *run, struct stretch start) {
+    return gone_since(run, start, NULL);
+}
+
+bool stretch_reaches(struct stretch gone, struct stretch limit) {
     return (limit.instructions && gone.instructions >= limit.instructions) ||
            (limit.transactions && gone.transactions >= limit.transactions);
 }
@@ -58,7 +62,8 @@ int run_advance(struct run *run, struct span span, struct error *error) {
         int status = step(run, rest, &stop, error);
         if (status != EXIT_DONE || stop == STOP_LIMIT) return status;
         struct stretch gone = gone_since(run, start, &cycle);
-        if (reaches(gone, limit) || (span.cycles && cycle - first_cycle >= span.cycles)) break;
+        if (stretch_reaches(gone, limit) || (span.cycles && cycle - first_cycle >= span.cycles))
+            break;
         rest = (struct span){span.mode, left_of(limit.instructions, gone.instructions),
                              left_of(limit.transactions, gone.transactions),
                              left_of(span.cycles, cycle - first_cycle)};
@@ -113,11 +118,11 @@ static int ended_early(const struct run *run, const char *part, struct stretch w
 static int pass_over(struct run *run, enum machine_mode mode, struct stretch stretch,
                      const char *part, struct error *error) {
     if (!is_set(stretch)) return EXIT_DONE;
-    struct stretch start = gone_since(run, (struct stretch){0}, NULL);
+    struct stretch start = run_gone_since(run, (struct stretch){0});
     int status =
         run_advance(run, (struct span){mode, stretch.instructions, stretch.transactions, 0}, error);
     if (status != EXIT_DONE || !run->ended) return status;
-    return ended_early(run, part, stretch, gone_since(run, start, NULL), error);
+    return ended_early(run, part, stretch, run_gone_since(run, start), error);
 }
 
 static int reach_region(struct run *run, enum machine_mode mode, struct error *error) {
@@ -180,7 +185,7 @@ static int measure_intervals(struct run *run, const struct counters *before, str
     record_add_detail(run->record, "intervals", intervals);
     *after = *before;
     struct stretch gone = {0};
-    for (size_t count = 0; !run->ended && !reaches(gone, window->measure); count++) {
+    for (size_t count = 0; !run->ended && !stretch_reaches(gone, window->measure); count++) {
         if (count == INTERVAL_LIMIT) {
             fail(error, "more than the limit of %d intervals; make them longer", INTERVAL_LIMIT);
             return EXIT_BAD_INPUT;
@@ -203,7 +208,7 @@ static int measure_intervals(struct run *run, const struct counters *before, str
         *after = so_far;
         counters_subtract(&interval, &start);
         if (interval.cycles) add_interval(intervals, run->of->config, &interval);
-        gone = gone_since(run, position(before), NULL);
+        gone = run_gone_since(run, position(before));
     }
     return EXIT_DONE;
 }
@@ -223,7 +228,7 @@ int run_measure(struct run *run, struct error *error) {
     }
     if (status != EXIT_DONE) return status;
     counters_subtract(&counted, &before);
-    if (is_set(limit) && run->ended && !reaches(position(&counted), limit))
+    if (is_set(limit) && run->ended && !stretch_reaches(position(&counted), limit))
         return ended_early(run, "measure", limit, position(&counted), error);
     size_t count = 0;
     struct metric_value *values = metrics_compute(run->of->config, &counted, &count);

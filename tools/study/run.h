@@ -36,6 +36,7 @@ struct run_case {
     uint64_t first_seed, runs;
     const struct run_method *method; /* NULL is run_measure */
     const void *context;
+    const char *place; /* "FILE:LINE", for a message about its workload; may be NULL */
     /* Only for runs that use no part of our model: the command that does one, from repeat_in. */
     json_t *external;
 };
@@ -67,6 +68,9 @@ enum { SHARED_WARMUP_SEED = 0 };
 uint64_t window_reach(const struct window *window);
 /* Loads the workload, and refuses a window that is known to be longer. */
 bool window_check(const struct window *window, struct workload *workload, struct error *error);
+/* From a zeroed `start`, it is the distance from the beginning. */
+struct stretch run_gone_since(const struct run *run, struct stretch start);
+bool stretch_reaches(struct stretch gone, struct stretch limit);
 /* Whether the runs of a case branch from one warmed machine. */
 bool case_shares_start(const struct run_case *of);
 /* Makes run->machine, which is to be destroyed in any case, and takes it to the window's start. */

@@ -1,7 +1,7 @@
 /* The runner's view of a list of cases, and the two ways to get its missing runs done. */
 #pragma once
 #include "tools/study/runner.h"
-#include "tools/study/store.h"
+#include "tools/study/store/store.h"
 #include "tools/study/warm_pool.h"
 
 struct run_list {

@@ -3,10 +3,10 @@
 #include "base/allocate.h"
 #include "base/map.h"
 #include "tools/cli/result.h"
-#include "tools/study/case_description.h"
 #include "tools/study/fingerprint.h"
 #include "tools/study/run_list.h"
-#include "tools/study/slurm.h"
+#include "tools/study/slurm/slurm.h"
+#include "tools/study/store/case_description.h"
 
 #include <inttypes.h>
 #include <sched.h>
@@ -74,6 +74,10 @@ void runner_destroy(struct runner *runner) {
     free(runner);
 }
 
+bool runner_owns_folder(const struct runner *runner) {
+    return runner->store && !runner->task.folder;
+}
+
 static void warn_once(struct runner *runner, const char *lines) {
     while (lines && *lines && runner->warned.count < WARNING_LIMIT) {
         size_t length = strcspn(lines, "\n");
@@ -100,7 +104,8 @@ static int deliver(void *context, size_t index, const struct run_record *record,
         return EXIT_RUN_FAILED;
     }
     if (receiver->take) receiver->take(receiver->context, index, record);
-    return EXIT_DONE;
+    bool accepted = !receiver->accept || receiver->accept(receiver->context, index, record, error);
+    return accepted ? EXIT_DONE : EXIT_BAD_INPUT;
 }
 
 static int discard(void *context, size_t index, const struct run_record *record,
@@ -141,6 +146,7 @@ static bool load_workloads(const struct run_list *list, struct error *error) {
             !of->workload ||
             (workload_load(of->workload, *map_find(&reach, (uintptr_t)of->workload) + 1, error) &&
              window_check(&of->window, of->workload, error));
+        if (!loaded && of->place) fail_at(error, "%s", of->place);
     }
     map_free(&reach);
     return loaded;

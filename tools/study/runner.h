@@ -32,6 +32,9 @@ struct receiver {
     /* Normally the first failed run ends the list with EXIT_RUN_FAILED. With this, `take` gets it,
      * with `failure` set, and must show it; the command then owes the exit code. */
     bool takes_failures;
+    /* May stand in the place of `take`. Returning false ends the list with EXIT_BAD_INPUT. */
+    bool (*accept)(void *context, size_t case_index, const struct run_record *record,
+                   struct error *error);
 };
 
 struct runner;
@@ -46,5 +49,7 @@ void runner_destroy(struct runner *runner);
 int runner_run(struct runner *runner, const struct run_case *cases, size_t count,
                struct receiver receiver, struct error *error);
 
+/* Whether this process may write into the result folder: it has one, and is no Slurm task. */
+bool runner_owns_folder(const struct runner *runner);
 /* How many runs go at once on this host. */
 size_t runner_jobs(const struct runner_options *options);

@@ -1,4 +1,4 @@
-#include "tools/study/record_line.h"
+#include "tools/study/store/record_line.h"
 
 #include "base/allocate.h"
 #include "base/random.h"

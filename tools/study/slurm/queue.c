@@ -1,10 +1,10 @@
-#include "tools/study/slurm_queue.h"
+#include "tools/study/slurm/queue.h"
 
 #include "base/allocate.h"
 #include "tools/cli/quote.h"
 #include "tools/cli/result.h"
 #include "tools/config/paths.h"
-#include "tools/study/slurm.h"
+#include "tools/study/slurm/slurm.h"
 #include "tools/study/subprocess.h"
 
 #include <inttypes.h>

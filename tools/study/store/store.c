@@ -1,4 +1,4 @@
-#include "tools/study/store.h"
+#include "tools/study/store/store.h"
 
 #include "base/allocate.h"
 #include "base/map.h"
@@ -7,9 +7,9 @@
 #include "tools/cli/result.h"
 #include "tools/config/paths.h"
 #include "tools/study/fingerprint.h"
-#include "tools/study/journal.h"
-#include "tools/study/record_line.h"
-#include "tools/study/result_folder.h"
+#include "tools/study/store/journal.h"
+#include "tools/study/store/record_line.h"
+#include "tools/study/store/result_folder.h"
 
 #include <errno.h>
 #include <fcntl.h>

@@ -1,11 +1,11 @@
-#include "tools/study/slurm.h"
+#include "tools/study/slurm/slurm.h"
 
 #include "base/allocate.h"
 #include "tools/cli/progress.h"
 #include "tools/cli/result.h"
 #include "tools/config/paths.h"
 #include "tools/study/fingerprint.h"
-#include "tools/study/slurm_queue.h"
+#include "tools/study/slurm/queue.h"
 #include "tools/study/subprocess.h"
 
 #include <dirent.h>
@@ -88,7 +88,7 @@ bool slurm_collect(struct store *store, struct error *error) {
     return sweep_up(&(struct sweep_up){.store = store}, error);
 }
 
-/* Lists the next `most` missing runs in the form that slurm_task.c reads. */
+/* Lists the next `most` missing runs in the form that task.c reads. */
 static void write_task(FILE *runs, const struct run_list *list, struct position *at,
                        uint64_t most) {
     while (most && run_list_seek_missing(list, at)) {

@@ -1,4 +1,4 @@
-#include "tools/study/case_description.h"
+#include "tools/study/store/case_description.h"
 
 #include "base/allocate.h"
 #include "tools/cli/json.h"

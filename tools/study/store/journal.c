@@ -1,4 +1,4 @@
-#include "tools/study/journal.h"
+#include "tools/study/store/journal.h"
 
 #include "base/allocate.h"
 

@@ -10,5 +10,7 @@ bool result_folder_claim(const char *folder, int *descriptor, struct error *erro
 
 /* The document of the last command that finished in the folder, as its --json would print it. */
 json_t *result_folder_document(const char *folder, struct error *error);
+/* Another of its JSON files, such as "study.json". */
+json_t *result_folder_load(const char *folder, const char *name, struct error *error);
 bool result_folder_save(const char *folder, const char *name, const json_t *document,
                         struct error *error);

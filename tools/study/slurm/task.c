@@ -1,4 +1,4 @@
-#include "tools/study/slurm.h"
+#include "tools/study/slurm/slurm.h"
 
 #include "base/allocate.h"
 #include "base/lines.h"

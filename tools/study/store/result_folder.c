@@ -1,4 +1,4 @@
-#include "tools/study/result_folder.h"
+#include "tools/study/store/result_folder.h"
 
 #include "base/allocate.h"
 #include "base/output.h"
@@ -45,10 +45,16 @@ bool result_folder_check(const char *folder, struct error *error) {
     return marked;
 }
 
-json_t *result_folder_document(const char *folder, struct error *error) {
+json_t *result_folder_load(const char *folder, const char *name, struct error *error) {
     if (!result_folder_check(folder, error)) return NULL;
-    return read_versioned(folder, "result.json",
-                          "has no result yet; run its command again to finish it", error);
+    char *if_absent = format_text("has no %s; run its command to the end first", name);
+    json_t *document = read_versioned(folder, name, if_absent, error);
+    free(if_absent);
+    return document;
+}
+
+json_t *result_folder_document(const char *folder, struct error *error) {
+    return result_folder_load(folder, "result.json", error);
 }
 
 bool result_folder_save(const char *folder, const char *name, const json_t *document,
