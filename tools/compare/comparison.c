@@ -21,6 +21,12 @@ const struct option_group extra_group = {
         {0}}};
 #undef AT
 
+const struct option_group pairing_group = {
+    "Statistics",
+    (const struct option_row[]){{"against-first", OPTION_FLAG, 0, NULL,
+                                 .help = "compare each group with the first alone, not every pair"},
+                                {0}}};
+
 static struct sample *samples_create(const struct comparison *comparison) {
     struct sample *samples = allocate(comparison->group_count, sizeof *samples);
     for (size_t k = 0; k < comparison->group_count; k++) {

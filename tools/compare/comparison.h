@@ -22,7 +22,8 @@ struct extra_options {
     double power;         /* report the runs that find a difference this often; 0.8 */
     bool bootstrap;       /* also give bootstrap intervals */
 };
-extern const struct option_group extra_group; /* --error, --power, --bootstrap */
+extern const struct option_group extra_group;   /* --error, --power, --bootstrap */
+extern const struct option_group pairing_group; /* a bool: --against-first */
 
 struct comparison {
     const char *metric, *unit; /* the unit may be NULL */
