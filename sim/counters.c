@@ -2,8 +2,13 @@
 
 void counters_subtract(struct counters *later, const struct counters *earlier) {
     later->cycles -= earlier->cycles;
-    for (size_t core = 0; core < CORE_LIMIT; core++)
-        for (size_t i = 0; i < COUNTERS; i++) later->core[core][i] -= earlier->core[core][i];
+    for (size_t core = 0; core < CORE_LIMIT; core++) {
+        for (size_t i = 0; i < COUNTERS; i++) {
+            /* A core may turn out to have gone idle a few cycles before the earlier snapshot. */
+            uint64_t *count = &later->core[core][i], before = earlier->core[core][i];
+            *count = *count > before ? *count - before : 0;
+        }
+    }
     later->dram.reads -= earlier->dram.reads;
     later->dram.writes -= earlier->dram.writes;
     later->dram.bytes -= earlier->dram.bytes;

@@ -31,7 +31,8 @@ enum machine_stop {
     STOP_FAILED,   /* the error is the source's */
 };
 
-/* `config` must be valid. Each source is one process, which the machine takes over. */
+/* `config` must be valid. Each source is one process (at most 1,024), which the machine takes over.
+ */
 struct machine *machine_create(const struct config *config, struct source *const *sources,
                                size_t count, uint64_t seed);
 /* The copy has no observer. Several host threads may copy one resting machine at once. */

@@ -68,9 +68,8 @@ struct source_call {
     /* Given by the machine. */
     struct machine *machine;
     uint32_t process, thread, core; /* threads are numbered from 0 in each process */
-    uint64_t cycle,
-        nanoseconds; /* per thread they never go back; convert with care between threads */
-    uint64_t limit;  /* the most instructions to give; at least 1 */
+    uint64_t cycle, nanoseconds;    /* the latter never goes back, from thread to thread either */
+    uint64_t limit;                 /* the most instructions to give; at least 1 */
     /* Whether other threads of the process are on cores. If so, a source that executes should
      * stop after a basic block or so, since its loads and stores take effect during this call. */
     bool concurrent;

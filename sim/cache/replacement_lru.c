@@ -1,4 +1,4 @@
-/* Least recently used. A rank is the time of last use; tags_touch has the same rule inline. */
+/* Least recently used. A rank is the time of last use; tags_touch_lru has the same rule inline. */
 #include "sim/cache/replacement.h"
 
 static void touch(struct ranked_set set, uint32_t way, bool inserted) {

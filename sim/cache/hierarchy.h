@@ -1,0 +1,112 @@
+/* The memory system: private L1s, the crossbar, the shared L2 with its directory, and memory. Cores
+ * use only the functions here. Addresses are physical line numbers. */
+#pragma once
+#include "base/map.h"
+#include "sim/cache/crossbar.h"
+#include "sim/cache/prefetcher.h"
+#include "sim/cache/protocol.h"
+#include "sim/cache/tags.h"
+#include "sim/context.h"
+
+/* A line in a transient state: a miss, an upgrade or a write-back. It is not in the tag array. */
+struct mshr {
+    uint64_t line;
+    uint32_t value;
+    int8_t acks; /* still due; negative when they overtake the data */
+    uint8_t state, origin;
+    bool demanded; /* counted as a miss */
+};
+
+struct prefetch_unit {
+    const struct prefetcher *type;
+    void *state; /* NULL for no prefetcher */
+};
+
+struct l1 {
+    struct tags tags; /* states I, S, E and M */
+    struct prefetch_unit prefetch;
+    uint32_t latency;
+    uint8_t node;
+    uint32_t *values;
+    /* Twice as many entries as misses may be in flight: the rest are for write-backs. */
+    struct mshr *mshrs;
+    uint32_t miss_limit, misses, writebacks, extent; /* no entry from `extent` on is in use */
+    uint64_t put_clean_arrival;
+};
+
+struct directory_entry {
+    uint64_t holders[2]; /* the cores whose L1D, and whose L1I, has the line */
+    struct event_list stalled;
+    uint32_t value;
+    uint8_t state, requester;
+    bool dirty;
+};
+
+struct l2 {
+    struct tags tags;
+    struct directory_entry *entries;
+    struct prefetch_unit prefetch;
+    uint32_t fetches;
+    struct event_list starved; /* requests that found every MSHR in use */
+};
+
+struct memory {
+    struct dram_port *dram; /* NULL for a fixed latency */
+    uint64_t dram_due, bus_free;
+};
+
+struct hierarchy {
+    struct context *context;
+    const struct protocol *protocol;
+    uint32_t line_shift, page_line_shift;
+    struct l1 *l1s; /* by node */
+    struct l2 l2;
+    struct memory memory;
+    struct crossbar crossbar;
+    uint32_t messages_in_flight, probes_in_flight[CORE_LIMIT];
+    bool instant; /* while warming, messages go on `instant_messages` and take no time */
+    struct event_list instant_messages;
+    /* For the coherence tester: random delay on every message, and memory's contents. */
+    uint32_t jitter;
+    struct map *memory_values;
+};
+
+void hierarchy_init(struct hierarchy *hierarchy, struct context *context);
+/* Makes a bytewise copy independent of its original. */
+void hierarchy_unshare(struct hierarchy *hierarchy, struct context *context);
+void hierarchy_free(struct hierarchy *hierarchy);
+bool hierarchy_is_quiet(const struct hierarchy *hierarchy);
+
+/* The short path. When it says no, the line may still be there: ask l1_access. */
+HOT_INLINE bool l1_hits(struct l1 *l1, uint64_t line, bool write) {
+    uint32_t slot = tags_guess(&l1->tags, line);
+    if (UNLIKELY(!tags_holds(&l1->tags, slot, line, write ? L1_M : L1_S))) return false;
+    tags_touch(&l1->tags, slot);
+    return true;
+}
+
+struct access {
+    uint64_t line, cycle;
+    uint32_t pc;
+    bool write;
+    bool repeated; /* it has waited before, and was counted then */
+};
+
+enum { ACCESS_HIT = -1, ACCESS_NO_MSHR = -2 };
+
+/* Returns one of the above, or the MSHR to wait for. Either wait ends in another try. */
+int l1_access(struct hierarchy *hierarchy, struct l1 *l1, struct access access);
+bool l1_has_free_mshr(const struct l1 *l1);
+/* Shows a demand access to the L1's prefetcher, which must exist. */
+void l1_prefetch(struct hierarchy *hierarchy, struct l1 *l1, struct access access);
+/* Has the line in the L1 on return. The hierarchy must be quiet, and `instant` set. */
+void hierarchy_warm(struct hierarchy *hierarchy, struct l1 *l1, struct access access);
+
+/* An MSHR that has been freed; `mshr` is negative if none was. */
+struct release {
+    int mshr;
+    uint8_t node, origin;
+};
+
+/* Takes an EVENT_TO_L1, EVENT_TO_L2 or EVENT_DRAM. */
+struct release hierarchy_handle(struct hierarchy *hierarchy, const struct event *event);

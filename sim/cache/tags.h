@@ -1,0 +1,75 @@
+/* A set-associative array of keys, each with two bits of state. Caches, TLBs and the BTB keep their
+ * payloads beside it, by slot. */
+#pragma once
+#include "sim/cache/replacement.h"
+#include "sim/numbers.h"
+
+#define NO_SLOT UINT32_MAX
+
+enum { TAG_STATE_BITS = 2, TAG_STATE_MOST = 3, TAG_VALID = 1 };
+
+struct tags {
+    uint64_t *words; /* key << 2 | state; state 0 is an empty slot */
+    uint64_t *ranks;
+    uint32_t *hints; /* where a key was last found: a guess that saves the host a search */
+    uint32_t hint_mask, sets, ways;
+    bool lru;
+    uint64_t clock;
+    const struct replacement *policy;
+};
+
+/* `ways` 0 is fully associative. Only a `hinted` array may use tags_guess and tags_find. */
+void tags_init(struct tags *tags, uint64_t entries, uint64_t ways, const struct replacement *policy,
+               bool hinted);
+void tags_unshare(struct tags *tags);
+void tags_free(struct tags *tags);
+
+uint32_t tags_search(const struct tags *tags, uint64_t key);
+/* An empty slot of the key's set, or else the one that the policy gives up. */
+uint32_t tags_victim(struct tags *tags, uint64_t key);
+void tags_insert(struct tags *tags, uint32_t slot, uint64_t key, unsigned state);
+void tags_tell_policy(struct tags *tags, uint32_t slot, bool inserted);
+
+static inline size_t tags_size(const struct tags *tags) {
+    return (size_t)tags->sets * tags->ways;
+}
+
+static inline unsigned tags_state(const struct tags *tags, uint32_t slot) {
+    return tags->words[slot] & TAG_STATE_MOST;
+}
+
+static inline uint64_t tags_key(const struct tags *tags, uint32_t slot) {
+    return tags->words[slot] >> TAG_STATE_BITS;
+}
+
+static inline void tags_set_state(struct tags *tags, uint32_t slot, unsigned state) {
+    tags->words[slot] = (tags->words[slot] & ~(uint64_t)TAG_STATE_MOST) | state;
+}
+
+/* Whether the slot has this key, in state `least` or above. */
+HOT_INLINE bool tags_holds(const struct tags *tags, uint32_t slot, uint64_t key, unsigned least) {
+    return tags->words[slot] - (key << TAG_STATE_BITS | least) <= TAG_STATE_MOST - least;
+}
+
+HOT_INLINE uint32_t tags_guess(const struct tags *tags, uint64_t key) {
+    return tags->hints[key & tags->hint_mask];
+}
+
+HOT_INLINE uint32_t tags_find(struct tags *tags, uint64_t key) {
+    uint32_t slot = tags_guess(tags, key);
+    if (LIKELY(tags_holds(tags, slot, key, TAG_VALID))) return slot;
+    slot = tags_search(tags, key);
+    if (slot != NO_SLOT) tags->hints[key & tags->hint_mask] = slot;
+    return slot;
+}
+
+HOT_INLINE void tags_touch_lru(struct tags *tags, uint32_t slot) {
+    tags->ranks[slot] = ++tags->clock;
+}
+
+HOT_INLINE void tags_touch(struct tags *tags, uint32_t slot) {
+    if (LIKELY(tags->lru))
+        tags_touch_lru(tags, slot);
+    else
+        tags_tell_policy(tags, slot, false);
+}

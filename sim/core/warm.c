@@ -1,0 +1,27 @@
+/* Functional warming: the accesses of a batch in program order, through the real protocol. */
+#include "sim/core/parts.h"
+
+HOT_INLINE void touch(struct core *core, struct tlb *tlb, struct l1 *l1, uint64_t address,
+                      uint32_t pc, bool write) {
+    uint64_t line = translate(core, tlb, address, 0).line;
+    if (UNLIKELY(l1->prefetch.state || !l1_hits(l1, line, write)))
+        hierarchy_warm(core->hierarchy, l1,
+                       (struct access){.line = line, .pc = pc, .write = write});
+}
+
+void core_warm(struct core *core) {
+    const struct uop *end = core->batch + core->uop_count;
+    for (const struct uop *uop = core->batch + core->next_uop; uop < end; uop++) {
+        if (uop->pc >> core->line_shift != core->fetch_line) {
+            core->fetch_line = uop->pc >> core->line_shift;
+            touch(core, &core->itlb, core->l1i, uop->pc, 0, false);
+        }
+        if (uop->kind < UOP_LOAD) continue;
+        if (uop->kind <= UOP_ATOMIC)
+            touch(core, &core->dtlb, core->l1d, uop->address, (uint32_t)uop->pc,
+                  uop->kind != UOP_LOAD);
+        else if (uop->kind >= UOP_BRANCH)
+            predict_branch(core, uop, 0);
+    }
+    core->next_uop = core->uop_count;
+}

@@ -1,0 +1,86 @@
+#include "sim/events.h"
+
+#include "base/allocate.h"
+
+enum { FIRST_POOL_SIZE = 32 };
+
+void events_init(struct event_queue *queue) {
+    *queue = (struct event_queue){.next = UINT64_MAX};
+}
+
+void events_unshare(struct event_queue *queue) {
+    UNSHARE(queue->pool, queue->pool_size);
+    UNSHARE(queue->far, queue->far_room);
+}
+
+void events_free(struct event_queue *queue) {
+    free(queue->pool);
+    free(queue->far);
+}
+
+void events_grow_pool(struct event_queue *queue) {
+    uint32_t first = queue->pool_size ? queue->pool_size : 1;
+    queue->pool_size = queue->pool_size ? 2 * queue->pool_size : FIRST_POOL_SIZE;
+    queue->pool = reallocate(queue->pool, queue->pool_size, sizeof *queue->pool);
+    for (uint32_t i = first; i < queue->pool_size; i++)
+        queue->pool[i].next = (i + 1) % queue->pool_size;
+    queue->first_free = first;
+}
+
+void list_join(struct event_queue *queue, struct event_list *list, struct event_list rest) {
+    if (!rest.head) return;
+    *(list->head ? &queue->pool[list->tail].next : &list->head) = rest.head;
+    list->tail = rest.tail;
+}
+
+static bool comes_before(const struct far_event *a, const struct far_event *b) {
+    return a->cycle != b->cycle ? a->cycle < b->cycle : a->order < b->order;
+}
+
+void events_add_far(struct event_queue *queue, uint64_t cycle, struct event event) {
+    struct far_event added = {cycle, queue->far_order++, event};
+    RESERVE(queue->far, queue->far_room, queue->far_count + 1);
+    size_t hole = queue->far_count++;
+    for (; hole && comes_before(&added, &queue->far[(hole - 1) / 2]); hole = (hole - 1) / 2)
+        queue->far[hole] = queue->far[(hole - 1) / 2];
+    queue->far[hole] = added;
+}
+
+static struct event take_far(struct event_queue *queue) {
+    struct far_event *far = queue->far, first = far[0], last = far[--queue->far_count];
+    size_t hole = 0;
+    for (size_t child = 1; child < queue->far_count; hole = child, child = 2 * child + 1) {
+        child += child + 1 < queue->far_count && comes_before(&far[child + 1], &far[child]);
+        if (!comes_before(&far[child], &last)) break;
+        far[hole] = far[child];
+    }
+    far[hole] = last;
+    return first.event;
+}
+
+static uint64_t next_on_wheel(const struct event_queue *queue) {
+    unsigned slot = queue->now % WHEEL_SIZE, word = slot / 64;
+    uint64_t ahead = queue->occupied[word] >> slot % 64;
+    if (ahead) return queue->now + lowest_bit(ahead);
+    if (!queue->occupied_words) return UINT64_MAX;
+    uint64_t two_turns = queue->occupied_words << WHEEL_SIZE / 64 | queue->occupied_words;
+    unsigned words_on = 1 + lowest_bit(two_turns >> (word + 1));
+    uint64_t found = queue->occupied[(word + words_on) % (WHEEL_SIZE / 64)];
+    return queue->now - slot % 64 + 64 * words_on + lowest_bit(found);
+}
+
+struct event events_take(struct event_queue *queue) {
+    struct event event;
+    queue->now = queue->next;
+    if (UNLIKELY(queue->far_count && queue->far[0].cycle == queue->now)) {
+        event = take_far(queue); /* it was added before any on the wheel for this cycle */
+    } else {
+        unsigned slot = queue->now % WHEEL_SIZE;
+        event = list_take(queue, &queue->wheel[slot]);
+        queue->occupied[slot / 64] ^= (uint64_t)!event.next << slot % 64;
+        queue->occupied_words ^= (uint64_t)!queue->occupied[slot / 64] << slot / 64;
+    }
+    queue->next = next_on_wheel(queue);
+    if (queue->far_count) queue->next = earlier(queue->next, queue->far[0].cycle);
+    return event;
+}

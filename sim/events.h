@@ -1,0 +1,94 @@
+/* The machine's clock and everything due to happen: a wheel of the next 1,024 cycles, and a heap
+ * for what lies beyond. Events of one cycle come out in the order they went in. */
+#pragma once
+#include "sim/numbers.h"
+
+#include <stdbool.h>
+#include <stddef.h>
+
+enum event_kind {
+    EVENT_TO_L1,   /* a message arrives */
+    EVENT_TO_L2,   /* likewise */
+    EVENT_DRAM,    /* the DRAM controller has work */
+    EVENT_CORE,    /* core `node` goes on */
+    EVENT_READY,   /* thread `value` becomes ready */
+    EVENT_TIMEOUT, /* wait number `line` of thread `value` runs out */
+};
+
+/* Coherence messages are events too; sim/cache/protocol.h names their fields' values. */
+struct event {
+    uint64_t line;
+    uint32_t value; /* stands for the line's data; in a request, the low half of the pc */
+    uint32_t next;
+    uint8_t kind, message, node, sender, requester, acks, origin;
+    bool admitted; /* it has already queued for the receiver's link */
+};
+
+/* A first-in, first-out list of events held in the queue's pool. Zeroed, it is empty. */
+struct event_list {
+    uint32_t head, tail;
+};
+
+struct far_event {
+    uint64_t cycle, order;
+    struct event event;
+};
+
+enum { WHEEL_SIZE = 1024 };
+
+struct event_queue {
+    uint64_t now;
+    uint64_t next;      /* the cycle of the first event, or UINT64_MAX */
+    struct event *pool; /* entry 0 is unused, so that 0 can end a list */
+    uint32_t pool_size, first_free;
+    uint64_t occupied[WHEEL_SIZE / 64], occupied_words;
+    struct far_event *far;
+    size_t far_count, far_room;
+    uint64_t far_order;
+    struct event_list wheel[WHEEL_SIZE];
+};
+
+void events_init(struct event_queue *queue);
+void events_unshare(struct event_queue *queue);
+void events_free(struct event_queue *queue);
+void events_grow_pool(struct event_queue *queue);
+void events_add_far(struct event_queue *queue, uint64_t cycle, struct event event);
+
+/* Takes the first event and moves the clock to it. The queue must not be empty. */
+struct event events_take(struct event_queue *queue);
+
+HOT_INLINE void list_append(struct event_queue *queue, struct event_list *list,
+                            struct event event) {
+    if (UNLIKELY(!queue->first_free)) events_grow_pool(queue);
+    uint32_t index = queue->first_free;
+    queue->first_free = queue->pool[index].next;
+    event.next = 0;
+    queue->pool[index] = event;
+    *(list->head ? &queue->pool[list->tail].next : &list->head) = index;
+    list->tail = index;
+}
+
+HOT_INLINE struct event list_take(struct event_queue *queue, struct event_list *list) {
+    uint32_t index = list->head;
+    struct event event = queue->pool[index];
+    list->head = event.next;
+    queue->pool[index].next = queue->first_free;
+    queue->first_free = index;
+    return event;
+}
+
+/* Moves all of `rest` to the end of `list`. */
+void list_join(struct event_queue *queue, struct event_list *list, struct event_list rest);
+
+/* `cycle` must not be in the past. */
+HOT_INLINE void events_add(struct event_queue *queue, uint64_t cycle, struct event event) {
+    queue->next = earlier(queue->next, cycle);
+    if (UNLIKELY(cycle - queue->now >= WHEEL_SIZE)) {
+        events_add_far(queue, cycle, event);
+        return;
+    }
+    unsigned slot = cycle % WHEEL_SIZE;
+    list_append(queue, &queue->wheel[slot], event);
+    queue->occupied[slot / 64] |= UINT64_C(1) << slot % 64;
+    queue->occupied_words |= UINT64_C(1) << slot / 64;
+}

@@ -1,0 +1,16 @@
+/* Gives each virtual page of each process a physical frame when it is first touched. */
+#pragma once
+#include "base/map.h"
+#include "sim/context.h"
+
+/* A page key is the page number xor the process's space, which lies above all page numbers. */
+enum { SPACE_SHIFT = 52 };
+
+struct pages {
+    struct map frames; /* by page key, plus 1 */
+    struct map taken;  /* frames, for random placement */
+};
+
+uint64_t pages_frame(struct pages *pages, struct context *context, uint64_t key, bool *first_touch);
+struct pages pages_copy(const struct pages *pages);
+void pages_free(struct pages *pages);

@@ -1,0 +1,269 @@
+#include "sim/os/scheduler.h"
+
+#include "base/allocate.h"
+
+static uint32_t core_count(const struct scheduler *scheduler) {
+    return (uint32_t)scheduler->context->config.cores;
+}
+
+static void report(const struct scheduler *scheduler, enum observation_kind kind, uint64_t cycle,
+                   uint32_t index, uint64_t detail) {
+    const struct thread *thread = &scheduler->threads[index];
+    if (!observed(scheduler->context, kind)) return;
+    context_report(scheduler->context,
+                   (struct observation){.kind = kind,
+                                        .cycle = cycle,
+                                        .core = thread->core,
+                                        .thread = index,
+                                        .detail = detail,
+                                        .subject = kind == OBSERVE_BLOCK || kind == OBSERVE_WAKE
+                                                       ? thread->wait_object
+                                                       : 0});
+}
+
+static uint64_t draw_skew(struct context *context) {
+    return random_below(&context->noise[NOISE_START], context->config.perturb.start_skew + 1);
+}
+
+uint32_t scheduler_add_thread(struct scheduler *scheduler, uint32_t process) {
+    struct process *owner = &scheduler->processes[process];
+    uint32_t index = (uint32_t)scheduler->thread_count++;
+    RESERVE(scheduler->threads, scheduler->thread_room, scheduler->thread_count);
+    RESERVE(owner->threads, owner->thread_room, owner->thread_count + 1);
+    scheduler->threads[index] = (struct thread){
+        .process = process, .number = (uint32_t)owner->thread_count, .core = NO_CORE};
+    owner->threads[owner->thread_count++] = index;
+    scheduler->live_threads++;
+    return index;
+}
+
+void scheduler_init(struct scheduler *scheduler, struct context *context,
+                    struct source *const *sources, size_t count) {
+    *scheduler = (struct scheduler){.context = context,
+                                    .processes = allocate(count, sizeof(struct process)),
+                                    .process_count = count};
+    for (uint32_t core = 0; core < CORE_LIMIT; core++) scheduler->seats[core].thread = NO_THREAD;
+    for (uint32_t process = 0; process < count; process++) {
+        scheduler->processes[process].source = sources[process];
+        for (uint32_t i = 0; i < sources[process]->first_threads; i++)
+            scheduler_add_thread(scheduler, process);
+    }
+}
+
+void scheduler_unshare(struct scheduler *scheduler, struct context *context) {
+    scheduler->context = context;
+    UNSHARE(scheduler->threads, scheduler->thread_room);
+    UNSHARE(scheduler->processes, scheduler->process_count);
+    for (size_t i = 0; i < scheduler->process_count; i++) {
+        struct process *process = &scheduler->processes[i];
+        process->source = process->source->type->copy(process->source);
+        UNSHARE(process->threads, process->thread_room);
+    }
+}
+
+void scheduler_free(struct scheduler *scheduler) {
+    for (size_t i = 0; i < scheduler->process_count; i++) {
+        struct process *process = &scheduler->processes[i];
+        process->source->type->destroy(process->source);
+        free(process->threads);
+    }
+    free(scheduler->processes);
+    free(scheduler->threads);
+}
+
+static void enqueue(struct scheduler *scheduler, struct seat *seat, uint32_t thread) {
+    *(seat->ready_count++ ? &scheduler->threads[seat->last_ready].next : &seat->first_ready) =
+        thread;
+    seat->last_ready = thread;
+}
+
+static uint32_t dequeue(struct scheduler *scheduler, struct seat *seat) {
+    uint32_t thread = seat->first_ready;
+    seat->first_ready = scheduler->threads[thread].next;
+    seat->ready_count--;
+    return thread;
+}
+
+static uint32_t load_of(const struct seat *seat) {
+    return seat->ready_count + (seat->thread != NO_THREAD);
+}
+
+/* Its last core if that is free, else any free core, else its last core; a new thread goes where
+ * there is least to do. */
+static uint32_t choose_core(const struct scheduler *scheduler, const struct thread *thread) {
+    if (thread->core != NO_CORE && !load_of(&scheduler->seats[thread->core])) return thread->core;
+    uint32_t lightest = 0;
+    for (uint32_t core = 1; core < core_count(scheduler); core++)
+        if (load_of(&scheduler->seats[core]) < load_of(&scheduler->seats[lightest]))
+            lightest = core;
+    return thread->core != NO_CORE && load_of(&scheduler->seats[lightest]) ? thread->core
+                                                                           : lightest;
+}
+
+static void make_ready(struct scheduler *scheduler, uint32_t thread, uint64_t cycle) {
+    uint32_t core = choose_core(scheduler, &scheduler->threads[thread]);
+    struct seat *seat = &scheduler->seats[core];
+    scheduler->threads[thread].state = THREAD_READY;
+    enqueue(scheduler, seat, thread);
+    if (seat->awake) return;
+    seat->awake = true;
+    seat->busy_since = later(seat->busy_since, cycle);
+    scheduler->awake_cores++;
+    events_add(&scheduler->context->events, seat->busy_since,
+               (struct event){.kind = EVENT_CORE, .node = (uint8_t)core});
+}
+
+void scheduler_start(struct scheduler *scheduler, uint64_t cycle) {
+    struct context *context = scheduler->context;
+    for (uint32_t core = 0; core < core_count(scheduler) && context->config.perturb.scheduler;
+         core++) {
+        struct seat *seat = &scheduler->seats[core];
+        uint64_t rest =
+            1 + random_below(&context->noise[NOISE_SCHEDULER], context->config.os.quantum);
+        if (seat->thread == NO_THREAD)
+            seat->next_slice = rest;
+        else
+            seat->slice_end = cycle + rest;
+    }
+    for (uint32_t thread = 0; thread < scheduler->thread_count; thread++) {
+        scheduler->threads[thread].skew = draw_skew(context);
+        if (scheduler->threads[thread].state == THREAD_NEW) make_ready(scheduler, thread, cycle);
+    }
+}
+
+void scheduler_wake(struct scheduler *scheduler, uint32_t index, uint64_t cycle) {
+    struct thread *thread = &scheduler->threads[index];
+    if (thread->state == THREAD_NEW)
+        thread->skew = draw_skew(scheduler->context);
+    else
+        report(scheduler, OBSERVE_WAKE, cycle, index, thread->wait);
+    thread->state = THREAD_WAKING;
+    events_add(&scheduler->context->events, cycle + scheduler->context->config.os.wake_latency,
+               (struct event){.kind = EVENT_READY, .value = index});
+}
+
+void scheduler_handle(struct scheduler *scheduler, const struct event *event) {
+    const struct thread *thread = &scheduler->threads[event->value];
+    uint64_t now = scheduler->context->events.now;
+    if (event->kind == EVENT_READY && thread->state == THREAD_WAKING)
+        make_ready(scheduler, event->value, now);
+    else if (event->kind == EVENT_TIMEOUT && thread->state == THREAD_BLOCKED &&
+             thread->wait_count == event->line)
+        scheduler_wake(scheduler, event->value, now);
+}
+
+/* It stays on its core or in its queue until it is next looked at. */
+void scheduler_end_thread(struct scheduler *scheduler, uint32_t thread) {
+    scheduler->live_threads -= scheduler->threads[thread].state != THREAD_EXITED;
+    scheduler->threads[thread].state = THREAD_EXITED;
+}
+
+/* Takes over a waiting thread from the busiest core, if this one has none or far fewer. */
+static void balance(struct scheduler *scheduler, struct seat *seat) {
+    struct seat *busiest = NULL;
+    for (struct seat *other = scheduler->seats; other < scheduler->seats + core_count(scheduler);
+         other++)
+        if (other != seat && load_of(other) > 1 &&
+            (!busiest || other->ready_count > busiest->ready_count))
+            busiest = other;
+    if (busiest && (!seat->ready_count || busiest->ready_count > seat->ready_count + 1))
+        enqueue(scheduler, seat, dequeue(scheduler, busiest));
+}
+
+static uint32_t next_live_thread(struct scheduler *scheduler, struct seat *seat) {
+    for (;;) {
+        if (!seat->ready_count) balance(scheduler, seat);
+        if (!seat->ready_count) return NO_THREAD;
+        uint32_t thread = dequeue(scheduler, seat);
+        if (scheduler->threads[thread].state != THREAD_EXITED) return thread;
+    }
+}
+
+uint64_t scheduler_fill(struct scheduler *scheduler, uint32_t core, uint64_t cycle) {
+    struct context *context = scheduler->context;
+    struct seat *seat = &scheduler->seats[core];
+    uint64_t *counts = context->counters.core[core];
+    if ((seat->thread = next_live_thread(scheduler, seat)) == NO_THREAD) {
+        seat->awake = false;
+        scheduler->awake_cores--;
+        counts[COUNT_BUSY_CYCLES] += cycle - seat->busy_since;
+        seat->busy_since = cycle;
+        return NEVER;
+    }
+    struct thread *thread = &scheduler->threads[seat->thread];
+    counts[COUNT_SWITCHES] += seat->used;
+    counts[COUNT_MIGRATIONS] += thread->core != NO_CORE && thread->core != core;
+    thread->state = THREAD_RUNNING;
+    thread->core = core;
+    scheduler->processes[thread->process].running++;
+    context->threads[core] = seat->thread;
+    cycle = later(cycle, thread->left_at);
+    report(scheduler, OBSERVE_SWITCH_IN, cycle, seat->thread, 0);
+    if (seat->used) cycle += context->config.os.switch_cost;
+    seat->used = true;
+    seat->slice_end = cycle + (seat->next_slice ? seat->next_slice : context->config.os.quantum);
+    seat->next_slice = 0;
+    return cycle;
+}
+
+void scheduler_vacate(struct scheduler *scheduler, uint32_t core, uint64_t cycle,
+                      enum departure why) {
+    struct seat *seat = &scheduler->seats[core];
+    struct thread *thread = &scheduler->threads[seat->thread];
+    report(scheduler, OBSERVE_SWITCH_OUT, cycle, seat->thread, why);
+    thread->left_at = cycle;
+    scheduler->processes[thread->process].running--;
+    seat->thread = NO_THREAD;
+}
+
+bool scheduler_rotate(struct scheduler *scheduler, uint32_t core, uint64_t cycle,
+                      enum departure why) {
+    struct seat *seat = &scheduler->seats[core];
+    uint32_t thread = seat->thread;
+    balance(scheduler, seat);
+    if (!seat->ready_count) {
+        seat->slice_end = cycle + scheduler->context->config.os.quantum;
+        return false;
+    }
+    scheduler->context->counters.core[core][COUNT_PREEMPTIONS] += why == DEPART_PREEMPTED;
+    scheduler_vacate(scheduler, core, cycle, why);
+    scheduler->threads[thread].state = THREAD_READY;
+    enqueue(scheduler, seat, thread);
+    return true;
+}
+
+void scheduler_block(struct scheduler *scheduler, uint32_t core, uint64_t cycle,
+                     const struct source_call *call, uint64_t deadline) {
+    uint32_t index = scheduler->seats[core].thread;
+    struct thread *thread = &scheduler->threads[index];
+    thread->state = THREAD_BLOCKED;
+    thread->wait = call->wait;
+    thread->wait_object = call->wait_object;
+    thread->wait_count++;
+    scheduler->context->counters.core[core][COUNT_BLOCKS]++;
+    report(scheduler, OBSERVE_BLOCK, cycle, index, thread->wait);
+    scheduler_vacate(scheduler, core, cycle, DEPART_BLOCKED);
+    if (deadline != NEVER)
+        events_add(
+            &scheduler->context->events, later(deadline, cycle),
+            (struct event){.kind = EVENT_TIMEOUT, .line = thread->wait_count, .value = index});
+}
+
+void scheduler_describe_waits(const struct scheduler *scheduler, struct buffer *text) {
+    enum { TEXT_LIMIT = 1700 }; /* what an error has room for */
+    size_t left_out = 0;
+    for (const struct thread *thread = scheduler->threads;
+         thread < scheduler->threads + scheduler->thread_count; thread++) {
+        if (thread->state != THREAD_BLOCKED) continue;
+        if (text->size > TEXT_LIMIT) {
+            left_out++;
+            continue;
+        }
+        const struct source *source = scheduler->processes[thread->process].source;
+        buffer_print(text, "\n  ");
+        if (scheduler->process_count > 1) buffer_print(text, "process %u, ", thread->process);
+        buffer_print(text, "thread %u ", thread->number);
+        source->type->describe_wait(source, thread->number, text);
+    }
+    if (left_out) buffer_print(text, "\n  and %zu more", left_out);
+}
