@@ -14,12 +14,12 @@ struct frame {
     int64_t return_offset; /* from the caller's stack pointer; 0 if ra was not saved */
 };
 
-static struct frame read_prologue(const struct memory *memory, uint64_t start, uint64_t pc) {
+static struct frame read_prologue(const struct space *memory, uint64_t start, uint64_t pc) {
     struct frame frame = {0};
     uint64_t constants[REGISTERS] = {0}; /* large frames take their size from a register */
     uint32_t bits = 0;
     for (uint64_t at = start;
-         at < pc && at - start < PROLOGUE_LIMIT && memory_read(memory, at, &bits, sizeof bits);) {
+         at < pc && at - start < PROLOGUE_LIMIT && space_read(memory, at, &bits, sizeof bits);) {
         struct instruction step = decode(bits);
         uint64_t amount = (uint64_t)step.immediate + constants[step.rs2];
         at += step.length;
@@ -51,7 +51,7 @@ size_t backtrace_names(const struct process *process, const struct thread *threa
         if (innermost && !frame.return_offset)
             pc = thread->x[RISCV_RA];
         else if (!frame.return_offset ||
-                 !memory_read(&process->memory, sp + (uint64_t)frame.return_offset, &pc, sizeof pc))
+                 !space_read(&process->memory, sp + (uint64_t)frame.return_offset, &pc, sizeof pc))
             break;
     }
     return count;

@@ -35,10 +35,10 @@ void code_release(struct code *code) {
     free(code);
 }
 
-static bool fetch(struct memory *memory, uint64_t pc, struct instruction *instruction) {
+static bool fetch(struct space *memory, uint64_t pc, struct instruction *instruction) {
     uint16_t low = 0, high = 0;
-    if (!memory_fetch(memory, pc, &low)) return false;
-    if (!is_compressed(low) && !memory_fetch(memory, pc + 2, &high)) return false;
+    if (!space_fetch(memory, pc, &low)) return false;
+    if (!is_compressed(low) && !space_fetch(memory, pc + 2, &high)) return false;
     *instruction = decode((uint32_t)high << 16 | low);
     return true;
 }
@@ -55,7 +55,7 @@ static struct op make_op(const struct instruction *instruction, uint32_t index, 
     return op;
 }
 
-struct block *block_decode(struct memory *memory, const struct map *watches, uint64_t pc,
+struct block *block_decode(struct space *memory, const struct map *watches, uint64_t pc,
                            uint32_t most) {
     struct op ops[BLOCK_LIMIT + 1];
     struct uop uops[BLOCK_LIMIT];
@@ -90,7 +90,7 @@ struct block *block_decode(struct memory *memory, const struct map *watches, uin
     return block;
 }
 
-struct block *code_block(struct code *code, struct memory *memory, const struct map *watches,
+struct block *code_block(struct code *code, struct space *memory, const struct map *watches,
                          uint64_t pc) {
     pthread_mutex_lock(&code->lock);
     const uint64_t *place = map_find(&code->places, pc);

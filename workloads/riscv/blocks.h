@@ -2,7 +2,7 @@
  * their micro-ops, ready to be copied into a batch. */
 #pragma once
 #include "workloads/riscv/decode.h"
-#include "workloads/riscv/memory.h"
+#include "workloads/riscv/space.h"
 
 /* Micro-ops are copied UOP_CHUNK at a time, so a copy may run that far past a block's end. */
 enum { BLOCK_LIMIT = 32, UOP_CHUNK = 4 };
@@ -47,8 +47,8 @@ struct code *code_create(void);
 struct code *code_share(struct code *code);
 void code_release(struct code *code);
 /* Both give NULL if the first instruction cannot be fetched. Blocks end before `watches`. */
-struct block *code_block(struct code *code, struct memory *memory, const struct map *watches,
+struct block *code_block(struct code *code, struct space *memory, const struct map *watches,
                          uint64_t pc);
 /* A block of at most `most` instructions, which the caller frees. */
-struct block *block_decode(struct memory *memory, const struct map *watches, uint64_t pc,
+struct block *block_decode(struct space *memory, const struct map *watches, uint64_t pc,
                            uint32_t most);

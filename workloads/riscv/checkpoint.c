@@ -63,16 +63,16 @@ static char *pass_path(struct archive *archive, const char *path) {
     return plain;
 }
 
-static void pass_pages(struct archive *archive, struct pages *pages) {
+static void pass_pages(struct archive *archive, struct page_store *pages) {
     const uint64_t end = ADDRESS_LIMIT >> PAGE_SHIFT;
     size_t count = pass_count(archive, pages->count, end);
     for (uint64_t i = 0, next = 0; i < count && is_sound(archive); i++) {
         uint64_t number = next;
-        if (archive->saved) pages_next(pages, &number, end);
+        if (archive->saved) page_store_next(pages, &number, end);
         number = next + pass(archive, number - next, end);
         require(archive, number < end);
-        const uint8_t *bytes = pass_bytes(archive, pages_find(pages, number), PAGE_BYTES);
-        if (archive->loaded && bytes) pages_own(pages, number, bytes);
+        const uint8_t *bytes = pass_bytes(archive, page_store_find(pages, number), PAGE_BYTES);
+        if (archive->loaded && bytes) page_store_own(pages, number, bytes);
         next = number + 1;
     }
 }
@@ -132,8 +132,8 @@ static void pass_overlay(struct archive *archive, struct overlay *overlay) {
         require(archive, overlay->nodes[i].origin <= overlay->name_count);
 }
 
-static void pass_memory(struct archive *archive, struct memory *memory) {
-    if (archive->loaded) memory_unmap(memory, 0, ADDRESS_LIMIT);
+static void pass_memory(struct archive *archive, struct space *memory) {
+    if (archive->loaded) space_unmap(memory, 0, ADDRESS_LIMIT);
     size_t count = pass_count(archive, memory->region_count, 2 * REGION_LIMIT);
     for (size_t i = 0, end = 0; i < count && is_sound(archive); i++) {
         struct region region = archive->saved ? memory->regions[i] : (struct region){0};
@@ -147,7 +147,7 @@ static void pass_memory(struct archive *archive, struct memory *memory) {
                              (region.start | region.end | region.offset) % PAGE_BYTES == 0 &&
                              region.offset + (region.end - region.start) <= ADDRESS_LIMIT &&
                              (!region.node || memory->overlay->nodes[region.node].mapped));
-        if (archive->loaded && is_sound(archive)) memory_map(memory, region);
+        if (archive->loaded && is_sound(archive)) space_map(memory, region);
         end = region.end;
     }
     pass_pages(archive, &memory->pages);

@@ -1,7 +1,7 @@
 /* Loads a static RISC-V executable, trusting nothing in it. */
 #include "base/allocate.h"
 #include "workloads/include/varisim_marks.h"
-#include "workloads/riscv/memory.h"
+#include "workloads/riscv/space.h"
 
 #include <elf.h>
 #include <inttypes.h>
@@ -59,7 +59,7 @@ static bool has_begin_mark(const uint8_t *code, size_t size) {
 }
 
 static bool load_segment(struct contents file, const Elf64_Phdr *segment, uint64_t base,
-                         struct memory *memory, struct layout *layout, struct error *error) {
+                         struct space *memory, struct layout *layout, struct error *error) {
     uint64_t start = segment->p_vaddr + base, end = start + segment->p_memsz;
     if (!holds(file, segment->p_offset, segment->p_filesz))
         return fail(error, "reaches past the end of the file, which may be truncated");
@@ -71,14 +71,14 @@ static bool load_segment(struct contents file, const Elf64_Phdr *segment, uint64
                           (segment->p_flags & PF_W ? MAY_WRITE : 0) |
                           (segment->p_flags & PF_X ? MAY_EXECUTE : 0);
     /* It may begin in the page where the one before it ends. */
-    const struct region *before = memory_region(memory, start);
+    const struct region *before = space_region(memory, start);
     uint64_t first = page_floor(start), fresh = before ? first + PAGE_BYTES : first;
     uint64_t both = protection | (before ? before->protection : 0);
-    if (fresh < end) memory_map(memory, (struct region){.start = fresh, .end = page_ceiling(end)});
-    memory_protect(memory, first, page_ceiling(end), MAY_WRITE);
-    memory_write(memory, start, file.bytes + segment->p_offset, segment->p_filesz);
-    memory_protect(memory, first, page_ceiling(end), protection);
-    memory_protect(memory, first, first + PAGE_BYTES, both);
+    if (fresh < end) space_map(memory, (struct region){.start = fresh, .end = page_ceiling(end)});
+    space_protect(memory, first, page_ceiling(end), MAY_WRITE);
+    space_write(memory, start, file.bytes + segment->p_offset, segment->p_filesz);
+    space_protect(memory, first, page_ceiling(end), protection);
+    space_protect(memory, first, first + PAGE_BYTES, both);
     layout->end = end;
     if (protection & MAY_EXECUTE)
         layout->has_region |= has_begin_mark(file.bytes + segment->p_offset, segment->p_filesz);
@@ -134,7 +134,7 @@ const struct symbol *symbol_at(const struct image *image, uint64_t address) {
     return symbol && address - symbol->address < symbol->size ? symbol : NULL;
 }
 
-bool load_elf(struct image *image, struct memory *memory, struct layout *layout,
+bool load_elf(struct image *image, struct space *memory, struct layout *layout,
               struct error *error) {
     Elf64_Ehdr header = {0};
     if (!read_header(image, &header, error)) return false;
@@ -153,7 +153,7 @@ bool load_elf(struct image *image, struct memory *memory, struct layout *layout,
         if (header.e_phoff - segment.p_offset < segment.p_filesz)
             layout->headers = segment.p_vaddr + base + header.e_phoff - segment.p_offset;
     }
-    const struct region *start = memory_region(memory, layout->entry);
+    const struct region *start = space_region(memory, layout->entry);
     if (!start || !(start->protection & MAY_EXECUTE) || layout->entry & 1)
         return fail(error, "is corrupt or a library: its entry point 0x%" PRIx64 " is not code",
                     layout->entry);

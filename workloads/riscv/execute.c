@@ -45,7 +45,7 @@ static enum fault_kind perform_atomic(struct process *process, struct thread *th
     uint64_t operand = thread->x[bit_field(bits, 20, 5)];
     size_t size = bit_field(bits, 12, 1) ? 8 : 4;
     if (address & (size - 1)) return FAULT_MISALIGNED;
-    if (!memory_load(&process->memory, address, &old, size)) return FAULT_READ;
+    if (!space_load(&process->memory, address, &old, size)) return FAULT_READ;
     if (size == 4) old = (uint64_t)(int32_t)old, operand = (uint64_t)(int32_t)operand;
     enum opcode opcode = combine(bits, old, operand, &stored);
     uint64_t *version = atomic_version(process, address), result = old;
@@ -58,7 +58,7 @@ static enum fault_kind perform_atomic(struct process *process, struct thread *th
         thread->reservation.address = 0;
     }
     if (writes) {
-        if (!memory_write(&process->memory, address, &stored, size)) return FAULT_WRITE;
+        if (!space_write(&process->memory, address, &stored, size)) return FAULT_WRITE;
         ++*version;
         /* Mutexes and spin locks are taken by exchanging a word of zero for something else. */
         if (size == 4 && !old && stored && (opcode == OP_sc || opcode == OP_amoswap))

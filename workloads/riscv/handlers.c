@@ -95,7 +95,7 @@ static uint64_t address_of(const struct op *op, const struct thread *thread) {
     }                                                                                              \
     SLOW_HANDLER(miss_##name) {                                                                    \
         uint64_t address = address_of(op, thread);                                                 \
-        if (!memory_load(&process->memory, address, &process->transfer, sizeof(type)))             \
+        if (!space_load(&process->memory, address, &process->transfer, sizeof(type)))              \
             return fault(op, thread, budget, FAULT_READ, address);                                 \
         thread->x[op->rd] = (uint64_t)(type)process->transfer | above;                             \
         NEXT();                                                                                    \
@@ -112,7 +112,7 @@ LOAD_INSTRUCTIONS(LOAD_HANDLER)
     }                                                                                              \
     SLOW_HANDLER(miss_##name) {                                                                    \
         uint64_t address = address_of(op, thread);                                                 \
-        if (!memory_write(&process->memory, address, &thread->x[op->rs2], sizeof(type)))           \
+        if (!space_write(&process->memory, address, &thread->x[op->rs2], sizeof(type)))            \
             return fault(op, thread, budget, FAULT_WRITE, address);                                \
         if (process->memory.code_changed) return stop_before(op + 1, thread, budget);              \
         NEXT();                                                                                    \

@@ -1,7 +1,7 @@
 #include "workloads/riscv/host_files.h"
 
 #include "base/allocate.h"
-#include "workloads/riscv/pages.h"
+#include "workloads/riscv/page_store.h"
 
 #include <dirent.h>
 #include <errno.h>

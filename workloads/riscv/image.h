@@ -29,9 +29,9 @@ struct layout {
     bool executable_stack, has_region;
 };
 
-struct memory;
+struct space;
 
 /* Checks image->file, maps it and reads its symbols. The error does not name the file. */
-bool load_elf(struct image *image, struct memory *memory, struct layout *layout,
+bool load_elf(struct image *image, struct space *memory, struct layout *layout,
               struct error *error);
 const struct symbol *symbol_at(const struct image *image, uint64_t address); /* or NULL */

@@ -47,14 +47,14 @@ struct overlay overlay_copy(const struct overlay *overlay) {
     UNSHARE(copy.nodes, copy.node_count);
     UNSHARE(copy.names, copy.name_count);
     for (size_t i = 0; i < copy.node_count; i++)
-        copy.nodes[i].pages = pages_copy(&copy.nodes[i].pages);
+        copy.nodes[i].pages = page_store_copy(&copy.nodes[i].pages);
     for (size_t i = 0; i < copy.name_count; i++) copy.names[i].path = copy_text(copy.names[i].path);
     copy.places = map_copy(&overlay->places);
     return copy;
 }
 
 void overlay_free(struct overlay *overlay) {
-    for (size_t i = 0; i < overlay->node_count; i++) pages_free(&overlay->nodes[i].pages);
+    for (size_t i = 0; i < overlay->node_count; i++) page_store_free(&overlay->nodes[i].pages);
     for (size_t i = 0; i < overlay->name_count; i++) free(overlay->names[i].path);
     free(overlay->nodes);
     free(overlay->names);
@@ -77,7 +77,7 @@ void overlay_release(struct overlay *overlay, uint64_t node) {
     struct node *released = &overlay->nodes[node];
     if (node == NO_NODE || --released->users || released->mapped || node < FIRST_NODE) return;
     overlay->bytes -= released->pages.count * PAGE_BYTES;
-    pages_free(&released->pages);
+    page_store_free(&released->pages);
     *released = (struct node){0};
     overlay->spare = node;
 }
@@ -196,7 +196,7 @@ bool overlay_prepare(struct overlay *overlay, uint64_t number) {
 
 const uint8_t *overlay_page(const struct overlay *overlay, uint64_t node, uint64_t number) {
     const struct node *file = &overlay->nodes[node];
-    const uint8_t *page = pages_find(&file->pages, number);
+    const uint8_t *page = page_store_find(&file->pages, number);
     if (page) return page;
     bool shows = file->base && number < page_ceiling(file->inherited) >> PAGE_SHIFT;
     return shows ? file->base + (number << PAGE_SHIFT) : zero_page;
@@ -205,16 +205,16 @@ const uint8_t *overlay_page(const struct overlay *overlay, uint64_t node, uint64
 uint8_t *overlay_own_page(struct overlay *overlay, uint64_t node, uint64_t number) {
     struct node *file = &overlay->nodes[node];
     uint64_t before = file->pages.count;
-    uint8_t *page = pages_own(&file->pages, number, overlay_page(overlay, node, number));
+    uint8_t *page = page_store_own(&file->pages, number, overlay_page(overlay, node, number));
     overlay->bytes += (file->pages.count - before) * PAGE_BYTES;
     file->changed = true;
     return page;
 }
 
 void overlay_drop_pages(struct overlay *overlay, uint64_t node, uint64_t first, uint64_t end) {
-    struct pages *pages = &overlay->nodes[node].pages;
+    struct page_store *pages = &overlay->nodes[node].pages;
     overlay->bytes -= pages->count * PAGE_BYTES;
-    pages_remove(pages, first, end);
+    page_store_remove(pages, first, end);
     overlay->bytes += pages->count * PAGE_BYTES;
 }
 

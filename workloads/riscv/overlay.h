@@ -2,7 +2,7 @@
  * removed. Paths here are the host's, absolute and without "." or ".."; the root is "". */
 #pragma once
 #include "workloads/riscv/image.h"
-#include "workloads/riscv/pages.h"
+#include "workloads/riscv/page_store.h"
 
 enum node_kind {
     NODE_UNUSED,
@@ -21,13 +21,13 @@ enum { NO_NODE, INPUT_NODE, OUTPUT_NODE, FIRST_NODE };
 
 struct node {
     uint64_t kind, size;
-    uint64_t origin;     /* 1 + the index of the name whose host file lies beneath, or 0 */
-    uint64_t inherited;  /* how many bytes of that file, or of standard input, still show */
-    const uint8_t *base; /* those bytes, once the file has been opened */
-    struct pages pages;  /* what was written over them */
-    uint64_t users;      /* names and open files */
-    uint64_t modified;   /* in simulated nanoseconds */
-    uint64_t drained;    /* how much of a pipe has been read */
+    uint64_t origin;         /* 1 + the index of the name whose host file lies beneath, or 0 */
+    uint64_t inherited;      /* how many bytes of that file, or of standard input, still show */
+    const uint8_t *base;     /* those bytes, once the file has been opened */
+    struct page_store pages; /* what was written over them */
+    uint64_t users;          /* names and open files */
+    uint64_t modified;       /* in simulated nanoseconds */
+    uint64_t drained;        /* how much of a pipe has been read */
     bool mapped, changed;
 };
 

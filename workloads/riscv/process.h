@@ -130,7 +130,7 @@ struct process {
     struct uop unread[BLOCK_LIMIT];
     struct block *recent[RECENT_BLOCKS];
 
-    struct memory memory; /* last, since a copy does not take its caches */
+    struct space memory; /* last, since a copy does not take its caches */
 };
 
 static inline uint64_t *atomic_version(struct process *process, uint64_t address) {

@@ -32,7 +32,7 @@ void process_warn(struct process *process, const char *format, ...) {
 }
 
 static bool within_memory(struct process *process, struct thread *thread, struct error *error) {
-    if (!memory_exhausted(&process->memory)) return true;
+    if (!space_exhausted(&process->memory)) return true;
     return fail_in_thread(process, thread, error, "passed the memory limit of %s (--max-memory)",
                           format_size(process->memory.limit).text);
 }
@@ -74,7 +74,7 @@ static enum source_step next(struct source *source, struct source_call *call) {
     }
     struct thread *thread = process->threads[call->thread];
     if (atomic_load_explicit(&process->memory.copied, memory_order_relaxed))
-        memory_forget(&process->memory);
+        space_forget(&process->memory);
     do {
         enum source_step step =
             needs_attention(process, thread, call) ? attend(process, thread, call) : STEP_RUN;
@@ -113,8 +113,8 @@ static struct source *copy(const struct source *source) {
     process->warnings = copy_buffer(&original->warnings);
     process->directory = copy_text(original->directory);
     process->overlay = overlay_copy(&original->overlay);
-    memory_copy(&process->memory, &original->memory, &process->overlay);
-    bool shares = !original->watches.count && memory_code_is_fixed(&original->memory);
+    space_copy(&process->memory, &original->memory, &process->overlay);
+    bool shares = !original->watches.count && space_code_is_fixed(&original->memory);
     process->code = shares ? code_share(original->code) : code_create();
     if (!shares) memset(process->recent, 0, sizeof process->recent);
     return &process->source;
@@ -145,7 +145,7 @@ static void destroy(struct source *source) {
     buffer_free(&process->warnings);
     map_free(&process->watches);
     code_release(process->code);
-    memory_free(&process->memory);
+    space_free(&process->memory);
     overlay_free(&process->overlay);
     release_image(process->image);
     free(process);
@@ -198,7 +198,7 @@ static bool load(struct process *process, const struct program_options *options,
     if (!load_elf(image, &process->memory, &layout, error) ||
         !process_start(process, options, &layout, error))
         return false;
-    if (memory_exhausted(&process->memory))
+    if (space_exhausted(&process->memory))
         return fail(error, "does not fit in the memory limit of %s (--max-memory)",
                     format_size(process->memory.limit).text);
     process->source.has_region = layout.has_region;
@@ -223,8 +223,8 @@ struct source *program_open(const struct program_options *options, struct error 
     process->directory = copy_text(WORKING_FOLDER);
     process->code = code_create();
     overlay_init(&process->overlay, process->image);
-    memory_init(&process->memory, &process->overlay,
-                options->memory_limit ? options->memory_limit : PROGRAM_MEMORY_LIMIT);
+    space_init(&process->memory, &process->overlay,
+               options->memory_limit ? options->memory_limit : PROGRAM_MEMORY_LIMIT);
     open_standard_files(process);
     if (load(process, options, error)) return &process->source;
     fail_at(error, "%s", options->path);
@@ -268,5 +268,5 @@ uint64_t program_register(const struct source *source, uint32_t thread, unsigned
 }
 
 bool program_read(struct source *source, uint64_t address, void *bytes, size_t size) {
-    return memory_read(&((struct process *)source)->memory, address, bytes, size);
+    return space_read(&((struct process *)source)->memory, address, bytes, size);
 }

@@ -93,7 +93,7 @@ int take_awaited_signal(struct process *process, struct thread *thread) {
     if (!awaited) return 0;
     struct signal_details details = take(process, thread, lowest(awaited));
     if (thread->wait.report)
-        memory_write(&process->memory, thread->wait.report, &details, sizeof details);
+        space_write(&process->memory, thread->wait.report, &details, sizeof details);
     return details.signal;
 }
 
@@ -122,7 +122,7 @@ static bool enter_handler(struct process *process, struct thread *thread,
     bool switches = action->flags & SA_ONSTACK && !frame.stack.flags;
     uint64_t top = switches ? frame.stack.start + frame.stack.size : thread->x[RISCV_SP];
     uint64_t address = (top - sizeof frame) & ~UINT64_C(15);
-    if (!memory_write(&process->memory, address, &frame, sizeof frame)) return false;
+    if (!space_write(&process->memory, address, &frame, sizeof frame)) return false;
     thread->pc = action->handler & ~UINT64_C(1);
     thread->x[RISCV_RA] = SIGNAL_RETURN_ADDRESS;
     thread->x[RISCV_SP] = thread->x[RISCV_A0 + 1] = address;
@@ -144,14 +144,14 @@ static bool report_fault(const struct process *process, const struct thread *thr
                                         [FAULT_BREAKPOINT] = "a trap instruction at address"};
     uint32_t bits = 0;
     if (fault.kind == FAULT_ILLEGAL) {
-        memory_read(&process->memory, fault.address, &bits, sizeof bits);
+        space_read(&process->memory, fault.address, &bits, sizeof bits);
         return fail_in_thread(process, thread, error,
                               "crashed with SIGILL: 0x%08x is not a valid RV64GC instruction here "
                               "(is it built with -march=rv64gc?)",
                               is_compressed(bits) ? bits & 0xffff : bits);
     }
     bool near_stack = fault.address - thread->x[RISCV_SP] + PAGE_BYTES < (uint64_t)STACK_BYTES &&
-                      !memory_read(&process->memory, thread->x[RISCV_SP], &bits, 1);
+                      !space_read(&process->memory, thread->x[RISCV_SP], &bits, 1);
     return fail_in_thread(process, thread, error, "crashed with SIG%s: %s 0x%" PRIx64 "%s",
                           sigabbrev_np(signal), deeds[fault.kind], fault.address,
                           near_stack ? ", a stack overflow" : "");
@@ -164,7 +164,7 @@ static bool deliver_fault(struct process *process, struct thread *thread, struct
                  : fault.kind == FAULT_BREAKPOINT ? SIGTRAP
                  : fault.kind == FAULT_MISALIGNED ? SIGBUS
                                                   : SIGSEGV;
-    bool forbidden = signal == SIGSEGV && memory_region(&process->memory, fault.address);
+    bool forbidden = signal == SIGSEGV && space_region(&process->memory, fault.address);
     struct signal_details details = {
         .signal = signal, .code = forbidden ? SEGV_ACCERR : 1, .subject = fault.address};
     /* A handler that itself cannot be entered would be tried for ever. */

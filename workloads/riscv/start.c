@@ -38,18 +38,17 @@ static size_t list_bytes(const char *const *texts, size_t *count) {
     return bytes;
 }
 
-static void map_fixed_parts(struct memory *memory, const struct layout *layout) {
+static void map_fixed_parts(struct space *memory, const struct layout *layout) {
     /* li a7, 139; ecall. Unwinders know a signal frame by these two instructions. */
     static const uint32_t signal_return[] = {0x08b00893, ECALL};
     uint64_t start = SIGNAL_RETURN_ADDRESS, end = start + PAGE_BYTES;
-    memory_map(memory, (struct region){.start = start, .end = end, .protection = MAY_WRITE});
-    memory_write(memory, start, signal_return, sizeof signal_return);
-    memory_protect(memory, start, end, MAY_READ | MAY_EXECUTE);
-    memory_map(
-        memory,
-        (struct region){.start = STACK_BOTTOM,
-                        .end = ADDRESS_LIMIT,
-                        .protection = layout->executable_stack ? MAY_ALL : MAY_READ | MAY_WRITE});
+    space_map(memory, (struct region){.start = start, .end = end, .protection = MAY_WRITE});
+    space_write(memory, start, signal_return, sizeof signal_return);
+    space_protect(memory, start, end, MAY_READ | MAY_EXECUTE);
+    space_map(memory, (struct region){
+                          .start = STACK_BOTTOM,
+                          .end = ADDRESS_LIMIT,
+                          .protection = layout->executable_stack ? MAY_ALL : MAY_READ | MAY_WRITE});
 }
 
 static uint64_t checksum(uint64_t sum, const void *bytes, size_t size) {
@@ -95,8 +94,8 @@ bool process_start(struct process *process, const struct program_options *option
     thread->x[RISCV_SP] = (frame.data_address - frame.words.size) & ~UINT64_C(15);
     process->break_start = process->break_end = page_ceiling(layout->end);
     map_fixed_parts(&process->memory, layout);
-    memory_write(&process->memory, frame.data_address, frame.data.data, frame.data.size);
-    memory_write(&process->memory, thread->x[RISCV_SP], frame.words.data, frame.words.size);
+    space_write(&process->memory, frame.data_address, frame.data.data, frame.data.size);
+    space_write(&process->memory, thread->x[RISCV_SP], frame.words.data, frame.words.size);
 
     image->identity = checksum(arguments, image->file.bytes, image->file.size);
     image->identity = checksum(image->identity, frame.data.data, frame.data.size);

@@ -74,11 +74,11 @@ enum source_step system_call(struct process *process, struct thread *thread,
 }
 
 int64_t copy_in(const struct request *request, uint64_t address, void *bytes, size_t size) {
-    return memory_read(&request->process->memory, address, bytes, size) ? 0 : -EFAULT;
+    return space_read(&request->process->memory, address, bytes, size) ? 0 : -EFAULT;
 }
 
 int64_t copy_out(struct request *request, uint64_t address, const void *bytes, size_t size) {
-    return memory_write(&request->process->memory, address, bytes, size) ? 0 : -EFAULT;
+    return space_write(&request->process->memory, address, bytes, size) ? 0 : -EFAULT;
 }
 
 void fill_random(struct process *process, uint8_t *bytes, size_t size) {

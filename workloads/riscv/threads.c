@@ -63,7 +63,7 @@ static void interrupt(struct process *process, struct thread *thread, uint64_t n
     if (wait->report && !wait->signals) {
         uint64_t left = (wait->deadline == NEVER ? TIME_LIMIT : wait->deadline) - now;
         const uint64_t time[] = {left / BILLION, left % BILLION};
-        memory_write(&process->memory, wait->report, time, sizeof time);
+        space_write(&process->memory, wait->report, time, sizeof time);
     }
     bool restarts = wait->interruption == RESTARTABLE && next_signal_restarts(process, thread);
     if (restarts) thread->pc -= 4;
@@ -267,7 +267,7 @@ static void describe_futex(const struct process *process, const struct wait *wai
     }
     uint32_t owner = 0;
     if (wait->kind == WAIT_LOCK &&
-        memory_read(&process->memory, wait->object + MUTEX_OWNER_OFFSET, &owner, sizeof owner) &&
+        space_read(&process->memory, wait->object + MUTEX_OWNER_OFFSET, &owner, sizeof owner) &&
         owner - PROCESS_ID < process->thread_count)
         buffer_print(text, ", held by thread %u,", owner - PROCESS_ID);
 }

@@ -78,10 +78,10 @@ static int64_t write_part(struct request *request, const struct open_file *file,
         buffer_put(&process->output, bytes, size < room ? size : room);
         if (size > room) process_warn(process, "only the first 64MiB of output were kept");
     } else if (node->kind == NODE_FILE || node->kind == NODE_PIPE) {
-        if (position + size > ADDRESS_LIMIT || memory_exhausted(&process->memory)) return -EFBIG;
+        if (position + size > ADDRESS_LIMIT || space_exhausted(&process->memory)) return -EFBIG;
         const uint8_t *old = overlay_page(&process->overlay, file->node, position >> PAGE_SHIFT);
         uint8_t *page = overlay_own_page(&process->overlay, file->node, position >> PAGE_SHIFT);
-        if (node->mapped && page != old) memory_forget(&process->memory);
+        if (node->mapped && page != old) space_forget(&process->memory);
         memcpy(page + position % PAGE_BYTES, bytes, size);
         if (position + size > node->size) node->size = position + size;
         node->modified = request->now;
@@ -196,7 +196,7 @@ int64_t resize_file(struct request *request, uint64_t number, uint64_t size) {
     if (size && !overlay_prepare(&process->overlay, number)) return -errno;
     overlay_resize(&process->overlay, number, size);
     node->modified = request->now;
-    if (node->mapped) memory_forget(&process->memory);
+    if (node->mapped) space_forget(&process->memory);
     return 0;
 }
 

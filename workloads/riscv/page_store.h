@@ -8,7 +8,7 @@ enum { PAGE_SHIFT = 12, PAGE_BYTES = 1 << PAGE_SHIFT };
 /* Bounds addresses, as Sv39 does, and the size of a file. */
 #define ADDRESS_LIMIT (UINT64_C(1) << 38)
 
-struct pages {
+struct page_store {
     struct map places; /* from the number of a leaf to its place in `leaves` */
     struct leaf **leaves;
     size_t room;
@@ -31,13 +31,14 @@ static inline size_t page_part(uint64_t address, uint64_t size) {
     return size < left ? size : left;
 }
 
-const uint8_t *pages_find(const struct pages *pages, uint64_t number); /* NULL if absent */
+const uint8_t *page_store_find(const struct page_store *pages,
+                               uint64_t number); /* NULL if absent */
 /* The page, made private. One that was absent starts as a copy of `initial`. */
-uint8_t *pages_own(struct pages *pages, uint64_t number, const uint8_t *initial);
+uint8_t *page_store_own(struct page_store *pages, uint64_t number, const uint8_t *initial);
 /* Advances `*number` to the first page present at or after it; false if none is before `end`. */
-bool pages_next(const struct pages *pages, uint64_t *number, uint64_t end);
-void pages_remove(struct pages *pages, uint64_t first, uint64_t end);
+bool page_store_next(const struct page_store *pages, uint64_t *number, uint64_t end);
+void page_store_remove(struct page_store *pages, uint64_t first, uint64_t end);
 /* To a range that holds no pages. */
-void pages_move(struct pages *pages, uint64_t first, uint64_t end, uint64_t destination);
-struct pages pages_copy(const struct pages *pages);
-void pages_free(struct pages *pages);
+void page_store_move(struct page_store *pages, uint64_t first, uint64_t end, uint64_t destination);
+struct page_store page_store_copy(const struct page_store *pages);
+void page_store_free(struct page_store *pages);

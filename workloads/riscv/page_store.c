@@ -1,4 +1,4 @@
-#include "workloads/riscv/pages.h"
+#include "workloads/riscv/page_store.h"
 
 #include "base/allocate.h"
 
@@ -38,13 +38,13 @@ static struct leaf *new_leaf(const struct leaf *original) {
     return leaf;
 }
 
-static struct leaf **find_leaf(const struct pages *pages, uint64_t number) {
+static struct leaf **find_leaf(const struct page_store *pages, uint64_t number) {
     const uint64_t *place = map_find(&pages->places, number / LEAF_PAGES);
     return place ? &pages->leaves[*place] : NULL;
 }
 
 /* The page's slot in a leaf that no copy shares. */
-static struct page **own_slot(struct pages *pages, uint64_t number) {
+static struct page **own_slot(struct page_store *pages, uint64_t number) {
     struct leaf **leaf = find_leaf(pages, number);
     if (!leaf) {
         size_t place = pages->places.count;
@@ -60,13 +60,13 @@ static struct page **own_slot(struct pages *pages, uint64_t number) {
     return &(*leaf)->pages[number % LEAF_PAGES];
 }
 
-const uint8_t *pages_find(const struct pages *pages, uint64_t number) {
+const uint8_t *page_store_find(const struct page_store *pages, uint64_t number) {
     struct leaf **leaf = find_leaf(pages, number);
     const struct page *page = leaf ? (*leaf)->pages[number % LEAF_PAGES] : NULL;
     return page ? page->bytes : NULL;
 }
 
-uint8_t *pages_own(struct pages *pages, uint64_t number, const uint8_t *initial) {
+uint8_t *page_store_own(struct page_store *pages, uint64_t number, const uint8_t *initial) {
     struct page **slot = own_slot(pages, number), *old = *slot;
     if (old && atomic_load(&old->users) == 1) return old->bytes;
     *slot = reallocate(NULL, 1, sizeof **slot);
@@ -77,7 +77,7 @@ uint8_t *pages_own(struct pages *pages, uint64_t number, const uint8_t *initial)
     return (*slot)->bytes;
 }
 
-bool pages_next(const struct pages *pages, uint64_t *number, uint64_t end) {
+bool page_store_next(const struct page_store *pages, uint64_t *number, uint64_t end) {
     while (pages->count && *number < end) {
         struct leaf **leaf = find_leaf(pages, *number);
         if (leaf && (*leaf)->pages[*number % LEAF_PAGES]) return true;
@@ -86,26 +86,26 @@ bool pages_next(const struct pages *pages, uint64_t *number, uint64_t end) {
     return false;
 }
 
-static struct page *take(struct pages *pages, uint64_t number) {
+static struct page *take(struct page_store *pages, uint64_t number) {
     struct page **slot = own_slot(pages, number), *page = *slot;
     *slot = NULL;
     return page;
 }
 
-void pages_remove(struct pages *pages, uint64_t first, uint64_t end) {
-    for (uint64_t number = first; pages_next(pages, &number, end); pages->count--)
+void page_store_remove(struct page_store *pages, uint64_t first, uint64_t end) {
+    for (uint64_t number = first; page_store_next(pages, &number, end); pages->count--)
         release_page(take(pages, number));
 }
 
-void pages_move(struct pages *pages, uint64_t first, uint64_t end, uint64_t destination) {
-    for (uint64_t number = first; pages_next(pages, &number, end);) {
+void page_store_move(struct page_store *pages, uint64_t first, uint64_t end, uint64_t destination) {
+    for (uint64_t number = first; page_store_next(pages, &number, end);) {
         struct page *page = take(pages, number);
         *own_slot(pages, destination + number - first) = page;
     }
 }
 
-struct pages pages_copy(const struct pages *pages) {
-    struct pages copy = *pages;
+struct page_store page_store_copy(const struct page_store *pages) {
+    struct page_store copy = *pages;
     copy.places = map_copy(&pages->places);
     copy.room = copy.places.count;
     UNSHARE(copy.leaves, copy.room);
@@ -113,9 +113,9 @@ struct pages pages_copy(const struct pages *pages) {
     return copy;
 }
 
-void pages_free(struct pages *pages) {
+void page_store_free(struct page_store *pages) {
     for (size_t i = 0; i < pages->places.count; i++) release_leaf(pages->leaves[i]);
     free(pages->leaves);
     map_free(&pages->places);
-    *pages = (struct pages){0};
+    *pages = (struct page_store){0};
 }

@@ -32,8 +32,8 @@ struct translations {
     } write[TRANSLATIONS];
 };
 
-struct memory {
-    struct pages pages;
+struct space {
+    struct page_store pages;
     struct region *regions; /* in order of address */
     size_t region_count, region_room;
     struct overlay *overlay;
@@ -44,30 +44,30 @@ struct memory {
     struct translations cache;
 };
 
-void memory_init(struct memory *memory, struct overlay *overlay, uint64_t limit);
-void memory_copy(struct memory *copy, const struct memory *memory, struct overlay *overlay);
-void memory_free(struct memory *memory);
+void space_init(struct space *space, struct overlay *overlay, uint64_t limit);
+void space_copy(struct space *copy, const struct space *space, struct overlay *overlay);
+void space_free(struct space *space);
 /* Empties the caches: needed after a copy was taken, or a mapped file was changed. */
-void memory_forget(struct memory *memory);
+void space_forget(struct space *space);
 /* Whether pages and files together have passed the limit. Writes then fail. */
-bool memory_exhausted(const struct memory *memory);
+bool space_exhausted(const struct space *space);
 
-/* Each is false if some byte may not be accessed. memory_load also fills the cache. */
-bool memory_read(const struct memory *memory, uint64_t address, void *bytes, size_t size);
-bool memory_load(struct memory *memory, uint64_t address, void *bytes, size_t size);
-bool memory_write(struct memory *memory, uint64_t address, const void *bytes, size_t size);
+/* Each is false if some byte may not be accessed. space_load also fills the cache. */
+bool space_read(const struct space *space, uint64_t address, void *bytes, size_t size);
+bool space_load(struct space *space, uint64_t address, void *bytes, size_t size);
+bool space_write(struct space *space, uint64_t address, const void *bytes, size_t size);
 /* Two bytes of code at an even address. A later write to them sets `code_changed`. */
-bool memory_fetch(struct memory *memory, uint64_t address, uint16_t *parcel);
+bool space_fetch(struct space *space, uint64_t address, uint16_t *parcel);
 /* Whether code can change in no other way than by a change of mappings. */
-bool memory_code_is_fixed(const struct memory *memory);
+bool space_code_is_fixed(const struct space *space);
 
 /* Ranges below are whole pages inside the address space. */
-const struct region *memory_region(const struct memory *memory, uint64_t address); /* or NULL */
-bool memory_is_free(const struct memory *memory, uint64_t start, uint64_t end);
-bool memory_is_mapped(const struct memory *memory, uint64_t start, uint64_t end);
-uint64_t memory_find_room(const struct memory *memory, uint64_t size); /* the highest, or 0 */
-void memory_map(struct memory *memory, struct region region);          /* replaces what was there */
-void memory_unmap(struct memory *memory, uint64_t start, uint64_t end);
-void memory_protect(struct memory *memory, uint64_t start, uint64_t end, uint64_t protection);
+const struct region *space_region(const struct space *space, uint64_t address); /* or NULL */
+bool space_is_free(const struct space *space, uint64_t start, uint64_t end);
+bool space_is_mapped(const struct space *space, uint64_t start, uint64_t end);
+uint64_t space_find_room(const struct space *space, uint64_t size); /* the highest, or 0 */
+void space_map(struct space *space, struct region region);          /* replaces what was there */
+void space_unmap(struct space *space, uint64_t start, uint64_t end);
+void space_protect(struct space *space, uint64_t start, uint64_t end, uint64_t protection);
 /* Drops private pages, so that the range reads as zeros or as its file again. */
-void memory_discard(struct memory *memory, uint64_t start, uint64_t end);
+void space_discard(struct space *space, uint64_t start, uint64_t end);
