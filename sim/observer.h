@@ -11,8 +11,8 @@
     X(L1I_FILL, "l1i.fill", "physical address")                                                    \
     X(L1D_FILL, "l1d.fill", "physical address")                                                    \
     X(L2_FILL, "l2.fill", "physical address")                                                      \
-    X(ITLB_MISS, "itlb.miss", "virtual address")                                                   \
-    X(DTLB_MISS, "dtlb.miss", "virtual address")                                                   \
+    X(ITLB_MISS, "itlb.miss", "virtual address; `detail` is the cycles it costs")                  \
+    X(DTLB_MISS, "dtlb.miss", "virtual address; `detail` is the cycles it costs")                  \
     X(MISPREDICT, "branch.mispredict", "address of the branch")                                    \
     X(REDIRECT, "branch.recover", "0; fetch has resumed after a misprediction")                    \
     X(ATOMIC, "atomic", "virtual address")                                                         \

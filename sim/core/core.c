@@ -85,8 +85,6 @@ struct located translate_miss(struct core *core, struct tlb *tlb, uint64_t addre
     uint64_t page = address >> core->page_shift, key = page ^ core->space;
     uint32_t delay = tlb->miss_latency;
     core->counts[fetch ? COUNT_ITLB_MISSES : COUNT_DTLB_MISSES]++;
-    observe(core->context, fetch ? OBSERVE_ITLB_MISS : OBSERVE_DTLB_MISS, cycle, core->index,
-            address);
 
     const struct translation *known = has_second_level ? tlb_find(&core->stlb, key) : NULL;
     struct translation translation = known ? *known : (struct translation){0};
@@ -102,6 +100,15 @@ struct located translate_miss(struct core *core, struct tlb *tlb, uint64_t addre
     }
     translation.ready = cycle + delay;
     tlb_insert(tlb, key, translation);
+    enum observation_kind kind = fetch ? OBSERVE_ITLB_MISS : OBSERVE_DTLB_MISS;
+    if (observed(core->context, kind))
+        context_report(core->context,
+                       (struct observation){.kind = kind,
+                                            .cycle = cycle,
+                                            .core = core->index,
+                                            .thread = core->context->threads[core->index],
+                                            .subject = address,
+                                            .detail = delay});
     return (struct located){(address >> core->line_shift) + translation.line_offset, 0, delay};
 }
 

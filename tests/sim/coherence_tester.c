@@ -1,0 +1,188 @@
+#include "tests/sim/coherence_tester.h"
+
+#include "base/allocate.h"
+
+#include <inttypes.h>
+
+enum { MOST_CORES = 6, MOST_LINES = 12, AGENTS_PER_L1 = 2, PATIENCE = 1000000, FREE = -3 };
+
+/* One access at a time, like a load or store of a core. */
+struct agent {
+    struct access access;
+    int waits_for; /* an MSHR, ACCESS_NO_MSHR or FREE */
+};
+
+struct tester {
+    struct context context;
+    struct hierarchy hierarchy;
+    struct random random;
+    struct map memory;
+    struct agent agents[2 * MOST_CORES * AGENTS_PER_L1];
+    uint32_t latest[MOST_LINES], writes;
+    uint64_t lines, nodes, pause, to_start, to_finish, last_progress;
+};
+
+static size_t index_of(const char *const *names, const char *name) {
+    size_t index = 0;
+    while (names[index] != name) index++;
+    return index;
+}
+
+static void note_rule(void *context, const struct observation *observation) {
+    struct coherence_result *result = context;
+    const struct coherence_step *step = &observation->coherence;
+    if (step->node[1] == '2')
+        result->l2_rules[index_of(l2_state_names, step->before)]
+                        [index_of(l2_event_names, step->event)]++;
+    else
+        result->l1_rules[index_of(l1_state_names, step->before)]
+                        [index_of(l1_event_names, step->event)]++;
+}
+
+static void violation(struct tester *tester, const char *what, uint64_t line) {
+    tester->context.broken = true;
+    fail(&tester->context.fault, "%s: line %" PRIu64 ", cycle %" PRIu64, what, line,
+         tester->context.events.now);
+}
+
+/* Where an L1 keeps a line that it may read, or NULL. */
+static uint32_t *readable_value(struct l1 *l1, uint64_t line, bool *writable) {
+    uint32_t slot = tags_search(&l1->tags, line);
+    *writable = slot != NO_SLOT && tags_state(&l1->tags, slot) >= L1_E;
+    if (slot != NO_SLOT) return &l1->values[slot];
+    for (struct mshr *mshr = l1->mshrs; mshr < l1->mshrs + l1->extent; mshr++)
+        if (mshr->line == line && (mshr->state == L1_SM_AD || mshr->state == L1_SM_A))
+            return &mshr->value;
+    return NULL;
+}
+
+static void check_line(struct tester *tester, uint64_t line) {
+    unsigned readers = 0, writers = 0;
+    for (size_t node = 0; node < tester->nodes; node++) {
+        bool writable = false;
+        const uint32_t *value = readable_value(&tester->hierarchy.l1s[node], line, &writable);
+        readers += value != NULL;
+        writers += writable;
+        if (value && *value != tester->latest[line]) violation(tester, "a stale value", line);
+    }
+    if (writers && readers > 1) violation(tester, "a writer is not alone", line);
+    if (readers && tags_search(&tester->hierarchy.l2.tags, line) == NO_SLOT)
+        violation(tester, "not included in the L2", line);
+}
+
+static void rest(struct tester *tester, struct agent *agent) {
+    agent->waits_for = FREE;
+    events_add(&tester->context.events,
+               tester->context.events.now + 1 + random_below(&tester->random, tester->pause),
+               (struct event){.kind = EVENT_CORE, .value = (uint32_t)(agent - tester->agents)});
+}
+
+static void attempt(struct tester *tester, struct agent *agent) {
+    struct l1 *l1 = &tester->hierarchy.l1s[(agent - tester->agents) / AGENTS_PER_L1];
+    struct access *access = &agent->access;
+    access->cycle = tester->context.events.now;
+    bool quick = random_below(&tester->random, 2) && l1_hits(l1, access->line, access->write);
+    agent->waits_for = quick ? ACCESS_HIT : l1_access(&tester->hierarchy, l1, *access);
+    if (l1->prefetch.state && !access->repeated) l1_prefetch(&tester->hierarchy, l1, *access);
+    access->repeated = true;
+    if (agent->waits_for != ACCESS_HIT) return;
+    bool writable = false;
+    uint32_t *value = readable_value(l1, access->line, &writable);
+    if (!value || (access->write && !writable))
+        violation(tester, "a hit without permission", access->line);
+    else if (*value != tester->latest[access->line])
+        violation(tester, "a stale value was read", access->line);
+    else if (access->write)
+        *value = tester->latest[access->line] = ++tester->writes;
+    tester->to_finish--;
+    tester->last_progress = access->cycle;
+    rest(tester, agent);
+}
+
+static void start(struct tester *tester, struct agent *agent) {
+    if (!tester->to_start) return;
+    tester->to_start--;
+    bool fetches = (agent - tester->agents) / AGENTS_PER_L1 % 2;
+    if (fetches &&
+        random_below(&tester->random, 8)) { /* seldom, or no line would ever be exclusive */
+        tester->to_start++;
+        events_add(&tester->context.events, tester->context.events.now + 100,
+                   (struct event){.kind = EVENT_CORE, .value = (uint32_t)(agent - tester->agents)});
+        return;
+    }
+    agent->access = (struct access){.line = random_below(&tester->random, tester->lines),
+                                    .write = !fetches && random_below(&tester->random, 5) < 2};
+    attempt(tester, agent);
+}
+
+static void step(struct tester *tester) {
+    struct event event = events_take(&tester->context.events);
+    if (event.kind == EVENT_CORE) {
+        start(tester, &tester->agents[event.value]);
+        return;
+    }
+    struct release release = hierarchy_handle(&tester->hierarchy, &event);
+    if (event.kind != EVENT_DRAM && event.line < tester->lines) check_line(tester, event.line);
+    for (size_t i = 0; release.mshr >= 0 && i < AGENTS_PER_L1; i++) {
+        struct agent *agent = &tester->agents[release.node * AGENTS_PER_L1 + i];
+        if (agent->waits_for == release.mshr || agent->waits_for == ACCESS_NO_MSHR)
+            attempt(tester, agent);
+    }
+}
+
+static struct cache_config random_cache(struct random *random, uint64_t most_sets,
+                                        uint64_t most_mshrs) {
+    struct cache_config cache = {.ways = 1 + random_below(random, 2)};
+    cache.size = 64 * cache.ways * (1 + random_below(random, most_sets));
+    cache.latency = 1 + random_below(random, 3);
+    cache.mshrs = 1 + random_below(random, most_mshrs);
+    cache.replacement = random_below(random, 4);
+    cache.prefetcher = !random_below(random, 6);
+    return cache;
+}
+
+static struct config random_machine(struct random *random) {
+    struct config config = config_default();
+    config.cores = 2 + random_below(random, MOST_CORES - 1);
+    config.l1i = random_cache(random, 2, 2);
+    config.l1d = random_cache(random, 2, 3);
+    config.l2 = random_cache(random, 4, 4);
+    config.memory.model = random_below(random, 4) ? MEMORY_FIXED : MEMORY_DRAM;
+    config.memory.latency = 1 + random_below(random, 20);
+    return config;
+}
+
+void test_coherence(const struct protocol *protocol, uint64_t seed, uint64_t operations,
+                    struct coherence_result *result) {
+    struct tester *tester = allocate(1, sizeof *tester);
+    struct context *context = &tester->context;
+    tester->random = random_seeded(seed, 0);
+    struct config config = random_machine(&tester->random);
+    context_init(context, &config, seed);
+    context->observer = (struct observer){1U << OBSERVE_COHERENCE, note_rule, result};
+    hierarchy_init(&tester->hierarchy, context);
+    tester->hierarchy.protocol = protocol;
+    tester->hierarchy.jitter = 1U << random_below(&tester->random, 11);
+    tester->hierarchy.memory_values = &tester->memory;
+    tester->nodes = 2 * config.cores;
+    tester->lines = 2 + random_below(&tester->random, MOST_LINES - 1);
+    tester->pause = 1U << random_below(&tester->random, 8);
+    tester->to_start = tester->to_finish = operations;
+    for (size_t i = 0; i < tester->nodes * AGENTS_PER_L1; i++) rest(tester, &tester->agents[i]);
+
+    while (context->events.next != UINT64_MAX && !context->broken) {
+        step(tester);
+        if (context->events.now > tester->last_progress + PATIENCE)
+            violation(tester, "no progress", 0);
+    }
+    for (size_t slot = 0; slot < tags_size(&tester->hierarchy.l2.tags) && !context->broken; slot++)
+        if (tester->hierarchy.l2.entries[slot].state > L2_Owned)
+            violation(tester, "left busy", slot);
+    if (tester->to_finish && !context->broken) violation(tester, "deadlock", 0);
+    result->passed = !context->broken;
+    result->error = context->fault;
+    hierarchy_free(&tester->hierarchy);
+    events_free(&context->events);
+    map_free(&tester->memory);
+    free(tester);
+}
