@@ -1,0 +1,210 @@
+/* Every parameter acts on timing, and the pluggable policies do what their names say. */
+#include "base/allocate.h"
+#include "tests/sim/simulate.h"
+
+#include <string.h>
+
+#define MISSES "load 0x100000 stride 64 writes r1\n"
+#define CHASE "load 0x100000 stride 64 reads r1 writes r1\n"
+#define CHAIN(operation) operation " reads r1 writes r1"
+#define CHASE_IN(span, stride) CHAIN("load 0x100000 stride " stride " span " span)
+#define THREE_PAGES "compute 1 pc 0x10000\ncompute 1 pc 0x20000\ncompute 1 pc 0x30000"
+#define THREE_JUMPS                                                                                \
+    "jump pc 0x1000 target 0x1100\njump pc 0x1100 target 0x1200\njump pc 0x1200 target 0x1000"
+#define NESTED_CALLS                                                                               \
+    "call pc 0x1000 target 0x2000\ncall pc 0x2000 target 0x3000\n"                                 \
+    "return pc 0x3000 target 0x2004\nreturn pc 0x2004 target 0x1004"
+#define PATTERN "branch every 3\ncompute 8"
+
+static const struct {
+    const char *parameter, *slower, *faster, *others, *loop;
+} effects[] = {
+    {"line_size", "32", "128", "", CHAIN("load 0x100000 stride 16")},
+    {"core.model", "blocking", "ooo", "", MISSES},
+    {"core.width", "2", "4", "", "compute 8"},
+    {"core.rob", "8", "64", "", MISSES},
+    {"core.load_queue", "2", "16", "", MISSES},
+    {"core.store_queue", "2", "16", "", "store 0x100000 stride 64"},
+    {"core.fetch_queue", "2", "16", "", "compute 8"},
+    {"core.memory_ports", "1", "4", "", "load 0x1000"},
+    {"core.commit_latency", "9", "1", "core.rob=8", "compute 8"},
+    {"units.alu", "1", "4", "", "compute 8"},
+    {"units.multiply", "1", "4", "", "multiply"},
+    {"units.fp_add", "1", "4", "", "fp-add"},
+    {"units.fp_multiply", "1", "4", "", "fp-multiply"},
+    {"alu.latency", "2", "1", "", CHAIN("compute 1")},
+    {"multiply.latency", "15", "2", "", CHAIN("multiply")},
+    {"divide.latency", "80", "30", "", CHAIN("divide")},
+    {"fp_add.latency", "5", "1", "", CHAIN("fp-add")},
+    {"fp_multiply.latency", "5", "2", "", CHAIN("fp-multiply")},
+    {"fp_divide.latency", "35", "15", "", CHAIN("fp-divide")},
+    {"fp_sqrt.latency", "35", "25", "", CHAIN("fp-sqrt")},
+    {"alu.interval", "2", "1", "", "compute 8"},
+    {"multiply.interval", "3", "1", "", "multiply"},
+    {"divide.interval", "20", "5", "", "divide"},
+    {"fp_add.interval", "3", "1", "", "fp-add"},
+    {"fp_multiply.interval", "3", "1", "", "fp-multiply"},
+    {"fp_divide.interval", "12", "4", "", "fp-divide"},
+    {"fp_sqrt.interval", "24", "4", "", "fp-sqrt"},
+    {"branch.predictor", "bimodal", "gshare", "", PATTERN},
+    {"branch.penalty", "10", "2", "", "branch chance 50%"},
+    {"branch.entries", "16", "4096", "", "branch every 9"},
+    {"branch.history", "1", "8", "", PATTERN},
+    {"branch.btb_entries", "2", "16", "branch.btb_ways=0", THREE_JUMPS},
+    {"branch.btb_ways", "1", "0", "branch.btb_entries=4", THREE_JUMPS},
+    {"branch.return_stack", "1", "4", "", NESTED_CALLS},
+    {"branch.indirect_entries", "0", "64", "",
+     "branch taken\nindirect-jump pc 0x1000 target 0x2000\n"
+     "branch not-taken\nindirect-jump pc 0x1000 target 0x3000"},
+    {"branch.speculative_update", "off", "on", "branch.history=8", "branch every 7"},
+    {"l1i.size", "128", "1KiB", "l1i.ways=2", THREE_JUMPS},
+    {"l1i.ways", "1", "4", "l1i.size=256", THREE_JUMPS},
+    {"l1i.latency", "4", "1", "", "branch chance 50%"},
+    {"l1d.size", "1KiB", "8KiB", "", CHASE_IN("4KiB", "64")},
+    {"l1d.ways", "1", "4", "l1d.size=4KiB", CHASE_IN("16KiB", "4KiB")},
+    {"l1d.latency", "4", "1", "", CHAIN("load 0x1000")},
+    {"l1d.mshrs", "1", "8", "", MISSES},
+    {"l1d.prefetcher", "none", "next-line", "", CHASE},
+    {"l1d.prefetcher", "next-line", "stride", "", CHAIN("load 0x100000 stride 192")},
+    {"l1d.replacement", "lru", "random", "l1d.size=512", CHASE_IN("576", "64")},
+    {"l2.size", "2KiB", "64KiB", "l1d.size=1KiB", CHASE_IN("4KiB", "64")},
+    {"l2.ways", "1", "8", "l2.size=16KiB l1d.size=64 l1d.ways=1 os.pages=identity",
+     CHASE_IN("64KiB", "16KiB")},
+    {"l2.latency", "20", "5", "", CHASE},
+    {"l2.mshrs", "1", "8", "", MISSES},
+    {"l2.prefetcher", "none", "next-line", "", CHASE},
+    {"crossbar.latency", "9", "1", "", CHASE},
+    {"crossbar.link_width", "2", "64", "", MISSES},
+    {"itlb.entries", "2", "4", "itlb.ways=0 itlb.miss_latency=30", THREE_PAGES},
+    {"itlb.ways", "1", "0", "itlb.entries=4 itlb.miss_latency=30", THREE_PAGES},
+    {"itlb.miss_latency", "80", "30", "itlb.entries=2 itlb.ways=0", THREE_PAGES},
+    {"dtlb.entries", "4", "16", "dtlb.miss_latency=30", CHASE_IN("32KiB", "4KiB")},
+    {"dtlb.ways", "1", "0", "dtlb.entries=4 dtlb.miss_latency=30", CHASE_IN("64KiB", "16KiB")},
+    {"dtlb.miss_latency", "80", "30", "dtlb.entries=4", CHASE_IN("32KiB", "4KiB")},
+    {"stlb.entries", "4", "16", "dtlb.entries=4 stlb.ways=0", CHASE_IN("32KiB", "4KiB")},
+    {"os.page_size", "4KiB", "4MiB", "dtlb.entries=4 dtlb.miss_latency=30",
+     CHASE_IN("32KiB", "4KiB")},
+    {"os.page_fault", "200", "0", "", CHASE},
+    {"os.io_latency", "9000", "100", "", "compute 1\nio 64"},
+    {"os.io_bandwidth", "1MiB", "1GiB", "", "compute 1\nio 64"},
+    {"os.wake_latency", "900", "100", "", "compute 1\nsleep 1us"},
+    {"os.switch_cost", "900", "100", "", "compute 1\nsleep 1us"},
+    {"memory.latency", "200", "50", "", CHASE},
+    {"memory.bus_width", "4", "32", "memory.bus_cycles=2", MISSES},
+    {"memory.bus_cycles", "4", "1", "", MISSES},
+    {"memory.controller_latency", "40", "0", "memory.model=dram", CHASE},
+    {"clock", "4GHz", "1GHz", "memory.model=dram", CHASE},
+};
+
+static double turn_with(size_t row, const char *value) {
+    char *settings =
+        format_text(PAPER "%s %s=%s", effects[row].others, effects[row].parameter, value);
+    double cycles = cycles_per_turn(settings, effects[row].loop);
+    free(settings);
+    return cycles;
+}
+
+START_TEST(each_parameter_acts_on_timing) {
+    for (size_t row = 0; row < COUNT_OF(effects); row++) {
+        double slower = turn_with(row, effects[row].slower);
+        double faster = turn_with(row, effects[row].faster);
+        ck_assert_msg(slower > 1.01 * faster, "%s: %s takes %g cycles and %s takes %g",
+                      effects[row].parameter, effects[row].slower, slower, effects[row].faster,
+                      faster);
+    }
+}
+
+static double count_with(const char *parameter, const char *value, const char *trace,
+                         const char *metric) {
+    char *settings = format_text(PAPER "l1d.size=512 %s=%s", parameter, value);
+    struct outcome outcome = simulate(settings, trace);
+    free(settings);
+    return metric_of(&outcome, metric);
+}
+
+static double mispredicts(const char *predictor, const char *trace) {
+    return count_with("branch.predictor", predictor, trace, "branch.mispredicts");
+}
+
+START_TEST(predictors_with_history_learn_a_pattern) {
+    const char *pattern = "repeat 4000\nbranch every 4\nend\n";
+    ck_assert_double_eq(mispredicts("perfect", pattern), 0);
+    ck_assert_double_eq_tol(mispredicts("bimodal", pattern), 1000, 5);
+    const char *learners[] = {"two-level", "gshare", "yags", "tage"};
+    for (size_t i = 0; i < COUNT_OF(learners); i++)
+        ck_assert_double_lt(mispredicts(learners[i], pattern), 30);
+}
+
+START_TEST(tage_learns_a_loop_longer_than_the_history_of_gshare) {
+    const char *loop = "repeat 30000\nbranch every 30\nend\n";
+    ck_assert_double_gt(mispredicts("gshare", loop), 900);
+    ck_assert_double_lt(mispredicts("tage", loop), 100);
+}
+
+static double misses(const char *policy, const char *trace) {
+    return count_with("l1d.replacement", policy, trace, "l1d.misses");
+}
+
+START_TEST(every_policy_keeps_a_set_that_fits) {
+    const char *policies[] = {"lru", "random", "tree-plru", "srrip"};
+    for (size_t i = 0; i < COUNT_OF(policies); i++)
+        ck_assert_double_eq(misses(policies[i], "repeat 800\n" CHASE_IN("512", "64") "\nend\n"), 8);
+}
+
+START_TEST(srrip_keeps_reused_lines_through_a_scan) {
+    const char *trace =
+        "repeat 100\n"
+        "repeat 8\n" CHASE_IN("256", "64") "\nend\n"
+                                           "repeat 8\n" CHAIN("load 0x900000 stride 64") "\nend\n"
+                                                                                         "end\n";
+    ck_assert_double_eq(misses("lru", trace), 100 * (4 + 8));
+    ck_assert_double_eq(misses("srrip", trace), 4 + 100 * 8);
+}
+
+static void assert_stack_blames(const char *settings, const char *trace, const char *part) {
+    static const char *const parts[] = {"base",      "core",   "fetch", "branch", "l2",
+                                        "coherence", "memory", "sync",  "os"};
+    struct outcome outcome = simulate(settings, trace);
+    double sum = 0, busy_cpi = (double)counters_total(&outcome.counters, COUNT_BUSY_CYCLES) /
+                               metric_of(&outcome, "instructions");
+    for (size_t i = 0; i < COUNT_OF(parts); i++) {
+        char name[32];
+        snprintf(name, sizeof name, "cpi.%s", parts[i]);
+        sum += metric_of(&outcome, name);
+        ck_assert_msg((metric_of(&outcome, name) > busy_cpi / 2) == !strcmp(parts[i], part),
+                      "%s is %g of %g", name, metric_of(&outcome, name), busy_cpi);
+    }
+    ck_assert_double_eq_tol(sum, busy_cpi, 1e-4);
+}
+
+START_TEST(the_cpi_stack_adds_up_and_names_the_cause) {
+#define LOOP(body) "repeat 5000\n" body "\nend\n"
+    assert_stack_blames(PAPER, LOOP("compute 8"), "base");
+    assert_stack_blames(PAPER, LOOP(CHAIN("divide")), "core");
+    assert_stack_blames(PAPER "l1i.size=128", LOOP(THREE_JUMPS), "fetch");
+    assert_stack_blames(PAPER, LOOP("branch chance 50%"), "branch");
+    assert_stack_blames(PAPER "l1d.size=1KiB", LOOP(CHASE_IN("4KiB", "64")), "l2");
+    assert_stack_blames(PAPER, LOOP(CHASE), "memory");
+    assert_stack_blames(PAPER, LOOP("fence"), "sync");
+    assert_stack_blames(PAPER "cores=4", "threads 4\n" LOOP("atomic 0x1000"), "coherence");
+    assert_stack_blames(PAPER, "threads 2\n" LOOP("compute 8\nyield"), "os");
+}
+
+START_TEST(impossible_values_name_the_parameter_and_the_cause) {
+    struct config config = config_default();
+    struct error error;
+    ck_assert(!config_set(&config, "l2.sise", "1MiB", &error));
+    assert_contains(error.text, "l2.size");
+    ck_assert(!config_set(&config, "cores", "65", &error));
+    assert_contains(error.text, "64");
+    ck_assert(!config_set(&config, "branch.predictor", "oracle", &error));
+    assert_contains(error.text, "gshare");
+    ck_assert(config_set(&config, "l1d.size", "1000", &error));
+    ck_assert(!config_validate(&config, &error));
+    assert_contains(error.text, "whole number of sets");
+}
+
+TEST_MAIN(each_parameter_acts_on_timing, predictors_with_history_learn_a_pattern,
+          tage_learns_a_loop_longer_than_the_history_of_gshare, every_policy_keeps_a_set_that_fits,
+          srrip_keeps_reused_lines_through_a_scan, the_cpi_stack_adds_up_and_names_the_cause,
+          impossible_values_name_the_parameter_and_the_cause)
