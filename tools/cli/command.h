@@ -7,12 +7,12 @@
 enum command_output {
     OUTPUT_OWN,       /* the command writes what it likes */
     OUTPUT_DOCUMENT,  /* through result_emit, with --json */
-    OUTPUT_EXPERIMENT /* through result_emit, with --json and --csv */
+    OUTPUT_EXPERIMENT /* through result_emit, with --json, --csv and --html */
 };
 
 struct output_options {
     bool json;
-    const char *csv;
+    const char *csv, *html;
 };
 
 struct invocation {
@@ -21,7 +21,7 @@ struct invocation {
     struct arguments arguments;
     struct output_options output;
     const char *result_folder; /* that of --out, which gets the document as result.json */
-    struct output csv; /* opened before the command starts, so that a bad path costs no work */
+    struct output csv, html;   /* opened before the command starts, so a bad path costs no work */
 };
 
 /* In place of an exit code: the runs were handed to Slurm, so there is no result yet and no

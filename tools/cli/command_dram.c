@@ -118,7 +118,8 @@ static json_t *describe(const struct request_trace *trace, const struct replay *
 static bool simulate(struct invocation *invocation, struct request_trace *trace,
                      const struct config *config, struct output *log, struct error *error) {
     struct replay replay = replay_start(&config->dram, log->stream);
-    bool alone = log->stream == stdout && !invocation->output.json && !invocation->csv.stream;
+    bool alone = log->stream == stdout && !invocation->output.json && !invocation->csv.stream &&
+                 !invocation->html.stream;
     bool done = play(trace, &replay, log->stream, error) &&
                 (!log->stream || output_commit(log, error)) &&
                 (alone || result_emit(invocation, describe(trace, &replay, config),
@@ -132,7 +133,8 @@ static bool open_log(const struct invocation *invocation, const char *path, stru
     if (!path) return true;
     if (!output_open(log, path, error)) return false;
     return log->stream != stdout ||
-           (!invocation->output.json && invocation->csv.stream != stdout) ||
+           (!invocation->output.json && invocation->csv.stream != stdout &&
+            invocation->html.stream != stdout) ||
            fail(error, "--log - and the result would both write to standard output");
 }
 

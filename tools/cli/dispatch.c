@@ -16,6 +16,8 @@ static const struct option_row document_rows[] = {{"json", OPTION_FLAG,
 static const struct option_row experiment_rows[] = {
     {"csv", OPTION_TEXT, offsetof(struct output_options, csv), "FILE",
      .help = "also write a table as CSV; - prints only that"},
+    {"html", OPTION_TEXT, offsetof(struct output_options, html), "FILE",
+     .help = "also write a page with figures, which opens offline"},
     {0}};
 static const struct option_group document_group = {"Output", document_rows};
 static const struct option_group experiment_group = {"Output", experiment_rows};

@@ -2,6 +2,7 @@
 
 #include "base/allocate.h"
 #include "tools/cli/quote.h"
+#include "tools/report/report.h"
 #include "tools/study/store/result_folder.h"
 
 #include <string.h>
@@ -27,11 +28,18 @@ bool result_open(struct invocation *invocation, struct error *error) {
     if (options->csv && !output_open(&invocation->csv, options->csv, error)) return false;
     if (options->json && invocation->csv.stream == stdout)
         return fail(error, "--json and --csv - would both write to standard output");
+    if (!options->html) return true;
+    if (options->csv && strcmp(options->csv, options->html) == 0)
+        return fail(error, "--csv and --html would both write to %s", options->html);
+    if (!output_open(&invocation->html, options->html, error)) return false;
+    if (options->json && invocation->html.stream == stdout)
+        return fail(error, "--json and --html - would both write to standard output");
     return true;
 }
 
 void result_close(struct invocation *invocation) {
     output_discard(&invocation->csv);
+    output_discard(&invocation->html);
 }
 
 static json_t *with_heading(const struct invocation *invocation, json_t *document) {
@@ -52,7 +60,7 @@ bool result_emit(struct invocation *invocation, json_t *document, struct result_
     if (invocation->output.json) {
         json_dumpf(document, stdout, JSON_INDENT(2));
         putchar('\n');
-    } else if (invocation->csv.stream != stdout) {
+    } else if (invocation->csv.stream != stdout && invocation->html.stream != stdout) {
         form.print(stdout, document, form.context);
     }
     bool written = true;
@@ -65,6 +73,9 @@ bool result_emit(struct invocation *invocation, json_t *document, struct result_
     const char *folder = invocation->result_folder;
     if (written && folder && result_folder_check(folder, &unused))
         written = result_folder_save(folder, "result.json", document, error);
+    if (written && invocation->html.stream)
+        written = report_write(invocation->html.stream, document, NULL, error) &&
+                  output_commit(&invocation->html, error);
     json_decref(document);
     return written;
 }

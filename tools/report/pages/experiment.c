@@ -1,0 +1,129 @@
+/* The page of `run` and `compare`. */
+#include "tools/report/pages/comparison.h"
+
+enum { NAMED_GROUPS = 6 };
+
+static void describe_seeds(const struct shown_comparison *shown, struct buffer *text) {
+    for (size_t i = 0; i < shown->count && i < NAMED_GROUPS; i++) {
+        const struct shown_group *group = &shown->groups[i];
+        const json_t *seeds = json_object_get(group->json, "seeds");
+        size_t count = json_array_size(seeds);
+        buffer_print(text, "%s%s of %s", i ? "; " : "We took ",
+                     counted(shown->page, (double)group->count, "run"), group->name);
+        double first = figure_of(json_array_get(seeds, 0));
+        if (count == 1) buffer_print(text, " (seed %.0f)", first);
+        if (count > 1)
+            buffer_print(text, " (seeds %.0f to %.0f)", first,
+                         figure_of(json_array_get(seeds, count - 1)));
+    }
+    if (shown->count > NAMED_GROUPS)
+        buffer_print(text, "; and likewise for %zu more", shown->count - NAMED_GROUPS);
+    buffer_print(text, ". ");
+}
+
+static void describe_pairs(const struct shown_comparison *shown, struct buffer *text) {
+    const json_t *pair = json_array_get(shown->pairs, 0), *gain = json_object_get(pair, "gain");
+    const json_t *estimate = json_is_object(gain) ? gain : json_object_get(pair, "speedup");
+    if (!*json_get_text(pair, "test")) return;
+    buffer_print(text,
+                 "%s have distribution-free intervals (%s) and are tested with the %s test%s; a "
+                 "difference within %g%% counts as none. ",
+                 json_is_object(gain) ? "Differences" : "Speedups",
+                 json_get_text(estimate, "method"), json_get_text(pair, "test"),
+                 json_array_size(shown->pairs) > 1 ? ", with Holm's correction over all pairs" : "",
+                 json_get_figure(shown->document, "margin_percent"));
+}
+
+void describe_statistics(const struct shown_comparison *shown, struct buffer *text) {
+    if (!shown->count) return;
+    describe_seeds(shown, text);
+    if (json_is_true(json_object_get(shown->document, "sequential")))
+        buffer_print(text, "Runs were added until the result was settled, so all intervals and "
+                           "tests are ones that stay valid at any stopping time. ");
+    if (!shown->varies) return;
+    const json_t *spa = json_object_get(shown->groups->json, "spa");
+    const json_t *mean = json_object_get(shown->groups->json, "mean_interval");
+    buffer_print(text,
+                 "The confidence level is %s. We report the %s with an interval from order "
+                 "statistics (%s; Mazurek et al., MICRO 2023), and the mean with its interval "
+                 "(%s). ",
+                 format_level(json_get_figure(shown->document, "confidence")).text,
+                 json_get_text(spa, "of"), json_get_text(spa, "method"),
+                 json_get_text(mean, "method"));
+    describe_pairs(shown, text);
+}
+
+static void show_facts(const struct shown_comparison *shown) {
+    struct page *page = shown->page;
+    const json_t *misleading = most_misleading_pair(shown);
+    double runs = 0, cov = NAN, range = NAN;
+    for (size_t i = 0; i < shown->count; i++) {
+        runs += (double)shown->groups[i].count;
+        cov = fmax(cov, json_get_figure(shown->groups[i].json, "cov_percent"));
+        range = fmax(range, json_get_figure(shown->groups[i].json, "range_percent"));
+    }
+    if (!shown->varies) return;
+    const char *at_most = shown->count > 1 ? ", at most" : "";
+    json_t *facts = json_array();
+    sheet_add(facts, "tt", format_figure(runs, 0).text,
+              page_text(page, "runs of %s", counted(page, (double)shown->count, shown->noun)));
+    sheet_add(facts, "tt", format_percent(cov).text,
+              page_text(page, "coefficient of variation%s", at_most));
+    sheet_add(facts, "tt", format_percent(range).text,
+              page_text(page, "from best run to worst%s", at_most));
+    if (misleading)
+        sheet_add(facts, "tt", format_percent(json_get_figure(misleading, "wcr_percent")).text,
+                  shown->count > 2 ? "of single runs misorder the closest pair"
+                                   : "of single runs give the wrong order");
+    page_facts(page, facts);
+}
+
+static void show_properties(struct page *page, const json_t *properties) {
+    if (json_array_size(properties)) page_section(page, "Properties");
+    const json_t *property;
+    size_t i;
+    json_array_foreach(properties, i, property) {
+        page_verdict(page, json_get_text(property, "verdict"), json_get_text(property, "group"),
+                     json_get_text(property, "sentence"));
+    }
+}
+
+static void show_evidence(const struct shown_comparison *shown) {
+    struct page *page = shown->page;
+    page_section(page, "Runs");
+    show_game(shown, show_dots(shown));
+    show_summary(shown);
+    if (json_array_size(shown->pairs)) page_section(page, "Comparison");
+    show_speedups(shown);
+    show_sweep(shown);
+    show_wrong_conclusions(shown);
+    if (shown->varies) page_section(page, "Distribution");
+    show_distributions(shown);
+    if (shown->count && shown->groups->runs) page_section(page, "Inside the machine");
+    show_cpi_stacks(shown);
+    show_time_series(shown, json_object_get(shown->document, "window"));
+    show_all_metrics(shown);
+}
+
+void compose_experiment(struct page *page, const json_t *document) {
+    struct shown_comparison shown = comparison_read(page, document);
+    const char *workload = json_get_text(json_object_get(document, "workload"), "name");
+    page_begin(page,
+               page_text(page, "%s on %s", workload,
+                         shown.count == 1 ? shown.groups->name
+                                          : counted(page, (double)shown.count, shown.noun)),
+               json_get_text(document, "sentence"));
+    show_facts(&shown);
+    page_warnings(page, json_object_get(document, "warnings"));
+    show_properties(page, json_object_get(document, "properties"));
+    show_evidence(&shown);
+
+    struct buffer methods = {0};
+    describe_simulation(page, &methods, document);
+    describe_perturbation(page, &methods, json_object_get(document, "config"));
+    if (shown.count > 1)
+        buffer_print(&methods, "That is %s; the other machines differ as their names say. ",
+                     shown.groups->name);
+    describe_statistics(&shown, &methods);
+    show_methods(page, &methods, document);
+}

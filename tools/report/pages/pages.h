@@ -1,0 +1,38 @@
+/* A page for each command, and what they share. */
+#pragma once
+#include "base/allocate.h"
+#include "tools/cli/json.h"
+#include "tools/compare/figure.h"
+#include "tools/report/page.h"
+
+void compose_experiment(struct page *page, const json_t *document);
+void compose_dram(struct page *page, const json_t *document);
+/* For a command without figures: all that its document holds. */
+void compose_tables(struct page *page, const json_t *document);
+
+/* Reading a document. Text and arrays belong to the page. */
+
+bool has_text(const json_t *object, const char *key, const char *text);
+/* NAN unless it is a number. */
+double figure_of(const json_t *value);
+/* The finite numbers of an array. */
+double *figures_of(struct page *page, const json_t *array, size_t *count);
+/* From {"value", "low", "high"}. */
+struct mark mark_of(const json_t *interval);
+/* "1.048 [1.021, 1.074]", or the value alone. */
+const char *mark_text(struct page *page, struct mark mark);
+/* "mean with 95% interval (Student t)", from an interval's own label. */
+const char *interval_name(struct page *page, const json_t *interval);
+/* "seconds (s)". Without a unit, that of our own metric of the name is taken, if there is one. */
+const char *metric_title(struct page *page, const char *metric, const char *unit);
+/* "1 run", "30 runs". */
+const char *counted(struct page *page, double count, const char *noun);
+/* A string or number as text. */
+const char *value_text(struct page *page, const json_t *value);
+
+/* The methods paragraph. Each adds sentences to `text`, if the document has what it takes. */
+
+void describe_simulation(struct page *page, struct buffer *text, const json_t *document);
+void describe_perturbation(struct page *page, struct buffer *text, const json_t *config);
+/* Ends the page with the paragraph, which it frees, the command and the parameters. */
+void show_methods(struct page *page, struct buffer *text, const json_t *document);
