@@ -150,9 +150,12 @@ bool case_shares_start(const struct run_case *of) {
 }
 
 int run_start(struct run *run, uint64_t seed, struct error *error) {
+    run->machine = workload_machine(run->of->workload, run->of->config, seed, error);
+    return run->machine ? run_approach(run, error) : EXIT_BAD_INPUT;
+}
+
+int run_approach(struct run *run, struct error *error) {
     const struct run_case *of = run->of;
-    run->machine = workload_machine(of->workload, of->config, seed, error);
-    if (!run->machine) return EXIT_BAD_INPUT;
     run->regions = workload_facts(of->workload).regions;
     enum machine_mode untimed = of->window.warm_skipped ? MODE_WARM : MODE_SKIP;
     int status = starts_before_region(of->workload) ? reach_region(run, untimed, error) : EXIT_DONE;

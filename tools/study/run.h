@@ -75,6 +75,8 @@ bool stretch_reaches(struct stretch gone, struct stretch limit);
 bool case_shares_start(const struct run_case *of);
 /* Makes run->machine, which is to be destroyed in any case, and takes it to the window's start. */
 int run_start(struct run *run, uint64_t seed, struct error *error);
+/* The same for a machine that the caller has just made. */
+int run_approach(struct run *run, struct error *error);
 /* From the window's start to the end of the run. The record says if that failed. */
 void run_complete(struct run *run);
 void run_fail(struct run *run, int status, const struct error *error);

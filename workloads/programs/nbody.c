@@ -10,7 +10,7 @@
 enum { AXES = 3, OCTANTS = 8, STEPS = 2, CELLS_PER_BODY = 4, CHECKED_BODIES = 8 };
 static const double opening_angle = 0.7, softening = 0.05, time_step = 0.01, world_radius = 4;
 
-static const struct benchmark nbody = {"nbody", "bodies", 1, {160, 1536, 16384}, 16, 1 << 20};
+static const struct benchmark nbody = {"nbody", "bodies", 1, {96, 1024, 8192}, 16, 1 << 20};
 
 /* A body, or a cell that stands for the bodies within it. */
 struct node {

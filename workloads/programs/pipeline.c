@@ -14,7 +14,7 @@ enum { INDEX_SLOTS = 1 << 17, STRIPES = 16, MATCH_SLOTS = 1024, STORE_BATCH = 16
 enum { MATCH = 128, LEAST_MATCH = 4, MOST_MATCH = LEAST_MATCH + 127 };
 enum stage { WRITE, INDEX, COMPRESS, STORE };
 
-static const struct benchmark pipeline = {"pipeline", "blocks", 2, {12, 240, 5000}, 1, 10000000};
+static const struct benchmark pipeline = {"pipeline", "blocks", 2, {10, 240, 5000}, 1, 10000000};
 
 struct block {
     size_t number, size, packed_size;

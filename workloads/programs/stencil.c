@@ -8,7 +8,7 @@
 
 enum { SWEEPS = 10 };
 
-static const struct benchmark stencil = {"stencil", "points along a side", 1, {112, 514, 2200}, 8,
+static const struct benchmark stencil = {"stencil", "points along a side", 1, {98, 514, 2200}, 8,
                                          8192};
 
 struct plate {

@@ -1,0 +1,81 @@
+#include "traces/census.h"
+
+#include "base/allocate.h"
+#include "base/map.h"
+#include "traces/contents.h"
+
+/* One bit for each line. */
+struct footprint {
+    struct map groups;
+    uint64_t bytes, last_line;
+};
+
+static void touch(struct footprint *footprint, uint64_t address) {
+    enum { GROUP = 64 };
+    uint64_t line = address / CENSUS_LINE, bit = UINT64_C(1) << line % GROUP;
+    if (footprint->bytes && line == footprint->last_line) return;
+    uint64_t *lines = map_insert(&footprint->groups, line / GROUP);
+    if (!(*lines & bit)) footprint->bytes += CENSUS_LINE;
+    *lines |= bit;
+    footprint->last_line = line;
+}
+
+static void count_uop(struct tally *tally, const struct uop *uop, uint64_t times) {
+    tally->uops[uop->kind] += times;
+    if (!(uop->flags & UOP_FUSED)) tally->instructions += times;
+}
+
+static void count_event(struct tally *tally, struct event event, uint64_t times) {
+    tally->events[event.kind] += times;
+    if (event_has_object(event.kind)) tally->instructions += times;
+}
+
+static void count_script(struct tally *tally, const struct statement *statement) {
+    for (uint64_t times = 1; statement->kind != STATEMENT_STOP; statement++) {
+        switch (statement->kind) {
+        case STATEMENT_UOP: count_uop(tally, &statement->uop, times * statement->count); break;
+        case STATEMENT_EVENT: count_event(tally, statement->event, times); break;
+        case STATEMENT_REPEAT: times *= statement->count; break;
+        default: times /= statement->count; break;
+        }
+    }
+}
+
+static struct tally count_thread(struct trace *trace, uint32_t thread, struct footprint *code,
+                                 struct footprint *data) {
+    struct tally tally = {0};
+    struct uop uops[SOURCE_BATCH];
+    struct stream_position position = {0};
+    struct batch batch = {.uops = uops, .limit = UINT64_MAX};
+    while (store_read(&trace->store, thread, &position, &batch)) {
+        for (const struct uop *uop = uops; uop < uops + batch.uop_count; uop++) {
+            count_uop(&tally, uop, 1);
+            touch(code, uop->pc);
+            if (uop_accesses_data(uop->kind)) touch(data, uop->address);
+        }
+        if (batch.instructions) continue;
+        if (batch.event.kind == EVENT_SCRIPT)
+            count_script(&tally, &trace->script.statements[batch.event.value]);
+        else
+            count_event(&tally, batch.event, 1);
+    }
+    return tally;
+}
+
+struct census trace_census(struct trace *trace) {
+    struct census census = {.threads = allocate(trace->facts.threads, sizeof *census.threads),
+                            .objects = trace->object_count,
+                            .has_footprint = !trace->script.count};
+    struct footprint code = {0}, data = {0};
+    for (uint32_t thread = 0; thread < trace->facts.threads; thread++) {
+        struct tally tally = census.threads[thread] = count_thread(trace, thread, &code, &data);
+        census.total.instructions += tally.instructions;
+        for (size_t i = 0; i < UOP_KINDS; i++) census.total.uops[i] += tally.uops[i];
+        for (size_t i = 0; i < EVENT_KINDS; i++) census.total.events[i] += tally.events[i];
+    }
+    census.code_bytes = code.bytes;
+    census.data_bytes = data.bytes;
+    map_free(&code.groups);
+    map_free(&data.groups);
+    return census;
+}
