@@ -116,8 +116,12 @@ static void end_recording(struct recorder *recorder) {
 static void note_step(struct recorder *recorder, struct recorded_thread *thread,
                       const struct source_call *call, enum source_step step) {
     recorder->batches++;
-    for (size_t i = 0; recorder->phase == RECORDING && i < call->uop_count; i++)
-        calls_add_uop(recorder, thread, &call->uops[i]);
+    for (size_t i = 0; recorder->phase == RECORDING && i < call->uop_count; i++) {
+        struct uop uop = call->uops[i];
+        /* A system call waits for all older work, as a fence does. */
+        if (step == STEP_RUN_AND_DRAIN && i + 1 == call->uop_count) uop.kind = UOP_FENCE;
+        calls_add_uop(recorder, thread, &uop);
+    }
     if (step == STEP_BLOCK) fall_asleep(recorder, thread, call);
     if (step == STEP_YIELD && !thread->call.function)
         calls_add_event(recorder, thread, (struct event){.kind = EVENT_YIELD});
