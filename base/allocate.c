@@ -4,6 +4,7 @@
 
 #include <stdio.h>
 #include <string.h>
+#include <sys/mman.h>
 
 static void *checked(void *block) {
     if (block) return block;
@@ -13,6 +14,13 @@ static void *checked(void *block) {
 
 void *allocate(size_t count, size_t size) {
     return checked(calloc(count ? count : 1, size));
+}
+
+void *allocate_huge(size_t size) {
+    const size_t page = 2 << 20, whole = (size + page - 1) / page * page;
+    void *block = checked(aligned_alloc(page, whole));
+    madvise(block, whole, MADV_HUGEPAGE);
+    return block;
 }
 
 void *reallocate(void *block, size_t count, size_t size) {

@@ -16,6 +16,8 @@
 #define UNSHARE(array, count) ((array) = duplicate(array, count, sizeof *(array)))
 
 void *allocate(size_t count, size_t size); /* zeroed */
+/* Not zeroed, and in huge pages where the host has them: they cost far fewer page faults. */
+void *allocate_huge(size_t size);
 void *reallocate(void *block, size_t count, size_t size);
 void *reserve(void *block, size_t *room, size_t needed, size_t size);
 void *duplicate(const void *block, size_t count, size_t size); /* NULL gives NULL */

@@ -10,6 +10,7 @@
 #include <zlib.h>
 
 enum { BUFFER_SIZE = 2 * INPUT_PEEK_LIMIT, XZ_MEMORY_LIMIT = 200 << 20, GZIP_WINDOW = 15 + 16 };
+enum { LARGE_BLOCK = 2 << 20 };
 enum compression { PLAIN, GZIP, XZ };
 
 struct input {
@@ -85,6 +86,12 @@ static bool produce(struct input *input, struct error *error) {
     return input->compression == GZIP ? unpack_gzip(input, error) : unpack_xz(input, error);
 }
 
+/* The decoder reads all over its dictionary. */
+static void *allocate_for_xz(void *unused, size_t count, size_t size) {
+    (void)unused;
+    return count * size >= LARGE_BLOCK ? allocate_huge(count * size) : malloc(count * size);
+}
+
 static bool starts_with(const struct input *input, const char *magic, size_t size) {
     return input->raw_end >= size && memcmp(input->raw, magic, size) == 0;
 }
@@ -96,7 +103,9 @@ static bool recognise(struct input *input, struct error *error) {
         input->compression = GZIP;
         ready = inflateInit2(&input->gzip, GZIP_WINDOW) == Z_OK;
     } else if (starts_with(input, "\3757zXZ\0", 6)) {
+        static const lzma_allocator allocator = {.alloc = allocate_for_xz};
         input->compression = XZ;
+        input->xz.allocator = &allocator;
         ready = lzma_stream_decoder(&input->xz, XZ_MEMORY_LIMIT, LZMA_CONCATENATED) == LZMA_OK;
     } else {
         memcpy(input->bytes, input->raw, input->end = input->raw_end);

@@ -7,7 +7,7 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-enum { RESIDENT_LIMIT = 16 << 20, ALIGNMENT = 8 };
+enum { RESIDENT_LIMIT = 16 << 20, HEAD_SIZE = 256 << 10, ALIGNMENT = 8 };
 
 /* Not /tmp, which is often held in memory. */
 static const char *temporary_folder(void) {
@@ -27,28 +27,48 @@ static void create_file(struct arena *arena) {
     free(path);
 }
 
-static size_t spill(struct arena *arena, const uint8_t *bytes, size_t size) {
+static void spill(struct arena *arena, struct piece piece, size_t offset) {
     if (!arena->has_file && !arena->failure) create_file(arena);
-    size_t start = (arena->file_size + ALIGNMENT - 1) / ALIGNMENT * ALIGNMENT;
-    for (size_t done = 0; done < size && !arena->failure;) {
-        ssize_t part = pwrite(arena->file, bytes + done, size - done, (off_t)(start + done));
+    for (size_t done = 0; done < piece.size && !arena->failure;) {
+        ssize_t part = pwrite(arena->file, (const char *)piece.bytes + done, piece.size - done,
+                              (off_t)(offset + done));
         if (part >= 0)
             done += (size_t)part;
         else if (errno != EINTR)
             arena->failure = errno;
     }
-    arena->file_size = start + size;
-    return start;
 }
 
-uint32_t arena_add(struct arena *arena, const void *bytes, size_t size) {
+static void *take(uint8_t *memory, size_t *used, size_t size) {
+    *used += size;
+    return memory + *used - size;
+}
+
+static struct arena_block place(struct arena *arena, size_t size) {
     struct arena_block block = {.size = size};
-    if (!size || arena->held + size <= arena->budget) {
-        block.memory = allocate(size + 1, 1);
-        if (size) memcpy(block.memory, bytes, size);
-        arena->held += size;
+    size_t room = (size + ALIGNMENT - 1) / ALIGNMENT * ALIGNMENT;
+    if (arena->head_size + room <= HEAD_SIZE) {
+        if (!arena->head) arena->head = reallocate(NULL, HEAD_SIZE, 1);
+        block.memory = take(arena->head, &arena->head_size, room);
+    } else if (arena->held + room <= arena->budget) {
+        if (!arena->rest) arena->rest = allocate_huge(arena->budget);
+        block.memory = take(arena->rest, &arena->held, room);
     } else {
-        block.offset = spill(arena, bytes, size);
+        block.offset = arena->file_size;
+        arena->file_size += room;
+    }
+    return block;
+}
+
+uint32_t arena_add(struct arena *arena, const struct piece *pieces, size_t count) {
+    size_t size = 0;
+    for (size_t i = 0; i < count; i++) size += pieces[i].size;
+    struct arena_block block = place(arena, size);
+    for (size_t i = 0, at = 0; i < count; at += pieces[i++].size) {
+        if (!block.memory)
+            spill(arena, pieces[i], block.offset + at);
+        else if (pieces[i].size)
+            memcpy((char *)block.memory + at, pieces[i].bytes, pieces[i].size);
     }
     RESERVE(arena->blocks, arena->room, arena->count + 1);
     arena->blocks[arena->count] = block;
@@ -81,7 +101,8 @@ void arena_touch(struct arena *arena, uint32_t block) {
 }
 
 void arena_free(struct arena *arena) {
-    for (size_t i = 0; i < arena->count; i++) free(arena->blocks[i].memory);
+    free(arena->head);
+    free(arena->rest);
     free(arena->blocks);
     if (arena->mapping) munmap(arena->mapping, arena->file_size);
     if (arena->has_file) close(arena->file);

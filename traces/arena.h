@@ -17,6 +17,8 @@ struct arena_block {
 /* A zeroed struct with a budget is an empty arena. */
 struct arena {
     size_t budget, held;
+    uint8_t *head, *rest; /* in memory: the first few blocks, and the others in huge pages */
+    size_t head_size;
     struct arena_block *blocks;
     size_t count, room;
     int file, failure; /* `failure` is the errno of the first write that failed */
@@ -26,8 +28,13 @@ struct arena {
     atomic_size_t touched;
 };
 
-/* Copies the bytes and returns the block's number. A failure is kept for arena_check. */
-uint32_t arena_add(struct arena *arena, const void *bytes, size_t size);
+struct piece {
+    const void *bytes;
+    size_t size;
+};
+
+/* Joins the pieces into a block and returns its number. A failure is kept for arena_check. */
+uint32_t arena_add(struct arena *arena, const struct piece *pieces, size_t count);
 bool arena_check(const struct arena *arena, struct error *error);
 /* Ends the writing; only then may blocks be read. */
 bool arena_seal(struct arena *arena, struct error *error);

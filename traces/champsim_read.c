@@ -239,7 +239,7 @@ static bool read_records(struct trace *trace, struct input *input, uint64_t need
 }
 
 bool champsim_read(struct trace *trace, struct input *input, uint64_t needed, struct error *error) {
-    struct memos *memos = allocate(1, sizeof *memos);
+    struct memos *memos = memset(allocate_huge(sizeof *memos), 0, sizeof *memos);
     store_reach(&trace->store, 1);
     bool read = read_records(trace, input, needed, memos, error);
     free(memos);

@@ -15,15 +15,13 @@ void store_reach(struct store *store, size_t threads) {
 static void close_chunk(struct store *store, struct stream *stream) {
     struct chunk chunk = stream->open;
     if (!chunk.codes && !chunk.marks) return;
-    struct buffer bytes = {0};
-    buffer_put(&bytes, stream->marks, chunk.marks * sizeof *stream->marks);
-    buffer_put(&bytes, stream->addresses, chunk.addresses * sizeof *stream->addresses);
-    buffer_put(&bytes, stream->codes, chunk.codes * sizeof *stream->codes);
-    /* Unpacking reads one address ahead. */
-    buffer_put(&bytes, &(uint64_t){0}, sizeof(uint64_t));
-    chunk.block = arena_add(&store->arena, bytes.data, bytes.size);
+    const struct piece pieces[] = {
+        {stream->marks, chunk.marks * sizeof *stream->marks},
+        {stream->addresses, chunk.addresses * sizeof *stream->addresses},
+        {stream->codes, chunk.codes * sizeof *stream->codes},
+        {&(uint64_t){0}, sizeof(uint64_t)}}; /* unpacking reads one address ahead */
+    chunk.block = arena_add(&store->arena, pieces, COUNT_OF(pieces));
     chunk.dictionary = (uint32_t)store->dictionary_count;
-    buffer_free(&bytes);
     RESERVE(stream->chunks, stream->room, stream->count + 1);
     stream->chunks[stream->count++] = chunk;
     stream->open = (struct chunk){0};
@@ -32,8 +30,9 @@ static void close_chunk(struct store *store, struct stream *stream) {
 static void close_dictionary(struct store *store) {
     for (size_t i = 0; i < store->threads; i++) close_chunk(store, &store->streams[i]);
     RESERVE(store->dictionaries, store->dictionary_room, store->dictionary_count + 1);
-    store->dictionaries[store->dictionary_count++] = arena_add(
-        &store->arena, store->dictionary.templates, store->dictionary.count * sizeof(struct uop));
+    struct piece templates = {store->dictionary.templates,
+                              store->dictionary.count * sizeof(struct uop)};
+    store->dictionaries[store->dictionary_count++] = arena_add(&store->arena, &templates, 1);
     dictionary_free(&store->dictionary);
 }
 
