@@ -189,6 +189,12 @@ bool config_validate(const struct config *config, struct error *error) {
            dram_config_validate(&config->dram, error);
 }
 
+uint64_t config_width(const struct config *config) {
+    if (config->core.model == CORE_BLOCKING) return 1;
+    return config->core.width < config->core.fetch_queue ? config->core.width
+                                                         : config->core.fetch_queue;
+}
+
 bool config_is_perturbed(const struct config *config) {
     return config->perturb.max || config->perturb.scheduler || config->perturb.start_skew ||
            (config->perturb.refresh && config->memory.model == MEMORY_DRAM) ||

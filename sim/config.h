@@ -25,16 +25,16 @@ struct operation_config {
 struct config {
     uint64_t cores, clock, line_size;
     struct {
-        uint64_t model, width, rob, load_queue, store_queue, fetch_queue, memory_ports,
-            commit_latency;
+        uint64_t model, width, rob, load_queue, store_queue, fetch_queue, fetch_line_gap,
+            memory_ports, commit_latency;
     } core;
     struct {
         uint64_t alu, multiply, fp_add, fp_multiply;
     } units;
     struct operation_config alu, multiply, divide, fp_add, fp_multiply, fp_divide, fp_sqrt;
     struct {
-        uint64_t predictor, penalty, entries, history, btb_entries, btb_ways, return_stack,
-            indirect_entries, speculative_update;
+        uint64_t predictor, penalty, btb_penalty, entries, history, btb_entries, btb_ways,
+            return_stack, indirect_entries, speculative_update;
     } branch;
     struct cache_config l1i, l1d, l2;
     uint64_t l2_banks;
@@ -75,6 +75,9 @@ struct parameter_text {
 struct parameter_text config_text(const struct config *config, const struct parameter *parameter);
 /* For every kind but PARAMETER_TEXT. */
 double config_number(const struct config *config, const struct parameter *parameter);
+
+/* The instructions that a core can really take in a cycle. */
+uint64_t config_width(const struct config *config);
 
 /* Whether any source of variation is on. If none is, every seed gives the same run. */
 bool config_is_perturbed(const struct config *config);

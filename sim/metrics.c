@@ -61,20 +61,16 @@ static double longest_load(const struct tally *tally) {
     return (double)later(tally->longest_load, tally->config->l1d.latency);
 }
 
-static uint64_t width(const struct tally *tally) {
-    return tally->config->core.model == CORE_BLOCKING ? 1 : tally->config->core.width;
-}
-
 static double stack_part(const struct tally *tally) {
-    return ratio(count(tally), width(tally) * tally->counts[COUNT_INSTRUCTIONS]);
+    return ratio(count(tally), config_width(tally->config) * tally->counts[COUNT_INSTRUCTIONS]);
 }
 
 static double stack_rest(const struct tally *tally) {
-    uint64_t slots = width(tally) * tally->counts[COUNT_BUSY_CYCLES];
+    uint64_t slots = config_width(tally->config) * tally->counts[COUNT_BUSY_CYCLES];
     uint64_t explained = tally->counts[COUNT_INSTRUCTIONS];
     for (int i = COUNT_STALL_FETCH; i <= COUNT_STALL_OS; i++) explained += tally->counts[i];
     return ratio((double)(slots - earlier(slots, explained)),
-                 width(tally) * tally->counts[COUNT_INSTRUCTIONS]);
+                 config_width(tally->config) * tally->counts[COUNT_INSTRUCTIONS]);
 }
 
 static double stack_idle(const struct tally *tally) {

@@ -50,7 +50,8 @@ static const struct parameter parameters[] = {
     COUNT(core.rob, "128", 1, 4096, "micro-ops", "Reorder buffer"),
     COUNT(core.load_queue, "48", 1, 4096, "entries", "Loads between dispatch and commit"),
     COUNT(core.store_queue, "32", 1, 4096, "entries", "Stores between dispatch and their write to the L1D"),
-    COUNT(core.fetch_queue, "16", 1, 4096, "micro-ops", "How far fetch can run ahead of dispatch"),
+    COUNT(core.fetch_queue, "16", 1, 4096, "instructions", "How far fetch can run ahead of dispatch; a queue shorter than core.width narrows the core"),
+    COUNT(core.fetch_line_gap, "0", 0, 1000, "cycles", "From the last fetch in one line to the first in another; with 0, a cycle's fetch can span lines"),
     COUNT(core.memory_ports, "2", 1, 64, "ports", "Loads and stores that can start in a cycle"),
     COUNT(core.commit_latency, "1", 0, 1000, "cycles", "Time from completion until the ROB entry is free"),
 
@@ -68,6 +69,7 @@ static const struct parameter parameters[] = {
 
     CHOICE(branch.predictor, "gshare", predictor_name, "Direction predictor; perfect also knows every target"),
     COUNT(branch.penalty, "10", 0, 1000, "cycles", "From resolving a mispredicted branch to dispatching its successor, beside l1i.latency"),
+    COUNT(branch.btb_penalty, "3", 0, 1000, "cycles", "What fetch loses, beside l1i.latency, when a direct branch's target is found only by decoding it"),
     COUNT(branch.entries, "16384", 16, 1 << 24, "counters", "Size of the direction predictor; a power of two"),
     COUNT(branch.history, "14", 0, 24, "branches", "History length of two-level, gshare and yags"),
     COUNT(branch.btb_entries, "4096", 1, 1 << 20, "entries", "Branch target buffer"),

@@ -32,6 +32,7 @@ enum uop_kind {
 enum uop_flag {
     UOP_TAKEN = 1, /* set on every taken transfer of control, unconditional ones too */
     UOP_FUSED = 2, /* a further part of the instruction before it; uses no pipeline width */
+    /* UOP_FUSED stays the highest: the core tests for it by comparing. */
 };
 
 struct uop {

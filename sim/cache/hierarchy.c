@@ -37,6 +37,7 @@ void hierarchy_init(struct hierarchy *hierarchy, struct context *context) {
                           .miss_limit = (uint32_t)cache->mshrs};
         tags_init(&l1->tags, cache->size / config->line_size, cache->ways,
                   replacement_at(cache->replacement), true);
+        l1->plain = l1->tags.lru && !l1->prefetch.state;
     }
     struct l2 *l2 = &hierarchy->l2;
     tags_init(&l2->tags, config->l2.size / config->line_size, config->l2.ways,
@@ -99,8 +100,8 @@ static void deliver_instant_messages(struct hierarchy *hierarchy) {
 }
 
 void hierarchy_warm(struct hierarchy *hierarchy, struct l1 *l1, struct access access) {
-    l1_access(hierarchy, l1, access);
-    if (l1->prefetch.state) l1_prefetch(hierarchy, l1, access);
+    l1_access(hierarchy, l1, &access);
+    if (l1->prefetch.state) l1_prefetch(hierarchy, l1, &access);
     deliver_instant_messages(hierarchy);
 }
 

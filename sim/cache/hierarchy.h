@@ -27,6 +27,7 @@ struct l1 {
     struct prefetch_unit prefetch;
     uint32_t latency;
     uint8_t node;
+    bool plain; /* LRU, and no prefetcher to show each access to */
     uint32_t *values;
     /* Twice as many entries as misses may be in flight: the rest are for write-backs. */
     struct mshr *mshrs;
@@ -77,11 +78,19 @@ void hierarchy_unshare(struct hierarchy *hierarchy, struct context *context);
 void hierarchy_free(struct hierarchy *hierarchy);
 bool hierarchy_is_quiet(const struct hierarchy *hierarchy);
 
-/* The short path. When it says no, the line may still be there: ask l1_access. */
+/* The slot with the line, ready for this access. If it gives NO_SLOT, the line may still be there:
+ * ask l1_access. */
+HOT_INLINE uint32_t l1_guess(const struct l1 *l1, uint64_t line, bool write) {
+    uint32_t slot = tags_guess(&l1->tags, line);
+    return tags_holds(&l1->tags, slot, line, write ? L1_M : L1_S) ? slot : NO_SLOT;
+}
+
+/* The short path, for a plain L1. When it says no, it has done nothing. */
 HOT_INLINE bool l1_hits(struct l1 *l1, uint64_t line, bool write) {
     uint32_t slot = tags_guess(&l1->tags, line);
-    if (UNLIKELY(!tags_holds(&l1->tags, slot, line, write ? L1_M : L1_S))) return false;
-    tags_touch(&l1->tags, slot);
+    if (UNLIKELY(!tags_holds(&l1->tags, slot, line, write ? L1_M : L1_S) || !l1->plain))
+        return false;
+    tags_touch_lru(&l1->tags, slot);
     return true;
 }
 
@@ -95,10 +104,10 @@ struct access {
 enum { ACCESS_HIT = -1, ACCESS_NO_MSHR = -2 };
 
 /* Returns one of the above, or the MSHR to wait for. Either wait ends in another try. */
-int l1_access(struct hierarchy *hierarchy, struct l1 *l1, struct access access);
+int l1_access(struct hierarchy *hierarchy, struct l1 *l1, const struct access *access);
 bool l1_has_free_mshr(const struct l1 *l1);
 /* Shows a demand access to the L1's prefetcher, which must exist. */
-void l1_prefetch(struct hierarchy *hierarchy, struct l1 *l1, struct access access);
+void l1_prefetch(struct hierarchy *hierarchy, struct l1 *l1, const struct access *access);
 /* Has the line in the L1 on return. The hierarchy must be quiet, and `instant` set. */
 void hierarchy_warm(struct hierarchy *hierarchy, struct l1 *l1, struct access access);
 

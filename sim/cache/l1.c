@@ -27,7 +27,7 @@ static struct mshr *find_mshr(const struct l1 *l1, uint64_t line) {
     return NULL;
 }
 
-static struct place locate(struct l1 *l1, uint64_t line) {
+HOT_INLINE struct place locate(struct l1 *l1, uint64_t line) {
     struct mshr *mshr = find_mshr(l1, line);
     if (mshr) return (struct place){NO_SLOT, mshr, mshr->state};
     uint32_t slot = tags_find(&l1->tags, line);
@@ -124,33 +124,33 @@ static void count_access(struct hierarchy *hierarchy, const struct l1 *l1, enum 
     }
 }
 
-int l1_access(struct hierarchy *hierarchy, struct l1 *l1, struct access access) {
-    struct place place = locate(l1, access.line);
-    enum l1_event event = access.write ? L1_ON_Store : L1_ON_Load;
+int l1_access(struct hierarchy *hierarchy, struct l1 *l1, const struct access *access) {
+    struct place place = locate(l1, access->line);
+    enum l1_event event = access->write ? L1_ON_Store : L1_ON_Load;
     if (!place.mshr && !hierarchy->protocol->l1[place.state][event].hit && !l1_has_free_mshr(l1))
         return ACCESS_NO_MSHR;
-    struct event cause = {.line = access.line, .value = access.pc, .node = l1->node};
-    uint64_t cycle = later(access.cycle + l1->latency, hierarchy->context->events.now);
+    struct event cause = {.line = access->line, .value = access->pc, .node = l1->node};
+    uint64_t cycle = later(access->cycle + l1->latency, hierarchy->context->events.now);
     const struct l1_rule *rule = take_rule(hierarchy, l1, &place, event, &cause, cycle);
     if (!rule) return ACCESS_NO_MSHR;
     if (rule->hit) {
         /* The access that brought a line in is no reuse of it. */
-        if (place.slot != NO_SLOT && !access.repeated) tags_touch(&l1->tags, place.slot);
+        if (place.slot != NO_SLOT && !access->repeated) tags_touch(&l1->tags, place.slot);
         return ACCESS_HIT;
     }
-    count_access(hierarchy, l1, place.state, &access);
+    count_access(hierarchy, l1, place.state, access);
     if (place.state == L1_I) place.mshr->demanded = true;
     return (int)(place.mshr - l1->mshrs);
 }
 
-void l1_prefetch(struct hierarchy *hierarchy, struct l1 *l1, struct access access) {
+void l1_prefetch(struct hierarchy *hierarchy, struct l1 *l1, const struct access *access) {
     uint64_t wanted[PREFETCH_DEGREE],
-        cycle = later(access.cycle + l1->latency, hierarchy->context->events.now);
-    size_t count = prefetch_suggestions(hierarchy, &l1->prefetch, access.pc, access.line, wanted);
+        cycle = later(access->cycle + l1->latency, hierarchy->context->events.now);
+    size_t count = prefetch_suggestions(hierarchy, &l1->prefetch, access->pc, access->line, wanted);
     for (size_t i = 0; i < count && l1_has_free_mshr(l1); i++) {
         struct place place = locate(l1, wanted[i]);
         if (place.state != L1_I) continue;
-        struct event cause = {.line = wanted[i], .value = access.pc, .node = l1->node};
+        struct event cause = {.line = wanted[i], .value = access->pc, .node = l1->node};
         take_rule(hierarchy, l1, &place, L1_ON_Load, &cause, cycle);
         count_for(hierarchy, l1->node,
                   is_l1i(l1->node) ? COUNT_L1I_PREFETCHES : COUNT_L1D_PREFETCHES);
@@ -208,13 +208,12 @@ struct release l1_receive(struct hierarchy *hierarchy, const struct event *messa
         take_rule(hierarchy, l1, &place, classify(message, place.mshr), message, cycle);
     if (!rule || !place.mshr || is_transient(rule->next)) return release;
 
-    struct mshr finished = *place.mshr;
     release.mshr = (int)(place.mshr - l1->mshrs);
-    release.origin = finished.origin;
-    close_mshr(l1, place.mshr);
-    if (rule->next != L1_I) install(hierarchy, l1, finished.line, rule->next, finished.value);
-    if (finished.demanded)
+    release.origin = place.mshr->origin;
+    if (place.mshr->demanded)
         observe_line(hierarchy, is_l1i(l1->node) ? OBSERVE_L1I_FILL : OBSERVE_L1D_FILL, cycle,
-                     l1->node, finished.line);
+                     l1->node, message->line);
+    close_mshr(l1, place.mshr);
+    if (rule->next != L1_I) install(hierarchy, l1, message->line, rule->next, place.mshr->value);
     return release;
 }

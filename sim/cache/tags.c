@@ -2,31 +2,51 @@
 
 #include "base/allocate.h"
 
-enum { HINTS_PER_SLOT = 4, LEAST_HINTS = 1024 };
+enum { HINTS_PER_SLOT = 4, LEAST_HINTS = 1024, LANES = 16 };
+
+/* A bit for each of the next LANES bytes that is `wanted`. */
+#ifdef __SSE2__
+#include <emmintrin.h>
+static uint32_t matching_lanes(const uint8_t *bytes, uint8_t wanted) {
+    __m128i equal =
+        _mm_cmpeq_epi8(_mm_loadu_si128((const __m128i *)bytes), _mm_set1_epi8((char)wanted));
+    return (uint32_t)_mm_movemask_epi8(equal);
+}
+#else
+static uint32_t matching_lanes(const uint8_t *bytes, uint8_t wanted) {
+    uint32_t lanes = 0;
+    for (unsigned lane = 0; lane < LANES; lane++)
+        lanes |= (uint32_t)(bytes[lane] == wanted) << lane;
+    return lanes;
+}
+#endif
 
 void tags_init(struct tags *tags, uint64_t entries, uint64_t ways, const struct replacement *policy,
                bool hinted) {
     if (!ways) ways = entries;
     *tags = (struct tags){.words = allocate(entries, sizeof *tags->words),
                           .ranks = allocate(entries, sizeof *tags->ranks),
+                          .prints = allocate(entries + LANES, 1),
                           .sets = (uint32_t)(entries / ways),
                           .ways = (uint32_t)ways,
                           .lru = policy == &replacement_lru,
                           .policy = policy};
     if (!hinted) return;
     tags->hint_mask = power_of_two_from(later(HINTS_PER_SLOT * entries, LEAST_HINTS)) - 1;
-    tags->hints = allocate((size_t)tags->hint_mask + 1, sizeof *tags->hints);
+    tags->hints = allocate(tags->hint_mask + 1, sizeof *tags->hints);
 }
 
 void tags_unshare(struct tags *tags) {
     UNSHARE(tags->words, tags_size(tags));
     UNSHARE(tags->ranks, tags_size(tags));
-    UNSHARE(tags->hints, (size_t)tags->hint_mask + 1);
+    UNSHARE(tags->prints, tags_size(tags) + LANES);
+    UNSHARE(tags->hints, tags->hint_mask + 1);
 }
 
 void tags_free(struct tags *tags) {
     free(tags->words);
     free(tags->ranks);
+    free(tags->prints);
     free(tags->hints);
 }
 
@@ -39,18 +59,28 @@ static struct ranked_set ranked_set(struct tags *tags, uint32_t first) {
     return (struct ranked_set){tags->ranks + first, tags->ways, &tags->clock};
 }
 
+static uint8_t print_of(uint64_t key) {
+    return (uint8_t)(key * UINT64_C(0x9e3779b97f4a7c15) >> 56 | 1);
+}
+
+/* Lanes past the end of the set do no harm: no other set holds this key. */
 uint32_t tags_search(const struct tags *tags, uint64_t key) {
-    uint32_t first = first_slot(tags, key), found = NO_SLOT;
-    /* No early exit: the host cannot predict where it would come. */
-    for (uint32_t slot = first; slot < first + tags->ways; slot++)
-        found = tags_holds(tags, slot, key, TAG_VALID) ? slot : found;
-    return found;
+    uint32_t slot = first_slot(tags, key), end = slot + tags->ways;
+    do {
+        uint32_t lanes = matching_lanes(tags->prints + slot, print_of(key));
+        for (; lanes; lanes &= lanes - 1)
+            if (LIKELY(tags_holds(tags, slot + lowest_bit(lanes), key, TAG_VALID)))
+                return slot + lowest_bit(lanes);
+    } while (UNLIKELY((slot += LANES) < end));
+    return NO_SLOT;
 }
 
 uint32_t tags_victim(struct tags *tags, uint64_t key) {
-    uint32_t first = first_slot(tags, key);
-    for (uint32_t slot = first; slot < first + tags->ways; slot++)
-        if (!tags_state(tags, slot)) return slot;
+    uint32_t first = first_slot(tags, key), end = first + tags->ways;
+    for (uint32_t slot = first; slot < end; slot += LANES) {
+        uint32_t lanes = matching_lanes(tags->prints + slot, 0);
+        if (lanes && slot + lowest_bit(lanes) < end) return slot + lowest_bit(lanes);
+    }
     return first + tags->policy->victim(ranked_set(tags, first));
 }
 
@@ -61,6 +91,10 @@ void tags_tell_policy(struct tags *tags, uint32_t slot, bool inserted) {
 
 void tags_insert(struct tags *tags, uint32_t slot, uint64_t key, unsigned state) {
     tags->words[slot] = key << TAG_STATE_BITS | state;
+    tags->prints[slot] = print_of(key);
     if (tags->hints) tags->hints[key & tags->hint_mask] = slot;
-    tags_tell_policy(tags, slot, true);
+    if (LIKELY(tags->lru))
+        tags_touch_lru(tags, slot);
+    else
+        tags_tell_policy(tags, slot, true);
 }

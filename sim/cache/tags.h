@@ -11,8 +11,10 @@ enum { TAG_STATE_BITS = 2, TAG_STATE_MOST = 3, TAG_VALID = 1 };
 struct tags {
     uint64_t *words; /* key << 2 | state; state 0 is an empty slot */
     uint64_t *ranks;
+    uint8_t *prints; /* a byte of each key's hash, or 0 if empty: a search compares 16 at once */
     uint32_t *hints; /* where a key was last found: a guess that saves the host a search */
-    uint32_t hint_mask, sets, ways;
+    uint64_t hint_mask;
+    uint32_t sets, ways;
     bool lru;
     uint64_t clock;
     const struct replacement *policy;
@@ -44,10 +46,11 @@ static inline uint64_t tags_key(const struct tags *tags, uint32_t slot) {
 
 static inline void tags_set_state(struct tags *tags, uint32_t slot, unsigned state) {
     tags->words[slot] = (tags->words[slot] & ~(uint64_t)TAG_STATE_MOST) | state;
+    if (!state) tags->prints[slot] = 0;
 }
 
 /* Whether the slot has this key, in state `least` or above. */
-HOT_INLINE bool tags_holds(const struct tags *tags, uint32_t slot, uint64_t key, unsigned least) {
+HOT_INLINE bool tags_holds(const struct tags *tags, size_t slot, uint64_t key, unsigned least) {
     return tags->words[slot] - (key << TAG_STATE_BITS | least) <= TAG_STATE_MOST - least;
 }
 
@@ -63,7 +66,7 @@ HOT_INLINE uint32_t tags_find(struct tags *tags, uint64_t key) {
     return slot;
 }
 
-HOT_INLINE void tags_touch_lru(struct tags *tags, uint32_t slot) {
+HOT_INLINE void tags_touch_lru(struct tags *tags, size_t slot) {
     tags->ranks[slot] = ++tags->clock;
 }
 

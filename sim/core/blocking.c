@@ -7,14 +7,13 @@ static bool access_data(struct core *core, const struct uop *uop) {
     struct l1 *l1d = core->l1d;
     bool write = uop->kind != UOP_LOAD;
     core->dispatch_slot += where.delay;
-    if (LIKELY(!core->access_repeats && !l1d->prefetch.state && l1_hits(l1d, where.line, write)))
-        return true;
+    if (LIKELY(!core->access_repeats && l1_hits(l1d, where.line, write))) return true;
 
     struct access access = {where.line, core->dispatch_slot, (uint32_t)uop->pc, write,
                             core->access_repeats};
     if (!access.repeated) core->access_began = access.cycle;
-    core->access_repeats = l1_access(core->hierarchy, l1d, access) != ACCESS_HIT;
-    if (l1d->prefetch.state && !access.repeated) l1_prefetch(core->hierarchy, l1d, access);
+    core->access_repeats = l1_access(core->hierarchy, l1d, &access) != ACCESS_HIT;
+    if (l1d->prefetch.state && !access.repeated) l1_prefetch(core->hierarchy, l1d, &access);
     if (core->access_repeats)
         core->stall = STALL_DATA;
     else if (!write)

@@ -50,7 +50,7 @@ static bool target_is_wrong(uint64_t *known, uint64_t target) {
     return wrong;
 }
 
-HOT_INLINE bool taken_branch_is_wrong(struct branch_unit *unit, const struct uop *branch) {
+HOT_INLINE bool btb_is_wrong(struct branch_unit *unit, const struct uop *branch) {
     uint64_t site = site_of(branch->pc);
     uint32_t slot = tags_find(&unit->btb, site);
     if (UNLIKELY(slot == NO_SLOT)) {
@@ -69,24 +69,31 @@ static bool return_is_wrong(struct branch_unit *unit, const struct uop *branch) 
     return branch->address - call - 1 >= LONGEST_CALL;
 }
 
-static bool jump_is_wrong(struct branch_unit *unit, const struct uop *branch, uint64_t history) {
-    if (branch->kind == UOP_RETURN) return return_is_wrong(unit, branch);
+static enum prediction predict_jump(struct branch_unit *unit, const struct uop *branch,
+                                    uint64_t history) {
+    if (branch->kind == UOP_RETURN)
+        return return_is_wrong(unit, branch) ? PREDICTED_WRONG : PREDICTED_RIGHT;
     if (branch->kind >= UOP_CALL) {
         unit->stack_top = unit->stack_top + 1 == unit->stack_size ? 0 : unit->stack_top + 1;
         unit->return_stack[unit->stack_top] = branch->pc;
     }
-    bool indirect = branch->kind == UOP_INDIRECT_JUMP || branch->kind == UOP_INDIRECT_CALL;
-    if (!indirect || !unit->indirect_entries) return taken_branch_is_wrong(unit, branch);
+    if (branch->kind == UOP_JUMP || branch->kind == UOP_CALL)
+        return btb_is_wrong(unit, branch) ? TARGET_MISSED : PREDICTED_RIGHT;
     uint64_t index = (site_of(branch->pc) ^ history) & (unit->indirect_entries - 1);
-    return target_is_wrong(&unit->indirect_targets[index], branch->address);
+    bool wrong = unit->indirect_entries
+                     ? target_is_wrong(&unit->indirect_targets[index], branch->address)
+                     : btb_is_wrong(unit, branch);
+    return wrong ? PREDICTED_WRONG : PREDICTED_RIGHT;
 }
 
-bool branch_mispredicts(struct branch_unit *unit, const struct uop *branch, unsigned unseen) {
-    if (!unit->predictor->predict) return false;
+enum prediction branch_predict(struct branch_unit *unit, const struct uop *branch,
+                               unsigned unseen) {
+    if (!unit->predictor->predict) return PREDICTED_RIGHT;
     uint64_t history = unit->history >> unseen;
-    if (branch->kind != UOP_BRANCH) return jump_is_wrong(unit, branch, history);
+    if (branch->kind != UOP_BRANCH) return predict_jump(unit, branch, history);
     bool taken = branch->flags & UOP_TAKEN;
-    bool predicted = unit->predictor->predict(&unit->state, site_of(branch->pc), history, taken);
     unit->history = unit->history << 1 | taken;
-    return taken ? taken_branch_is_wrong(unit, branch) | !predicted : predicted;
+    bool predicted = unit->predictor->predict(&unit->state, site_of(branch->pc), history, taken);
+    bool missed = taken && btb_is_wrong(unit, branch);
+    return predicted != taken ? PREDICTED_WRONG : missed ? TARGET_MISSED : PREDICTED_RIGHT;
 }

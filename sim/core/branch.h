@@ -19,5 +19,11 @@ void branch_unit_init(struct branch_unit *unit, const struct config *config);
 void branch_unit_unshare(struct branch_unit *unit);
 void branch_unit_free(struct branch_unit *unit);
 
+enum prediction {
+    PREDICTED_RIGHT,
+    TARGET_MISSED, /* a direct branch whose way was right: decoding it gives the target */
+    PREDICTED_WRONG,
+};
+
 /* `unseen` is how many of the latest conditional branches have not reached the history yet. */
-bool branch_mispredicts(struct branch_unit *unit, const struct uop *branch, unsigned unseen);
+enum prediction branch_predict(struct branch_unit *unit, const struct uop *branch, unsigned unseen);

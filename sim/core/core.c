@@ -14,15 +14,16 @@ static void connect(struct core *core, struct hierarchy *hierarchy, struct pages
 void core_init(struct core *core, uint32_t index, struct hierarchy *hierarchy,
                struct pages *pages) {
     const struct config *config = &hierarchy->context->config;
-    bool blocking = config->core.model == CORE_BLOCKING;
-    uint32_t width = blocking ? 1 : (uint32_t)config->core.width;
+    uint64_t width = config_width(config);
     *core =
         (struct core){.index = index,
                       .width = width,
                       .line_shift = lowest_bit(config->line_size),
                       .page_shift = lowest_bit(config->os.page_size),
                       .lookahead = (uint32_t)(config->l2.latency + config->crossbar.latency - 1),
-                      .blocking = blocking,
+                      .fetch_lead = config->core.fetch_queue - width,
+                      .line_gap = (uint32_t)config->core.fetch_line_gap,
+                      .blocking = config->core.model == CORE_BLOCKING,
                       .late_history = !config->branch.speculative_update,
                       .width_reciprocal = (UINT64_C(1) << 63) / width + 1,
                       .fetch_line = NO_LINE};
@@ -71,8 +72,7 @@ bool core_release(struct core *core, struct release release) {
     bool fetch = release.node == core->l1i->node;
     if (!fetch && !core->blocking) resume_deferred(core, release.mshr);
     if (core->stall != (fetch ? STALL_FETCH : STALL_DATA)) return false;
-    if (!fetch && !core->blocking && core->window.times[DONE_TIMES + core->awaited] & PENDING)
-        return false;
+    if (!fetch && !core->blocking && core->window.times[core->awaited] & PENDING) return false;
     core->stall = STALL_NONE;
     core_stall_until(core, core->context->events.now,
                      fetch ? COUNT_STALL_FETCH : causes[release.origin]);
@@ -114,15 +114,17 @@ struct located translate_miss(struct core *core, struct tlb *tlb, uint64_t addre
 
 bool fetch_slowly(struct core *core, uint64_t pc) {
     /* Fetch cannot have run ahead into the machine's past: it could send no request there. */
-    uint64_t cycle =
-        later(cycle_of_slot(core, core->blocking ? core->dispatch_slot : core->fetch_slot),
-              core->context->events.now);
+    uint64_t slot = core->blocking ? core->dispatch_slot
+                                   : fetch_slot_now(core, core->fetch_slot, core->dispatch_slot);
+    uint64_t cycle = later(cycle_of_slot(core, slot), core->context->events.now);
     struct located where = translate(core, &core->itlb, pc, cycle);
     if (where.delay) core_stall_until(core, cycle += where.delay, COUNT_STALL_FETCH);
+    /* The out-of-order core's fetch slots are those in which the L1I answers. */
+    if (!core->blocking) cycle -= earlier(cycle, core->l1i->latency);
     struct access access = {.line = where.line, .cycle = cycle, .repeated = core->access_repeats};
-    core->access_repeats = l1_access(core->hierarchy, core->l1i, access) != ACCESS_HIT;
+    core->access_repeats = l1_access(core->hierarchy, core->l1i, &access) != ACCESS_HIT;
     if (core->l1i->prefetch.state && !access.repeated)
-        l1_prefetch(core->hierarchy, core->l1i, access);
+        l1_prefetch(core->hierarchy, core->l1i, &access);
     if (core->access_repeats)
         core->stall = STALL_FETCH;
     else

@@ -22,11 +22,13 @@ struct core {
     struct pages *pages;
     struct l1 *l1i, *l1d;
     uint64_t *counts;
-    uint32_t index, width, line_shift, page_shift, lookahead;
+    uint32_t index, line_shift, page_shift, lookahead, line_gap;
     bool blocking, late_history;
-    uint64_t width_reciprocal;
+    uint64_t width, width_reciprocal;
+    uint64_t fetch_lead; /* the most slots that the fetch queue lets fetch be ahead of dispatch */
 
     uint64_t fetch_slot, dispatch_slot; /* the next free ones */
+    uint64_t horizon_slot;              /* the first beyond core_horizon */
     uint64_t fetch_line, space;
     enum stall stall;
     uint32_t awaited;     /* the id that an out-of-order core's data stall waits for */

@@ -25,27 +25,55 @@ void units_init(struct units *units, const struct config *config) {
         [UOP_ATOMIC] = {POOL_MEMORY, {config->l1d.latency, 1}},
     };
     /* A full ROB waiting for one unit books this many days in a row. */
-    uint32_t days = power_of_two_from(later(2 * config->core.rob, LEAST_DAYS)), calendars = POOLS;
+    size_t days = power_of_two_from(later(2 * config->core.rob, LEAST_DAYS)), calendars = POOLS;
+    for (size_t kind = 0; kind < UOP_FENCE; kind++) calendars += kinds[kind].timing.interval > 1;
+    units->day_mask = days - 1;
+    units->size = calendars * days;
+    units->calendars = allocate(units->size, sizeof *units->calendars);
     for (size_t kind = 0; kind < UOP_FENCE; kind++) {
         struct operation_config timing = kinds[kind].timing;
-        units->operations[kind] =
-            (struct operation){.calendar = kinds[kind].pool * days,
-                               .units = (uint32_t)pool_sizes[kinds[kind].pool],
-                               .latency = (uint32_t)timing.latency,
-                               .interval = (uint32_t)timing.interval,
-                               .slow_calendar = timing.interval > 1 ? calendars++ * days : 0};
+        bool pipelined = timing.interval == 1;
+        uint32_t count = (uint32_t)pool_sizes[kinds[kind].pool];
+        units->operations[kind] = (struct operation){
+            .calendar = units->calendars + kinds[kind].pool * days,
+            .slow_calendar = units->calendars + (pipelined ? 0 : --calendars * days),
+            .units = count,
+            .quick_units = pipelined ? count : 0,
+            .latency = (uint32_t)timing.latency,
+            .interval = (uint32_t)timing.interval};
     }
     for (size_t kind = UOP_FENCE; kind < UOP_KINDS; kind++)
         units->operations[kind] = units->operations[UOP_ALU];
-    units->day_mask = days - 1;
-    units->size = calendars * days;
-    units->bookings = allocate(units->size, sizeof *units->bookings);
 }
 
 void units_unshare(struct units *units) {
-    UNSHARE(units->bookings, units->size);
+    const uint64_t *original = units->calendars;
+    UNSHARE(units->calendars, units->size);
+    for (size_t kind = 0; kind < UOP_KINDS; kind++) {
+        struct operation *operation = &units->operations[kind];
+        operation->calendar = units->calendars + (operation->calendar - original);
+        operation->slow_calendar = units->calendars + (operation->slow_calendar - original);
+    }
 }
 
 void units_free(struct units *units) {
-    free(units->bookings);
+    free(units->calendars);
+}
+
+/* Books the first day from `day` on that has room. */
+static uint64_t book(uint64_t *calendar, uint64_t day_mask, uint32_t capacity, uint64_t day) {
+    while (calendar[day & day_mask] == (day << BOOKING_BITS) + capacity) day++;
+    uint64_t *entry = &calendar[day & day_mask];
+    *entry = (*entry >> BOOKING_BITS == day ? *entry : day << BOOKING_BITS) + 1;
+    return day;
+}
+
+uint64_t units_issue_slowly(const struct units *units, const struct operation *operation,
+                            uint64_t ready) {
+    if (operation->interval > 1) {
+        uint64_t day = book(operation->slow_calendar, units->day_mask, operation->units,
+                            ready / operation->interval);
+        ready = later(ready, day * operation->interval);
+    }
+    return book(operation->calendar, units->day_mask, operation->units, ready);
 }

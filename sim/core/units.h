@@ -7,18 +7,20 @@
 
 enum { BOOKING_BITS = 8 };
 
-/* How one kind of micro-op executes. Calendars are offsets into `bookings`. */
+/* How one kind of micro-op executes. A calendar's entries are day << 8 | operations that day. */
 struct operation {
-    uint32_t calendar, units, latency;
+    uint64_t *calendar;
     /* An operation that is not pipelined also books a calendar of its own, whose days are
      * `interval` cycles long. That makes its throughput exact, and does not hold up other kinds on
      * its unit. */
-    uint32_t interval, slow_calendar;
+    uint64_t *slow_calendar;
+    uint32_t units, latency, interval;
+    uint32_t quick_units; /* 0 if not pipelined, which keeps it off the short path */
 };
 
 struct units {
-    uint64_t *bookings; /* day << 8 | operations that day */
-    uint32_t day_mask, size;
+    uint64_t *calendars;
+    uint64_t day_mask, size;
     struct operation operations[UOP_KINDS];
 };
 
@@ -26,26 +28,16 @@ void units_init(struct units *units, const struct config *config);
 void units_unshare(struct units *units);
 void units_free(struct units *units);
 
-/* Books the first day from `day` on that has room. */
-HOT_INLINE uint64_t calendar_book(uint64_t *calendar, uint32_t day_mask, uint32_t capacity,
-                                  uint64_t day) {
-    for (;; day++) {
-        uint64_t *entry = &calendar[day & day_mask], booked = *entry - (day << BOOKING_BITS);
-        booked = booked >> BOOKING_BITS ? 0 : booked; /* that of another day */
-        if (UNLIKELY(booked >= capacity)) continue;
-        *entry = (day << BOOKING_BITS) + booked + 1;
-        return day;
-    }
-}
+uint64_t units_issue_slowly(const struct units *units, const struct operation *operation,
+                            uint64_t ready);
 
-/* The cycle in which a micro-op starts, if its operands are there at `ready`. */
-HOT_INLINE uint64_t units_issue(struct units *units, unsigned kind, uint64_t ready) {
-    const struct operation *operation = &units->operations[kind];
-    if (UNLIKELY(operation->interval > 1)) {
-        uint64_t day = calendar_book(units->bookings + operation->slow_calendar, units->day_mask,
-                                     operation->units, ready / operation->interval);
-        ready = later(ready, day * operation->interval);
-    }
-    return calendar_book(units->bookings + operation->calendar, units->day_mask, operation->units,
-                         ready);
+/* Books the cycle in which a micro-op starts, if its operands are there at `ready`. */
+HOT_INLINE uint64_t units_issue(const struct units *units, const struct operation *operation,
+                                uint64_t ready) {
+    uint64_t *entry = &operation->calendar[ready & units->day_mask];
+    uint64_t empty = ready << BOOKING_BITS, booked = later(*entry, empty);
+    if (UNLIKELY(booked - empty >= operation->quick_units))
+        return units_issue_slowly(units, operation, ready);
+    *entry = booked + 1;
+    return ready;
 }

@@ -4,7 +4,7 @@
 HOT_INLINE void touch(struct core *core, struct tlb *tlb, struct l1 *l1, uint64_t address,
                       uint32_t pc, bool write) {
     uint64_t line = translate(core, tlb, address, 0).line;
-    if (UNLIKELY(l1->prefetch.state || !l1_hits(l1, line, write)))
+    if (UNLIKELY(!l1_hits(l1, line, write)))
         hierarchy_warm(core->hierarchy, l1,
                        (struct access){.line = line, .pc = pc, .write = write});
 }

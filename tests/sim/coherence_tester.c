@@ -82,8 +82,8 @@ static void attempt(struct tester *tester, struct agent *agent) {
     struct access *access = &agent->access;
     access->cycle = tester->context.events.now;
     bool quick = random_below(&tester->random, 2) && l1_hits(l1, access->line, access->write);
-    agent->waits_for = quick ? ACCESS_HIT : l1_access(&tester->hierarchy, l1, *access);
-    if (l1->prefetch.state && !access->repeated) l1_prefetch(&tester->hierarchy, l1, *access);
+    agent->waits_for = quick ? ACCESS_HIT : l1_access(&tester->hierarchy, l1, access);
+    if (l1->prefetch.state && !access->repeated) l1_prefetch(&tester->hierarchy, l1, access);
     access->repeated = true;
     if (agent->waits_for != ACCESS_HIT) return;
     bool writable = false;
