@@ -93,7 +93,7 @@ bool parse_share(const char *text, double *share, struct error *error) {
            fail(error, "'%s' is not strictly between 0 and 1, such as 0.95 or 95%%", text);
 }
 
-static bool store_share(void *field, const char *text, struct error *error) {
+bool store_share(void *field, const char *text, struct error *error) {
     return parse_share(text, field, error);
 }
 
@@ -114,8 +114,7 @@ bool parse_percent(const char *text, double *percent, struct error *error) {
 GROUP(statistics_group, "Statistics",
       {"metric", OPTION_TEXT, AT(metric), "M",
        .help = "what to judge by; see `varisim list metrics`"},
-      {"confidence", OPTION_CUSTOM, AT(confidence), "C", .help = "of intervals and verdicts",
-       .initial = "0.95", .parse = store_share},
+      CONFIDENCE_OPTION(AT(confidence)),
       {"proportion", OPTION_CUSTOM, AT(proportion), "F",
        .help = "the quantile that the SPA interval is of", .initial = "0.5", .parse = store_share},
       {"spa", OPTION_CHOICE, AT(spa), "exact|paper",

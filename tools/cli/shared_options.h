@@ -12,7 +12,11 @@
 #include "tools/config/machines.h"
 #include "tools/study/runner.h"
 
-enum { RUN_LIMIT = 100000000 };
+enum {
+    RUN_LIMIT = 100000000,
+    /* Machines' seeds start this far apart, so that asking for more runs keeps the earlier ones. */
+    SEED_STRIDE = 1000000,
+};
 
 struct run_count {
     uint64_t count; /* 0 when --runs is absent or auto: the command has its own default */
@@ -43,3 +47,11 @@ extern const struct option_group runner_group;      /* runner_options: -j, --out
 bool parse_percent(const char *text, double *percent, struct error *error);
 /* Strictly between 0 and 1; "95%" is 0.95. */
 bool parse_share(const char *text, double *share, struct error *error);
+bool store_share(void *field, const char *text, struct error *error);
+
+/* The row of --confidence, for a command that takes no other statistics option. */
+#define CONFIDENCE_OPTION(offset)                                                                  \
+    {                                                                                              \
+        "confidence", OPTION_CUSTOM, offset, "C", .help = "of intervals and verdicts",             \
+                                                  .initial = "0.95", .parse = store_share          \
+    }

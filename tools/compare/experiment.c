@@ -10,11 +10,7 @@
 #include <string.h>
 #include <strings.h>
 
-enum {
-    USUAL_RUNS = 30,
-    /* Machines' seeds start this far apart, so that asking for more runs keeps the earlier ones. */
-    SEED_STRIDE = 1000000,
-};
+enum { USUAL_RUNS = 30 };
 
 static bool parse_width(void *field, const char *text, struct error *error) {
     return parse_percent(text, field, error) &&
