@@ -1,0 +1,44 @@
+/* One pass over a workload that times only the chosen units:
+ *
+ *     ... gap ... | functional warming | timed warm-up | unit | ... gap ...
+ */
+#pragma once
+#include "stats/sampling/selection.h"
+#include "tools/study/run.h"
+
+/* What learns in the gaps: only data caches and TLBs; everything; or nothing. */
+enum warming { WARMING_DATA, WARMING_FULL, WARMING_BOUNDED };
+
+/* In instructions. */
+struct unit_shape {
+    uint64_t size, warmup, warm_distance;
+    unsigned warming;
+};
+
+struct pass {
+    struct unit_shape shape;
+    struct selection_rule rule; /* of bursts; with none chosen, the pass only counts */
+    uint64_t burst;             /* neighbouring units that are measured at each chosen place */
+    uint64_t seed, round;       /* passes that agree in these choose the same places */
+};
+
+/* Its context is a struct pass. */
+extern const struct run_method pass_method;
+
+/* What a pass measured. A zeroed struct is empty. */
+struct units {
+    size_t count;
+    double *starts, *instructions;
+    /* Waits for files and the scheduler are rare and long, but known without timing. So each unit
+     * has its share of all of them, in place of its own. */
+    double *cycles;
+    double length, timed, waiting; /* instructions in all, those that were timed, and cycles */
+};
+
+void units_from_record(struct units *units, const struct run_record *record);
+void units_free(struct units *units);
+
+/* For JSON and help. */
+#define SELECTION_NAMES "stratified|systematic|random"
+#define WARMING_NAMES "data|full|bounded"
+json_t *pass_to_json(const struct pass *pass);
