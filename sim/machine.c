@@ -132,7 +132,7 @@ enum machine_stop machine_advance(struct machine *machine, struct span span, str
     if (machine->seed_is_new) draw_from_seed(machine);
     if (machine->mode == MODE_TIMED && span.mode != MODE_TIMED) settle(machine);
     machine->mode = span.mode;
-    machine->hierarchy.instant = span.mode == MODE_WARM;
+    machine->hierarchy.instant = span.mode == MODE_WARM || span.mode == MODE_WARM_DATA;
     progress->end_cycle = machine->clock + earlier(or_never(span.cycles), NEVER - machine->clock);
 
     resume_stopped_core(machine);
@@ -167,6 +167,10 @@ void machine_open_window(struct machine *machine, struct counters *counters) {
     for (size_t core = 0; core < CORE_LIMIT; core++)
         machine->context.counters.longest_load[core] = 0;
     machine_counters(machine, counters);
+}
+
+size_t machine_threads(const struct machine *machine) {
+    return machine->scheduler.thread_count;
 }
 
 void machine_observe(struct machine *machine, struct observer observer) {

@@ -12,7 +12,8 @@
 enum machine_mode {
     MODE_TIMED,
     MODE_WARM, /* one instruction a cycle; caches, TLBs and predictors learn, nothing is timed */
-    MODE_SKIP, /* one instruction a cycle, and nothing learns */
+    MODE_WARM_DATA, /* the same, but only data caches and TLBs need to learn, which is quicker */
+    MODE_SKIP,      /* one instruction a cycle, and nothing learns */
 };
 
 /* How far to go from here. The first limit reached ends it; 0 is no limit. */
@@ -49,6 +50,9 @@ enum machine_stop machine_advance(struct machine *machine, struct span span, str
 void machine_counters(const struct machine *machine, struct counters *counters);
 /* The same, and restarts the maxima. */
 void machine_open_window(struct machine *machine, struct counters *counters);
+
+/* How many have existed so far, in all processes. */
+size_t machine_threads(const struct machine *machine);
 
 void machine_observe(struct machine *machine, struct observer observer);
 struct source *machine_source(const struct machine *machine, size_t process);

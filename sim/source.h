@@ -75,11 +75,14 @@ struct source_call {
      * stop after a basic block or so, since its loads and stores take effect during this call. */
     bool concurrent;
     struct uop *uops; /* room for SOURCE_BATCH; NULL when fast-forwarding: only count then */
+    bool data_only;   /* the source may give `accesses` in place of micro-ops */
     struct error *error;
 
     /* Zero on entry; set by the source. A batch holds whole instructions. */
     uint32_t uop_count;
     uint64_t instructions;
+    const uint64_t *accesses; /* each twice a data address, plus 1 for a store */
+    size_t access_count;
     enum wait_kind wait;  /* these three for STEP_BLOCK */
     uint64_t wait_object; /* the address waited on */
     uint64_t deadline;    /* in nanoseconds, or NEVER */

@@ -52,6 +52,8 @@ void core_enter_process(struct core *core, uint32_t process);
 enum core_status core_run(struct core *core);
 /* Lets caches, TLBs and predictors learn from the batch, in no time. */
 void core_warm(struct core *core);
+/* The same for the data side alone, from the `accesses` of a source_call. */
+void core_warm_data(struct core *core, const uint64_t *accesses, size_t count);
 /* Moves the clock to when all work is complete; false if the core has stalled instead. */
 bool core_drain(struct core *core);
 /* Tells the core of a freed MSHR. Returns whether that ends its stall. */

@@ -25,3 +25,8 @@ void core_warm(struct core *core) {
     }
     core->next_uop = core->uop_count;
 }
+
+void core_warm_data(struct core *core, const uint64_t *accesses, size_t count) {
+    for (size_t i = 0; i < count; i++)
+        touch(core, &core->dtlb, core->l1d, accesses[i] >> 1, 0, accesses[i] & 1);
+}

@@ -47,6 +47,12 @@ json_t *json_figure(double value) {
     return whole ? json_integer((json_int_t)value) : json_real(value);
 }
 
+json_t *json_figures(const double *values, size_t count) {
+    json_t *figures = json_array();
+    for (size_t i = 0; i < count; i++) json_array_append_new(figures, json_figure(values[i]));
+    return figures;
+}
+
 double json_get_figure(const json_t *object, const char *key) {
     const json_t *member = json_object_get(object, key);
     return json_is_number(member) ? json_number_value(member) : NAN;

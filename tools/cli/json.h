@@ -11,6 +11,7 @@ json_t *json_words(const struct words *words);
 __attribute__((format(printf, 2, 3))) void json_append_text(json_t *array, const char *format, ...);
 /* null unless finite; a whole number is written without a fraction. */
 json_t *json_figure(double value);
+json_t *json_figures(const double *values, size_t count);
 
 /* A member's value: NAN unless it is a number, "" unless it is a string. */
 double json_get_figure(const json_t *object, const char *key);

@@ -29,19 +29,21 @@ static json_t *ratio_to_json(const struct sample *sample, struct sampled_ratio r
 }
 
 /* For the caller to free. */
-static double *unit_cpis(const struct units *units) {
+static double *unit_cpis(const struct measured *units) {
     double *cpis = allocate(units->count, sizeof *cpis);
     for (size_t i = 0; i < units->count; i++) cpis[i] = units->cycles[i] / units->instructions[i];
     return cpis;
 }
 
-static json_t *autocorrelation_to_json(const struct units *bursts, const struct unit_shape *shape) {
+static json_t *autocorrelation_to_json(const struct measured *bursts,
+                                       const struct unit_shape *shape) {
     double *cpis = unit_cpis(bursts), b = NAN, least_cost = INFINITY;
     size_t count = bursts->count - bursts->count % BURST_UNITS;
     uint64_t best_size = shape->size;
     json_t *lags = json_array(), *lengths = json_array();
     for (size_t lag = 1; lag <= BURST_UNITS / 2; lag++)
-        json_array_append_new(lags, json_figure(burst_autocorrelation(cpis, count, BURST_UNITS, lag)));
+        json_array_append_new(lags,
+                              json_figure(burst_autocorrelation(cpis, count, BURST_UNITS, lag)));
     for (size_t times = 1; times <= BURST_UNITS; times *= 2) {
         b = burst_b_factor(cpis, count, times);
         double more = 1 / sqrt((double)times), longer = b * more;
@@ -62,14 +64,14 @@ static json_t *autocorrelation_to_json(const struct units *bursts, const struct 
 
 static json_t *estimate_to_json(const struct sample *sample, size_t machine) {
     const struct variant *variant = &sample->variants[machine];
-    const struct units *units = &sample->units[machine];
+    const struct measured *units = &sample->units[machine];
     double *cpis = unit_cpis(units);
-    json_t *estimate = json_pack(
-        "{so so so so sO so so}", "name", json_text(variant->name), "cpi",
-        ratio_to_json(sample, sample_cpi(sample, machine), "the CPI of the whole run"),
-        "timed_percent", json_figure(100 * units->timed / units->length), "waiting_cpi",
-        json_figure(units->waiting / units->length), "varied", variant->varied, "config",
-        config_to_json(&variant->config), "values", json_figures(cpis, units->count));
+    json_t *estimate =
+        json_pack("{so so so so sO so so}", "name", json_text(variant->name), "cpi",
+                  ratio_to_json(sample, sample_cpi(sample, machine), "the CPI of the whole run"),
+                  "timed_percent", json_figure(100 * units->timed / units->length), "waiting_cpi",
+                  json_figure(units->waiting / units->length), "varied", variant->varied, "config",
+                  config_to_json(&variant->config), "values", json_figures(cpis, units->count));
     free(cpis);
     if (sample->bursts)
         json_object_set_new(
@@ -79,10 +81,12 @@ static json_t *estimate_to_json(const struct sample *sample, size_t machine) {
 }
 
 static double units_for_cpi(const json_t *estimates, size_t machine) {
-    return json_get_figure(json_object_get(json_array_get(estimates, machine), "cpi"), "units_needed");
+    return json_get_figure(json_object_get(json_array_get(estimates, machine), "cpi"),
+                           "units_needed");
 }
 
-static json_t *speedup_to_json(const struct sample *sample, const json_t *estimates, size_t machine) {
+static json_t *speedup_to_json(const struct sample *sample, const json_t *estimates,
+                               size_t machine) {
     json_t *speedup =
         ratio_to_json(sample, sample_speedup(sample, machine), "the speedup of the whole run");
     json_object_set_new(speedup, "a", json_text(sample->variants->name));

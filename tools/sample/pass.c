@@ -90,20 +90,22 @@ static int measure_unit(struct walk *walk) {
                           json_figure((double)(before.instructions - walk->first.instructions)));
     json_array_append_new(walk->instructions,
                           json_figure((double)(after.instructions - before.instructions)));
-    json_array_append_new(walk->cycles, json_figure(after.cycles - before.cycles -
-                                                    (after.waiting - before.waiting)));
+    json_array_append_new(
+        walk->cycles, json_figure(after.cycles - before.cycles - (after.waiting - before.waiting)));
     return status;
 }
 
 static int measure_units(struct walk *walk) {
     const struct pass *pass = walk->pass;
-    struct selection selection = selection_start(pass->rule, random_seeded(pass->seed, pass->round));
+    struct selection selection =
+        selection_start(pass->rule, random_seeded(pass->seed, pass->round));
     int status = EXIT_DONE;
     while (status == EXIT_DONE && !is_over(walk)) {
         uint64_t place = selection_next(&selection);
         if (place == NO_UNIT) return advance_to(walk, MODE_SKIP, walk->end);
         status = approach(walk, walk->first.instructions + place * pass->burst * pass->shape.size);
-        for (uint64_t i = 0; status == EXIT_DONE && i < pass->burst; i++) status = measure_unit(walk);
+        for (uint64_t i = 0; status == EXIT_DONE && i < pass->burst; i++)
+            status = measure_unit(walk);
     }
     return status;
 }
@@ -128,7 +130,8 @@ static int perform(struct run *run, const void *context, struct error *error) {
     record_add(run->record, "timed_instructions", (double)walk.timed);
     record_add(run->record, "waiting_cycles", walk.now.waiting - walk.first.waiting);
     if (status != EXIT_DONE || length >= wanted) return status;
-    fail(error, "%s is too short: it ended after %" PRIu64 " of the %" PRIu64 " instructions to sample",
+    fail(error,
+         "%s is too short: it ended after %" PRIu64 " of the %" PRIu64 " instructions to sample",
          workload_name(run->of->workload), length, wanted);
     return EXIT_BAD_INPUT;
 }
@@ -140,18 +143,18 @@ static json_t *choice_name(const char *names, unsigned index) {
 
 json_t *pass_to_json(const struct pass *pass) {
     const struct unit_shape *shape = &pass->shape;
-    return json_pack("{so so sI sI sI sI}", "method", choice_name(SELECTION_NAMES, pass->rule.method),
-                     "warming", choice_name(WARMING_NAMES, shape->warming), "unit_size",
-                     (json_int_t)shape->size, "unit_warmup", (json_int_t)shape->warmup,
-                     "warm_distance", (json_int_t)shape->warm_distance, "seed",
-                     (json_int_t)pass->seed);
+    return json_pack(
+        "{so so sI sI sI sI}", "method", choice_name(SELECTION_NAMES, pass->rule.method), "warming",
+        choice_name(WARMING_NAMES, shape->warming), "unit_size", (json_int_t)shape->size,
+        "unit_warmup", (json_int_t)shape->warmup, "warm_distance", (json_int_t)shape->warm_distance,
+        "seed", (json_int_t)pass->seed);
 }
 
 static json_t *describe(const void *context) {
     const struct pass *pass = context;
     return json_pack("{so s[IIbII]}", "sample", pass_to_json(pass), "places",
-                     (json_int_t)pass->rule.chosen, (json_int_t)pass->rule.units, pass->rule.endless,
-                     (json_int_t)pass->burst, (json_int_t)pass->round);
+                     (json_int_t)pass->rule.chosen, (json_int_t)pass->rule.units,
+                     pass->rule.endless, (json_int_t)pass->burst, (json_int_t)pass->round);
 }
 
 const struct run_method pass_method = {describe, perform};
@@ -163,23 +166,23 @@ static double *read_list(const struct run_record *record, const char *name, size
     return values;
 }
 
-void units_from_record(struct units *units, const struct run_record *record) {
+void measured_from_record(struct measured *units, const struct run_record *record) {
     size_t count = json_array_size(json_object_get(record->details, "unit_starts"));
-    units_free(units);
-    *units = (struct units){.count = count,
-                            .starts = read_list(record, "unit_starts", count),
-                            .instructions = read_list(record, "unit_instructions", count),
-                            .cycles = read_list(record, "unit_cycles", count),
-                            .length = record_value(record, "instructions"),
-                            .timed = record_value(record, "timed_instructions"),
-                            .waiting = record_value(record, "waiting_cycles")};
+    measured_free(units);
+    *units = (struct measured){.count = count,
+                               .starts = read_list(record, "unit_starts", count),
+                               .instructions = read_list(record, "unit_instructions", count),
+                               .cycles = read_list(record, "unit_cycles", count),
+                               .length = record_value(record, "instructions"),
+                               .timed = record_value(record, "timed_instructions"),
+                               .waiting = record_value(record, "waiting_cycles")};
     for (size_t i = 0; i < count; i++)
         units->cycles[i] += units->waiting * (units->instructions[i] / units->length);
 }
 
-void units_free(struct units *units) {
+void measured_free(struct measured *units) {
     free(units->starts);
     free(units->instructions);
     free(units->cycles);
-    *units = (struct units){0};
+    *units = (struct measured){0};
 }

@@ -26,7 +26,7 @@ struct pass {
 extern const struct run_method pass_method;
 
 /* What a pass measured. A zeroed struct is empty. */
-struct units {
+struct measured {
     size_t count;
     double *starts, *instructions;
     /* Waits for files and the scheduler are rare and long, but known without timing. So each unit
@@ -35,8 +35,8 @@ struct units {
     double length, timed, waiting; /* instructions in all, those that were timed, and cycles */
 };
 
-void units_from_record(struct units *units, const struct run_record *record);
-void units_free(struct units *units);
+void measured_from_record(struct measured *units, const struct run_record *record);
+void measured_free(struct measured *units);
 
 /* For JSON and help. */
 #define SELECTION_NAMES "stratified|systematic|random"

@@ -30,7 +30,7 @@ uint64_t sample_population(const struct sample *sample) {
 }
 
 struct sampled_ratio sample_cpi(const struct sample *sample, size_t machine) {
-    const struct units *units = &sample->units[machine];
+    const struct measured *units = &sample->units[machine];
     return sampled_ratio(units->cycles, units->instructions, units->count,
                          (double)sample_population(sample));
 }
@@ -39,16 +39,16 @@ struct sampled_ratio sample_speedup(const struct sample *sample, size_t machine)
     struct sampled_ratio speedup =
         sampled_ratio(sample->units->cycles, sample->units[machine].cycles, sample->units->count,
                       (double)sample_population(sample));
-    speedup.value *= (double)sample->variants[machine].config.clock /
-                     (double)sample->variants->config.clock;
+    speedup.value *=
+        (double)sample->variants[machine].config.clock / (double)sample->variants->config.clock;
     return speedup;
 }
 
 static void take(void *context, size_t index, const struct run_record *record) {
-    units_from_record(&((struct units *)context)[index], record);
+    measured_from_record(&((struct measured *)context)[index], record);
 }
 
-static bool match_units(const struct sample *sample, struct units *units, size_t machines,
+static bool match_units(const struct sample *sample, struct measured *units, size_t machines,
                         struct error *error) {
     size_t common = units->count;
     for (size_t i = 1; i < machines; i++) {
@@ -64,7 +64,7 @@ static bool match_units(const struct sample *sample, struct units *units, size_t
     return true;
 }
 
-static int run_pass(struct sample *sample, const struct pass *pass, struct units *units,
+static int run_pass(struct sample *sample, const struct pass *pass, struct measured *units,
                     struct error *error) {
     size_t machines = pass->rule.chosen ? sample->count : 1;
     struct run_case *cases = allocate(machines, sizeof *cases);
@@ -150,14 +150,16 @@ static int pursue_error(struct sample *sample, struct error *error) {
         uint64_t count = sample->units->count, most = most_units(sample);
         if (reached <= goal && (round > 1 || count >= USUAL_UNITS)) return EXIT_DONE;
         if (reached > goal && (count >= most || round == MOST_ROUNDS)) {
-            json_append_text(sample->warnings,
-                             "The error of %s was not reached: that takes about %.0f of the %" PRIu64
-                             " units. A full run would cost little more.",
-                             format_percent(100 * goal).text, needed, sample_population(sample));
+            json_append_text(
+                sample->warnings,
+                "The error of %s was not reached: that takes about %.0f of the %" PRIu64
+                " units. A full run would cost little more.",
+                format_percent(100 * goal).text, needed, sample_population(sample));
             return EXIT_DONE;
         }
-        json_array_append_new(sample->pilots, json_pack("{sI so}", "units", (json_int_t)count,
-                                                        "error_percent", json_figure(100 * reached)));
+        json_array_append_new(sample->pilots,
+                              json_pack("{sI so}", "units", (json_int_t)count, "error_percent",
+                                        json_figure(100 * reached)));
         int status = measure(sample, clamped((uint64_t)needed, count, most),
                              sample_population(sample), false, error);
         if (status != EXIT_DONE) return status;
@@ -168,8 +170,8 @@ static int measure_bursts(struct sample *sample, struct error *error) {
     struct pass pass = sample->pass;
     uint64_t places = sample->length / (BURST_UNITS * pass.shape.size);
     pass.burst = BURST_UNITS;
-    pass.rule = (struct selection_rule){pass.rule.method, clamped(places, 0, USUAL_UNITS), places,
-                                        false};
+    pass.rule =
+        (struct selection_rule){pass.rule.method, clamped(places, 0, USUAL_UNITS), places, false};
     sample->bursts = allocate(sample->count, sizeof *sample->bursts);
     return run_pass(sample, &pass, sample->bursts, error);
 }
@@ -197,7 +199,8 @@ static bool find_length(struct sample *sample) {
     return true;
 }
 
-int sample_perform(struct sample *sample, const struct invocation *invocation, struct error *error) {
+int sample_perform(struct sample *sample, const struct invocation *invocation,
+                   struct error *error) {
     const struct sample_settings *settings = sample->settings;
     sample->units = allocate(sample->count, sizeof *sample->units);
     sample->pilots = json_array();
@@ -218,8 +221,8 @@ void sample_free(struct sample *sample) {
     runner_destroy(sample->runner);
     workload_close(sample->workload);
     for (size_t i = 0; i < sample->count; i++) {
-        units_free(&sample->units[i]);
-        if (sample->bursts) units_free(&sample->bursts[i]);
+        measured_free(&sample->units[i]);
+        if (sample->bursts) measured_free(&sample->bursts[i]);
     }
     free(sample->units);
     free(sample->bursts);

@@ -28,7 +28,7 @@ struct sample {
     uint64_t length;  /* in instructions; 0 until it is known */
     struct pass pass; /* the last that measured units */
     /* One of each a machine. All machines have the same number of units. */
-    struct units *units, *bursts;
+    struct measured *units, *bursts;
     json_t *pilots, *warnings;
 };
 

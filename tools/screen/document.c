@@ -95,12 +95,6 @@ static json_t *ranked(json_t *factors, const double *ranks, size_t workloads) {
     return sorted;
 }
 
-static json_t *figures_to_json(const double *values, size_t count) {
-    json_t *figures = json_array();
-    for (size_t i = 0; i < count; i++) json_array_append_new(figures, json_figure(values[i]));
-    return figures;
-}
-
 static json_t *groups_to_json(const struct words *workloads, const double *distances,
                               double threshold) {
     size_t *leader = allocate(workloads->count, sizeof *leader);
@@ -126,7 +120,7 @@ static void add_similarity(json_t *analysis, const struct screening *screening, 
         for (size_t b = 0; b < count; b++)
             distances[a * count + b] =
                 rank_distance(&ranks[a * factors], &ranks[b * factors], factors);
-        json_array_append_new(matrix, figures_to_json(&distances[a * count], count));
+        json_array_append_new(matrix, json_figures(&distances[a * count], count));
     }
     if (threshold == 0) threshold = similarity_threshold(factors > 1 ? factors : 2);
     json_object_set_new(analysis, "distances", matrix);
@@ -151,7 +145,7 @@ static json_t *configurations_to_json(const struct screening *screening) {
         json_t *configuration = signs_of(&screening->design, row), *values = json_array();
         for (size_t w = 0; w < screening->workloads.count; w++) {
             const struct responses *cell = &screening->responses[w * screening->design.rows + row];
-            json_array_append_new(values, figures_to_json(cell->values, cell->count));
+            json_array_append_new(values, json_figures(cell->values, cell->count));
         }
         json_object_set_new(configuration, "values", values);
         json_array_append_new(configurations, configuration);

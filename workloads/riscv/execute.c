@@ -10,6 +10,7 @@ enum {
     LONE_BATCH = SOURCE_BATCH - BLOCK_LIMIT - UOP_CHUNK,
     CONCURRENT_SKIP = 1 << 12,
     LONE_SKIP = 1 << 16,
+    LOGGED_SKIP = ACCESS_LOG / 2 - BLOCK_LIMIT, /* an access that is tried again is logged twice */
     CHAIN_LIMIT = 1 << 10, /* bounds the stack in a build whose tail calls are real calls */
 };
 
@@ -143,9 +144,11 @@ static uint64_t run_chain(struct process *process, struct thread *thread, struct
 }
 
 void execute(struct process *process, struct thread *thread, struct source_call *call) {
-    struct uop *uops = call->uops;
+    struct uop *uops = call->data_only ? NULL : call->uops;
     uint64_t wanted = uops ? (call->concurrent ? CONCURRENT_BATCH : LONE_BATCH)
                            : (call->concurrent ? CONCURRENT_SKIP : LONE_SKIP);
+    if (call->data_only) wanted = LOGGED_SKIP;
+    process->access_count = 0;
     uint64_t done = 0, most = process->instruction_limit - process->instructions;
     if (call->limit < most) most = call->limit;
     if (most < wanted) wanted = most;
@@ -163,4 +166,6 @@ void execute(struct process *process, struct thread *thread, struct source_call 
     thread->instructions += done;
     call->instructions = done;
     call->uop_count = uops ? (uint32_t)done : 0;
+    call->accesses = process->accesses;
+    call->access_count = call->data_only ? process->access_count : 0;
 }

@@ -73,6 +73,10 @@ static uint64_t address_of(const struct op *op, const struct thread *thread) {
     return thread->x[op->rs1] + (uint64_t)op->immediate;
 }
 
+static inline void log_access(struct process *process, uint64_t address, bool store) {
+    process->accesses[process->access_count++ % ACCESS_LOG] = 2 * address + store;
+}
+
 /* The slot is chosen by the first byte and checked against the last, so an access that crosses
  * into another page misses. */
 #define CACHED(table) process->memory.cache.table[(address >> PAGE_SHIFT) % TRANSLATIONS]
@@ -87,6 +91,7 @@ static uint64_t address_of(const struct op *op, const struct thread *thread) {
 #define LOAD_HANDLER(name, match, format, unit, type, above)                                       \
     STEP(name) {                                                                                   \
         uint64_t address = uops[op->index].address = address_of(op, thread);                       \
+        log_access(process, address, false);                                                       \
         if (!HITS(read, type)) return false;                                                       \
         type value;                                                                                \
         memcpy(&value, CACHED(read).bytes + address % PAGE_BYTES, sizeof value);                   \
@@ -106,6 +111,7 @@ LOAD_INSTRUCTIONS(LOAD_HANDLER)
 #define STORE_HANDLER(name, match, format, unit, type)                                             \
     STEP(name) {                                                                                   \
         uint64_t address = uops[op->index].address = address_of(op, thread);                       \
+        log_access(process, address, true);                                                        \
         if (!HITS(write, type)) return false;                                                      \
         memcpy(CACHED(write).bytes + address % PAGE_BYTES, &thread->x[op->rs2], sizeof(type));     \
         return true;                                                                               \

@@ -13,6 +13,7 @@ enum {
     OUTPUT_LIMIT = 64 << 20,
     RECENT_BLOCKS = 4096,
     ATOMIC_VERSIONS = 256,
+    ACCESS_LOG = 1024,
     ECALL = 0x73,
 };
 
@@ -128,6 +129,8 @@ struct process {
     uint64_t transfer;
     struct float_unit float_unit;
     struct uop unread[BLOCK_LIMIT];
+    uint64_t accesses[ACCESS_LOG]; /* a ring of this call's, in the form of source_call's */
+    size_t access_count;
     struct block *recent[RECENT_BLOCKS];
 
     struct space memory; /* last, since a copy does not take its caches */
