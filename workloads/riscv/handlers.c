@@ -47,9 +47,9 @@ static int64_t signed_remainder(int64_t a, int64_t b) {
 
 /* A simple instruction has a step, which does its work unless that needs a slow path. */
 #define STEP(name)                                                                                 \
-    static inline bool step_##name(const struct op *op, struct thread *thread,                     \
-                                   __attribute__((unused)) struct process *process,                \
-                                   __attribute__((unused)) struct uop *uops)
+    __attribute__((always_inline)) static inline bool step_##name(                                 \
+        const struct op *op, struct thread *thread,                                                \
+        __attribute__((unused)) struct process *process, __attribute__((unused)) struct uop *uops)
 
 static uint64_t second_operand(const struct op *op, const struct thread *thread,
                                enum format format) {
