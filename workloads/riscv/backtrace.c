@@ -74,17 +74,6 @@ void put_backtrace(const struct process *process, const struct thread *thread,
     }
 }
 
-/* A failed assertion or an uncaught exception explains itself there. */
-static void put_last_line(const struct buffer *output, struct buffer *text) {
-    size_t end = output->size;
-    while (end && output->data[end - 1] == '\n') end--;
-    if (!end) return;
-    const char *before = memrchr(output->data, '\n', end),
-               *line = before ? before + 1 : output->data;
-    buffer_print(text, "; its last output was: ");
-    put_printable(text, line, (size_t)(output->data + end - line));
-}
-
 bool fail_in_thread(const struct process *process, const struct thread *thread, struct error *error,
                     const char *format, ...) {
     va_list arguments;
@@ -95,7 +84,6 @@ bool fail_in_thread(const struct process *process, const struct thread *thread, 
     buffer_print(&text, "%s %s; thread %u was at 0x%" PRIx64, process->image->name, message,
                  thread->number, thread->pc);
     put_backtrace(process, thread, &text);
-    put_last_line(&process->output, &text);
     fail(error, "%s", text.data);
     buffer_free(&text);
     free(message);

@@ -205,6 +205,7 @@ static void pass_thread(struct archive *archive, struct thread *thread) {
     FIELD(thread->fcsr, 0xff);
     FIELD(thread->deferred, UINT32_MAX);
     FIELD(thread->instructions, ANY);
+    FIELD(thread->cpu_time, ANY);
     FIELD(thread->state, THREAD_PARKED);
     FIELD(thread->signal_mask, ANY);
     FIELD(thread->pending_signals, ANY);
@@ -239,6 +240,7 @@ static void pass_threads(struct archive *archive, struct process *process) {
 static void pass_process(struct archive *archive, struct process *process) {
     FIELD(process->instructions, ANY);
     FIELD(process->now, 2 * TIME_LIMIT);
+    FIELD(process->cpu_time, ANY);
     FIELD(process->break_end, SIGNAL_RETURN_ADDRESS);
     FIELD(process->random.state, ANY);
     FIELD(process->exit_code, 0xff);

@@ -1,4 +1,4 @@
-/* Clocks, sleeps and the alarm. Every clock shows simulated time, the CPU-time clocks included. */
+/* Clocks, sleeps and the alarm. All follow simulated time; CPU time is that spent on a core. */
 #include "workloads/riscv/signals.h"
 #include "workloads/riscv/threads.h"
 
@@ -45,9 +45,25 @@ static int64_t origin_of(uint64_t clock) {
     return real || clock == TAI ? EPOCH : 0;
 }
 
+/* A negative clock holds the complement of an id, above a flag that says it is a thread's. */
+static int64_t read_clock(const struct request *request, int32_t clock) {
+    enum { PROCESS_TIME = 2, THREAD_TIME, LAST_CLOCK = 11, OF_THREAD = 4, ID_SHIFT = 3 };
+    const struct process *process = request->process;
+    if (clock > LAST_CLOCK) return -EINVAL;
+    if (clock == PROCESS_TIME || (clock < 0 && !(clock & OF_THREAD)))
+        return (int64_t)process->cpu_time;
+    if (clock >= 0 && clock != THREAD_TIME)
+        return (int64_t)request->now + origin_of((uint64_t)clock);
+    uint32_t id = clock < 0 ? (uint32_t)~clock >> ID_SHIFT : 0;
+    uint32_t number = id ? id - PROCESS_ID : request->thread->number;
+    return number < process->thread_count ? (int64_t)process->threads[number]->cpu_time : -EINVAL;
+}
+
 int64_t sys_clock_gettime(struct request *request) {
-    uint64_t time = request->now + (uint64_t)origin_of(request->argument[0]);
-    return request->argument[1] ? put_time(request, request->argument[1], time, 1) : -EFAULT;
+    int64_t time = read_clock(request, (int32_t)request->argument[0]);
+    if (time < 0) return time;
+    return request->argument[1] ? put_time(request, request->argument[1], (uint64_t)time, 1)
+                                : -EFAULT;
 }
 
 int64_t sys_clock_getres(struct request *request) {
@@ -61,17 +77,21 @@ int64_t sys_gettimeofday(struct request *request) {
 }
 
 int64_t sys_times(struct request *request) {
-    const uint64_t ticks[4] = {request->now / TICK};
+    const uint64_t ticks[4] = {request->process->cpu_time / TICK};
     if (request->argument[0] && copy_out(request, request->argument[0], ticks, sizeof ticks))
         return -EFAULT;
-    return (int64_t)ticks[0];
+    return (int64_t)(request->now / TICK);
 }
 
 int64_t sys_getrusage(struct request *request) {
+    enum { OF_PROCESS, OF_THREAD }; /* or of children, of which there are none */
+    uint64_t time = request->argument[0] == OF_PROCESS  ? request->process->cpu_time
+                    : request->argument[0] == OF_THREAD ? request->thread->cpu_time
+                                                        : 0;
     struct {
         struct guest_time user, system;
         uint64_t resident_kib, others[13];
-    } usage = {.user = to_guest(request->now, MICROSECOND),
+    } usage = {.user = to_guest(time, MICROSECOND),
                .resident_kib = request->process->memory.pages.count * PAGE_BYTES / 1024};
     return copy_out(request, request->argument[1], &usage, sizeof usage);
 }

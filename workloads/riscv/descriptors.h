@@ -5,6 +5,7 @@
 enum open_flag {
     OPEN_READ_ONLY = 0,
     OPEN_WRITE_ONLY = 1,
+    OPEN_READ_WRITE = 2,
     OPEN_ACCESS_MASK = 3,
     OPEN_CREATE = 0100,
     OPEN_EXCLUSIVE = 0200,

@@ -2,6 +2,7 @@
 
 #include "base/allocate.h"
 #include "workloads/riscv/page_store.h"
+#include "workloads/riscv/paths.h"
 
 #include <dirent.h>
 #include <errno.h>
@@ -51,16 +52,11 @@ void host_files_destroy(struct host_files *files) {
     free(files);
 }
 
-static bool is_below(const char *path, const char *folder) {
-    size_t length = strlen(folder);
-    return strncmp(path, folder, length) == 0 && (!path[length] || path[length] == '/');
-}
-
 static bool describes_host(const char *path) {
     static const char *const hidden[] = {"/proc", "/sys", "/dev", "/etc/localtime"};
-    if (is_below(path, "/dev/shm")) return false;
+    if (path_is_within(path, "/dev/shm")) return false;
     for (size_t i = 0; i < COUNT_OF(hidden); i++)
-        if (is_below(path, hidden[i])) return true;
+        if (path_is_within(path, hidden[i])) return true;
     struct statfs system; /* the same things, behind a link or another mount */
     return statfs(path, &system) == 0 &&
            (system.f_type == PROC_SUPER_MAGIC || system.f_type == SYSFS_MAGIC);

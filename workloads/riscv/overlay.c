@@ -3,6 +3,9 @@
 #include "base/allocate.h"
 #include "base/output.h"
 #include "base/random.h"
+#include "workloads/riscv/paths.h"
+#include "workloads/riscv/program.h"
+#include "workloads/riscv/space.h"
 
 #include <errno.h>
 #include <inttypes.h>
@@ -17,6 +20,17 @@ static const struct {
                {"/dev/zero", NODE_ZERO},
                {"/dev/random", NODE_RANDOM},
                {"/dev/urandom", NODE_RANDOM}};
+
+uint32_t node_mode(uint64_t kind) {
+    switch (kind) {
+    case NODE_FILE: return S_IFREG | 0644;
+    case NODE_FOLDER: return S_IFDIR | 0755;
+    case NODE_PIPE:
+    case NODE_OUTPUT:
+    case NODE_REFUSED: return S_IFIFO | 0600;
+    default: return S_IFCHR | 0666;
+    }
+}
 
 void overlay_clear(struct overlay *overlay) {
     struct image *image = overlay->image;
@@ -111,12 +125,32 @@ void overlay_bind(struct overlay *overlay, const char *path, uint64_t node) {
     name->node = node;
 }
 
+void overlay_move_folder(struct overlay *overlay, const char *old, const char *new) {
+    for (size_t i = 0, count = overlay->name_count; i < count; i++) {
+        struct name name = overlay->names[i];
+        if (name.node == NO_NODE || !path_is_within(name.path, old)) continue;
+        char *moved = format_text("%s%s", new, name.path + strlen(old));
+        overlay_bind(overlay, moved, name.node);
+        overlay_bind(overlay, name.path, NO_NODE);
+        free(moved);
+    }
+}
+
 /* The files that libraries read to learn about the machine. */
 static bool describe_machine(const struct overlay *overlay, const char *path, struct buffer *text) {
     if (strcmp(path, "/sys/devices/system/cpu/online") == 0 ||
         strcmp(path, "/sys/devices/system/cpu/possible") == 0)
         buffer_print(text, "0-%" PRIu64 "\n", overlay->cores - 1);
     if (strcmp(path, "/proc/sys/vm/overcommit_memory") == 0) buffer_print(text, "0\n");
+    if (strcmp(path, "/proc/meminfo") == 0)
+        buffer_print(text,
+                     "MemTotal: %1$" PRIu64 " kB\nMemFree: %1$" PRIu64
+                     " kB\nMemAvailable: %1$" PRIu64 " kB\n",
+                     PROGRAM_MEMORY_LIMIT / 1024);
+    /* Only the line by which pthread_getattr_np finds the first thread's stack. */
+    if (strcmp(path, "/proc/self/maps") == 0)
+        buffer_print(text, "%" PRIx64 "-%" PRIx64 " rw-p 00000000 00:00 0 [stack]\n", STACK_BOTTOM,
+                     ADDRESS_LIMIT);
     for (uint64_t core = 0; strcmp(path, "/proc/cpuinfo") == 0 && core < overlay->cores; core++)
         buffer_print(text, "processor\t: %" PRIu64 "\nisa\t\t: rv64imafdc\nmmu\t\t: sv39\n\n",
                      core);

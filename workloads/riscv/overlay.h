@@ -47,6 +47,8 @@ struct overlay {
     uint64_t bytes;    /* held for this run alone */
 };
 
+uint32_t node_mode(uint64_t kind); /* as stat gives it */
+
 void overlay_init(struct overlay *overlay, struct image *image);
 void overlay_clear(struct overlay *overlay); /* leaves no name, and only the first nodes */
 struct overlay overlay_copy(const struct overlay *overlay);
@@ -59,6 +61,8 @@ bool overlay_has_name(const struct overlay *overlay,
 uint64_t overlay_new_node(struct overlay *overlay, enum node_kind kind);
 void overlay_bind(struct overlay *overlay, const char *path, uint64_t node); /* NO_NODE removes */
 void overlay_release(struct overlay *overlay, uint64_t node);                /* one user less */
+/* Renames a folder that the run made, and so knows all that is in it. */
+void overlay_move_folder(struct overlay *overlay, const char *old, const char *new);
 /* Appends the folder's names in order, each with its NUL. */
 void overlay_list(struct overlay *overlay, const char *path, struct buffer *names);
 /* Must succeed before a file's contents are used. On failure errno says why. */

@@ -4,10 +4,8 @@
 #include "workloads/riscv/descriptors.h"
 #include "workloads/riscv/paths.h"
 
-#include <dirent.h>
 #include <fcntl.h>
 #include <string.h>
-#include <sys/stat.h>
 
 struct place {
     char seen[PATH_BYTES], host[PATH_BYTES];
@@ -104,15 +102,9 @@ int64_t sys_openat(struct request *request) {
     return descriptor;
 }
 
-static uint32_t mode_of(uint64_t kind) {
-    switch (kind) {
-    case NODE_FILE: return S_IFREG | 0644;
-    case NODE_FOLDER: return S_IFDIR | 0755;
-    case NODE_PIPE:
-    case NODE_OUTPUT:
-    case NODE_REFUSED: return S_IFIFO | 0600;
-    default: return S_IFCHR | 0666;
-    }
+int64_t sys_memfd_create(struct request *request) {
+    if (free_descriptor(request->process, 0) < 0) return -EMFILE;
+    return open_node(request->process, create(request, NODE_FILE, NULL), OPEN_READ_WRITE);
 }
 
 static int64_t put_status(struct request *request, uint64_t number, uint64_t address) {
@@ -124,7 +116,7 @@ static int64_t put_status(struct request *request, uint64_t number, uint64_t add
         uint64_t special[2], size, block_size, blocks, times[3][2], unused;
     } status = {.device = 1,
                 .inode = number,
-                .mode = mode_of(node->kind),
+                .mode = node_mode(node->kind),
                 .links = 1,
                 .user = USER_ID,
                 .group = USER_ID,
@@ -162,6 +154,26 @@ int64_t sys_faccessat(struct request *request) {
     return find(request, request->argument[0], request->argument[1], &place);
 }
 
+/* Every file lies on one empty disk, as large as the largest file. */
+static int64_t put_disk_status(struct request *request) {
+    enum { BLOCK_SIZE = 1, BLOCKS, FREE, AVAILABLE, NAME_LENGTH = 8, FRAGMENT_SIZE, WORDS = 15 };
+    const uint64_t blocks = ADDRESS_LIMIT / PAGE_BYTES;
+    const uint64_t words[WORDS] = {
+        [BLOCK_SIZE] = PAGE_BYTES, [BLOCKS] = blocks,          [FREE] = blocks,
+        [AVAILABLE] = blocks,      [NAME_LENGTH] = NAME_BYTES, [FRAGMENT_SIZE] = PAGE_BYTES};
+    return copy_out(request, request->argument[1], words, sizeof words);
+}
+
+int64_t sys_statfs(struct request *request) {
+    struct place place;
+    int64_t failure = find(request, (uint64_t)AT_FDCWD, request->argument[0], &place);
+    return failure ? failure : put_disk_status(request);
+}
+
+int64_t sys_fstatfs(struct request *request) {
+    return open_file_of(request->process, request->argument[0]) ? put_disk_status(request) : -EBADF;
+}
+
 int64_t sys_readlinkat(struct request *request) {
     char text[PATH_BYTES];
     int64_t failure = read_text(request, request->argument[1], text);
@@ -191,6 +203,14 @@ int64_t sys_mkdirat(struct request *request) {
     return 0;
 }
 
+static bool is_empty(struct overlay *overlay, const char *folder) {
+    struct buffer names = {0};
+    overlay_list(overlay, folder, &names);
+    bool empty = !names.size;
+    buffer_free(&names);
+    return empty;
+}
+
 int64_t sys_unlinkat(struct request *request) {
     struct overlay *overlay = &request->process->overlay;
     struct place place;
@@ -198,15 +218,22 @@ int64_t sys_unlinkat(struct request *request) {
     if (failure) return failure;
     bool folder = place.kind == NODE_FOLDER;
     if (folder != !!(request->argument[2] & AT_REMOVEDIR)) return folder ? -EISDIR : -ENOTDIR;
-    struct buffer names = {0};
-    if (folder) overlay_list(overlay, place.host, &names);
-    bool empty = !names.size;
-    buffer_free(&names);
-    if (empty) overlay_bind(overlay, place.host, NO_NODE);
-    return empty ? 0 : -ENOTEMPTY;
+    if (folder && !is_empty(overlay, place.host)) return -ENOTEMPTY;
+    overlay_bind(overlay, place.host, NO_NODE);
+    return 0;
 }
 
-/* Renaming a folder gives EXDEV, as on Linux's own overlay file system. */
+/* A folder of the host gives EXDEV, as on Linux's own overlay file system. */
+static int64_t rename_folder(struct overlay *overlay, const struct place *old,
+                             const struct place *new) {
+    if (!overlay->nodes[old->node].changed) return -EXDEV;
+    if (path_is_within(new->host, old->host)) return -EINVAL;
+    if (new->node &&new->kind != NODE_FOLDER) return -ENOTDIR;
+    if (new->node && !is_empty(overlay, new->host)) return -ENOTEMPTY;
+    overlay_move_folder(overlay, old->host, new->host);
+    return 0;
+}
+
 static int64_t add_name(struct request *request, bool replaces, bool keeps_old) {
     struct overlay *overlay = &request->process->overlay;
     const uint64_t *argument = request->argument;
@@ -216,6 +243,7 @@ static int64_t add_name(struct request *request, bool replaces, bool keeps_old) 
     if (failure) return failure;
     if (new.node && !replaces) return -EEXIST;
     if (new.node == old.node) return 0;
+    if (old.kind == NODE_FOLDER && !keeps_old) return rename_folder(overlay, &old, &new);
     if (old.kind != NODE_FILE) return keeps_old ? -EPERM : -EXDEV;
     if (new.kind == NODE_FOLDER) return -EISDIR;
     if (!overlay_prepare(overlay, old.node)) return -errno;
@@ -259,46 +287,4 @@ int64_t sys_chdir(struct request *request) {
 int64_t sys_fchdir(struct request *request) {
     const struct open_file *file = open_file_of(request->process, request->argument[0]);
     return file ? enter_folder(request->process, file->path) : -EBADF;
-}
-
-/* Writes the entry for `name` as getdents64 lays it out. Returns its size, or 0 without room. */
-static int64_t put_entry(struct request *request, const struct open_file *file, const char *name,
-                         uint64_t used) {
-    struct process *process = request->process;
-    size_t length = strnlen(name, NAME_BYTES);
-    struct dirent64 entry = {.d_off = (off64_t)(file->offset + length + 1)};
-    entry.d_reclen = (uint16_t)((offsetof(struct dirent64, d_name) + length + 8) / 8 * 8);
-    if (entry.d_reclen > request->argument[2] - used) return used ? 0 : -EINVAL;
-    char *seen = path_join(file->path, name), *host = path_on_host(process->image, seen);
-    entry.d_ino = overlay_lookup(&process->overlay, host);
-    entry.d_type = (uint8_t)IFTODT(mode_of(process->overlay.nodes[entry.d_ino].kind));
-    free(seen);
-    free(host);
-    uint8_t bytes[sizeof entry] = {0}; /* the struct's padding must not reach the program */
-    memcpy(bytes, &entry, offsetof(struct dirent64, d_name));
-    memcpy(bytes + offsetof(struct dirent64, d_name), name, length);
-    if (copy_out(request, request->argument[1] + used, bytes, entry.d_reclen)) return -EFAULT;
-    return entry.d_reclen;
-}
-
-int64_t sys_getdents64(struct request *request) {
-    struct process *process = request->process;
-    struct open_file *file = open_file_of(process, request->argument[0]);
-    if (!file || !file->path) return file ? -ENOTDIR : -EBADF;
-    if (!file->offset) {
-        char *host = path_on_host(process->image, file->path);
-        buffer_free(&file->listing);
-        buffer_put(&file->listing, ".\0..", sizeof ".\0..");
-        overlay_list(&process->overlay, host, &file->listing);
-        free(host);
-    }
-    int64_t used = 0;
-    while (file->offset < file->listing.size) {
-        const char *name = file->listing.data + file->offset;
-        int64_t size = put_entry(request, file, name, (uint64_t)used);
-        if (size <= 0) return size ? size : used;
-        used += size;
-        file->offset += strlen(name) + 1;
-    }
-    return used;
 }

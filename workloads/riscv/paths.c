@@ -34,3 +34,8 @@ char *path_on_host(const struct image *image, const char *path) {
     free(folder);
     return result;
 }
+
+bool path_is_within(const char *path, const char *folder) {
+    size_t length = strlen(folder);
+    return strncmp(path, folder, length) == 0 && (!path[length] || path[length] == '/');
+}

@@ -8,3 +8,5 @@ enum { PATH_BYTES = 4096, NAME_BYTES = 255 };
  * result, as it does path_on_host's. */
 char *path_join(const char *start, const char *relative);
 char *path_on_host(const struct image *image, const char *path);
+/* Whether the path is the folder or lies below it. */
+bool path_is_within(const char *path, const char *folder);

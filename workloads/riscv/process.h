@@ -1,6 +1,7 @@
 /* All the state of one run of a program. */
 #pragma once
 #include "base/random.h"
+#include "sim/config.h"
 #include "workloads/riscv/blocks.h"
 #include "workloads/riscv/floating.h"
 #include "workloads/riscv/program.h"
@@ -50,7 +51,7 @@ enum interruption { UNINTERRUPTIBLE, INTERRUPTIBLE, RESTARTABLE };
 /* A system call that has not returned yet. */
 struct wait {
     bool active;
-    bool repeats; /* once woken, it makes the call again with the same deadline */
+    bool repeats; /* woken or at its deadline, it makes the call again with that deadline */
     uint64_t kind, object, deadline, interruption;
     uint64_t late_result; /* what the call returns at the deadline */
     uint64_t bitset;      /* not 0 while the thread is in the queue of futex waiters */
@@ -65,6 +66,7 @@ struct thread {
     uint64_t x[REGISTERS], pc, fcsr;
     uint64_t deferred; /* an instruction that was given to the machine and has yet to take effect */
     uint64_t instructions, state;
+    uint64_t cpu_time, last_call; /* in nanoseconds */
     struct fault fault;
     uint32_t number;
     uint64_t signal_mask, pending_signals;
@@ -104,6 +106,8 @@ struct process {
     size_t waiter_count, waiter_room;
     uint64_t instructions, instruction_limit;
     uint64_t now; /* the latest time that any thread has seen */
+    uint64_t cpu_time;
+    uint16_t tenants[CORE_LIMIT]; /* 1 + the thread that each core was last left running, or 0 */
     uint64_t break_start, break_end;
     struct random random;
     uint64_t exit_code;

@@ -66,6 +66,17 @@ static enum source_step attend(struct process *process, struct thread *thread,
     return alive ? STEP_RUN : STEP_FAIL;
 }
 
+/* The time since the thread's last call counts if it has kept its core meanwhile. */
+static void charge_time(struct process *process, struct thread *thread,
+                        const struct source_call *call) {
+    uint16_t *tenant = &process->tenants[call->core];
+    uint64_t spent = *tenant == thread->number + 1 ? call->nanoseconds - thread->last_call : 0;
+    thread->cpu_time += spent;
+    process->cpu_time += spent;
+    thread->last_call = call->nanoseconds;
+    *tenant = (uint16_t)(thread->number + 1);
+}
+
 static enum source_step next(struct source *source, struct source_call *call) {
     struct process *process = (struct process *)source;
     if (call->thread >= process->thread_count) {
@@ -75,9 +86,11 @@ static enum source_step next(struct source *source, struct source_call *call) {
     struct thread *thread = process->threads[call->thread];
     if (atomic_load_explicit(&process->memory.copied, memory_order_relaxed))
         space_forget(&process->memory);
+    charge_time(process, thread, call);
     do {
         enum source_step step =
             needs_attention(process, thread, call) ? attend(process, thread, call) : STEP_RUN;
+        if (step == STEP_BLOCK) process->tenants[call->core] = 0;
         if (step != STEP_RUN) return step;
         execute(process, thread, call);
     } while (!call->instructions);

@@ -150,8 +150,9 @@ static bool report_fault(const struct process *process, const struct thread *thr
                               "(is it built with -march=rv64gc?)",
                               is_compressed(bits) ? bits & 0xffff : bits);
     }
-    bool near_stack = fault.address - thread->x[RISCV_SP] + PAGE_BYTES < (uint64_t)STACK_BYTES &&
-                      !space_read(&process->memory, thread->x[RISCV_SP], &bits, 1);
+    bool near_stack =
+        fault.address - thread->x[RISCV_SP] + PAGE_BYTES < (uint64_t)STACK_BYTES_LIMIT &&
+        !space_read(&process->memory, thread->x[RISCV_SP], &bits, 1);
     return fail_in_thread(process, thread, error, "crashed with SIG%s: %s 0x%" PRIx64 "%s",
                           sigabbrev_np(signal), deeds[fault.kind], fault.address,
                           near_stack ? ", a stack overflow" : "");

@@ -7,7 +7,8 @@
 _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "guest values are copied as they are");
 
 enum protection { MAY_READ = 1, MAY_WRITE = 2, MAY_EXECUTE = 4, MAY_ALL = 7 };
-enum { REGION_LIMIT = 65530, TRANSLATIONS = 4096, STACK_BYTES = 8 << 20 };
+enum { REGION_LIMIT = 65530, TRANSLATIONS = 4096 };
+enum { STACK_BYTES = 8 << 20, STACK_BYTES_LIMIT = 120 << 20 };
 
 /* From the top: the stack, a gap, the code that returns from a signal, then mappings. */
 #define STACK_BOTTOM (ADDRESS_LIMIT - STACK_BYTES)

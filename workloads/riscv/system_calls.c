@@ -2,6 +2,8 @@
 #include "workloads/riscv/system_calls.h"
 
 #include "base/allocate.h"
+#include "base/text.h"
+#include "workloads/riscv/refused_calls.h"
 
 #include <inttypes.h>
 
@@ -10,28 +12,16 @@
 /* clang-format off */
 #define CONSTANT_CALLS(X)                                                                          \
     X(32, flock, 0) X(52, fchmod, 0) X(53, fchmodat, 0) X(54, fchownat, 0) X(55, fchown, 0)        \
-    X(81, sync, 0) X(88, utimensat, 0) X(99, set_robust_list, 0) X(118, sched_setparam, 0)         \
-    X(119, sched_setscheduler, -EPERM) X(120, sched_getscheduler, 0)                               \
-    X(125, sched_get_priority_max, 0) X(126, sched_get_priority_min, 0) X(140, setpriority, 0)     \
-    X(141, getpriority, 20) X(155, getpgid, PROCESS_ID) X(158, getgroups, 0) X(166, umask, 022)    \
+    X(81, sync, 0) X(84, sync_file_range, 0) X(88, utimensat, 0) X(99, set_robust_list, 0)         \
+    X(118, sched_setparam, 0) X(120, sched_getscheduler, 0) X(125, sched_get_priority_max, 0)      \
+    X(126, sched_get_priority_min, 0) X(140, setpriority, 0) X(141, getpriority, 20)               \
+    X(155, getpgid, PROCESS_ID) X(156, getsid, PROCESS_ID) X(158, getgroups, 0) X(166, umask, 022) \
     X(167, prctl, 0) X(172, getpid, PROCESS_ID) X(173, getppid, 1) X(174, getuid, USER_ID)         \
     X(175, geteuid, USER_ID) X(176, getgid, USER_ID) X(177, getegid, USER_ID) X(223, fadvise64, 0) \
     X(227, msync, 0) X(228, mlock, 0) X(229, munlock, 0) X(230, mlockall, 0) X(231, munlockall, 0) \
-    X(258, riscv_hwprobe, -ENOSYS) X(283, membarrier, 0) X(291, statx, -ENOSYS)                    \
-    X(293, rseq, -ENOSYS) X(435, clone3, -ENOSYS) X(439, faccessat2, -ENOSYS)
-/* clang-format on */
-
-/* Only so that the warning can name them. */
-/* clang-format off */
-#define REFUSED_CALLS(X)                                                                           \
-    X(0, io_setup) X(19, eventfd2) X(20, epoll_create1) X(26, inotify_init1) X(33, mknodat)        \
-    X(36, symlinkat) X(40, mount) X(43, statfs) X(44, fstatfs) X(51, chroot) X(71, sendfile)       \
-    X(74, signalfd4) X(85, timerfd_create) X(95, waitid) X(107, timer_create) X(116, syslog)       \
-    X(117, ptrace) X(142, reboot) X(144, setgid) X(146, setuid) X(157, setsid) X(180, mq_open)     \
-    X(186, msgget) X(190, semget) X(194, shmget) X(198, socket) X(199, socketpair) X(200, bind)    \
-    X(201, listen) X(202, accept) X(203, connect) X(221, execve) X(232, mincore) X(235, mbind)     \
-    X(236, get_mempolicy) X(237, set_mempolicy) X(241, perf_event_open) X(260, wait4)              \
-    X(279, memfd_create) X(281, execveat) X(285, copy_file_range) X(425, io_uring_setup)
+    X(258, riscv_hwprobe, -ENOSYS) X(267, syncfs, 0) X(283, membarrier, 0) X(284, mlock2, 0)       \
+    X(291, statx, -ENOSYS) X(293, rseq, -ENOSYS) X(435, clone3, -ENOSYS)                           \
+    X(439, faccessat2, -ENOSYS)
 /* clang-format on */
 
 #define HANDLED_ROW(number, name) [number] = {.run = sys_##name},
@@ -111,16 +101,36 @@ int64_t sys_sysinfo(struct request *request) {
     return copy_out(request, request->argument[0], words, sizeof words);
 }
 
-/* New limits are accepted and have no effect. */
+static uint64_t stack_size(const struct space *memory) {
+    const struct region *stack = space_region(memory, ADDRESS_LIMIT - 1);
+    return stack ? ADDRESS_LIMIT - stack->start : 0;
+}
+
+static void grow_stack(struct process *process, uint64_t wanted) {
+    struct space *memory = &process->memory;
+    if (wanted > STACK_BYTES_LIMIT) {
+        process_warn(process, "the stack can grow to %s at most",
+                     format_size(STACK_BYTES_LIMIT).text);
+        wanted = STACK_BYTES_LIMIT;
+    }
+    uint64_t start = ADDRESS_LIMIT - page_ceiling(wanted), end = ADDRESS_LIMIT - stack_size(memory);
+    const struct region *stack = space_region(memory, end);
+    if (stack && start < end && space_is_free(memory, start, end))
+        space_map(memory,
+                  (struct region){.start = start, .end = end, .protection = stack->protection});
+}
+
+/* A larger stack is granted. Other new limits are accepted and have no effect. */
 int64_t sys_prlimit64(struct request *request) {
     enum { STACK = 3, OPEN_FILES = 7 };
-    uint64_t resource = request->argument[1];
-    uint64_t limit = resource == STACK        ? STACK_BYTES
+    uint64_t resource = request->argument[1], wanted = 0;
+    uint64_t limit = resource == STACK        ? stack_size(&request->process->memory)
                      : resource == OPEN_FILES ? DESCRIPTOR_LIMIT
                                               : UINT64_MAX;
     const uint64_t limits[] = {limit, resource == STACK ? UINT64_MAX : limit};
-    if (request->argument[2] && resource == STACK)
-        process_warn(request->process, "the limit on the stack stays at 8MiB");
+    if (request->argument[2] && copy_in(request, request->argument[2], &wanted, sizeof wanted))
+        return -EFAULT;
+    if (resource == STACK) grow_stack(request->process, wanted);
     return request->argument[3] ? copy_out(request, request->argument[3], limits, sizeof limits)
                                 : 0;
 }
@@ -135,6 +145,12 @@ int64_t sys_sched_getaffinity(struct request *request) {
 int64_t sys_sched_setaffinity(struct request *request) {
     process_warn(request->process, "sched_setaffinity has no effect: threads are not pinned");
     return 0;
+}
+
+/* An ordinary user may not ask for a real-time policy. */
+int64_t sys_sched_setscheduler(struct request *request) {
+    enum { FIFO = 1, ROUND_ROBIN };
+    return request->argument[1] == FIFO || request->argument[1] == ROUND_ROBIN ? -EPERM : 0;
 }
 
 int64_t sys_sched_getparam(struct request *request) {

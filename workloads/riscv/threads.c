@@ -13,7 +13,6 @@ enum { FIRST_PARKED_THREAD = THREAD_LIMIT / 4 };
 void begin_wait(struct request *request, struct wait wait) {
     struct process *process = request->process;
     struct thread *thread = request->thread;
-    if (thread->wait.repeats) wait.deadline = thread->wait.deadline;
     thread->wait = wait;
     thread->wait.active = true;
     if (!wait.bitset) return;
@@ -77,6 +76,11 @@ enum source_step continue_waiting(struct process *process, struct thread *thread
     if (!wait->active) return STEP_RUN;
     uint64_t now = process_time(process, call);
     int awaited = take_awaited_signal(process, thread);
+    if (wait->repeats && now >= wait->deadline) {
+        leave_queue(process, thread);
+        thread->wait.active = false;
+        return system_call(process, thread, call);
+    }
     if (awaited)
         end_wait(process, thread, (uint64_t)awaited);
     else if (now >= wait->deadline)

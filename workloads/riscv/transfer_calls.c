@@ -219,7 +219,8 @@ static int64_t await_readiness(struct request *request, int64_t ready, bool has_
                                uint64_t timeout) {
     uint64_t deadline = NEVER;
     int64_t failure = read_deadline(request, timeout, (int64_t)request->now, &deadline);
-    if (!failure && !ready)
+    if (request->thread->wait.repeats) deadline = request->thread->wait.deadline;
+    if (!failure && !ready && deadline > request->now)
         wait_for_pipes(request, has_files ? WAIT_IO : WAIT_SLEEP, deadline, INTERRUPTIBLE);
     return failure ? failure : ready;
 }
@@ -240,10 +241,40 @@ int64_t sys_ppoll(struct request *request) {
     return await_readiness(request, ready, count, request->argument[2]);
 }
 
-/* Only as a way to sleep, which is its common use outside network code. */
+/* Keeps in one of select's sets the files that are ready. Returns how many, or -EBADF. */
+static int64_t keep_ready(struct request *request, uint8_t *set, uint32_t count, int events) {
+    int64_t ready = 0;
+    for (uint32_t i = 0; i < count; i++) {
+        uint8_t bit = (uint8_t)(1 << i % 8);
+        if (!(set[i / 8] & bit)) continue;
+        const struct open_file *file = open_file_of(request->process, i);
+        if (!file) return -EBADF;
+        if (readiness(request, file) & events)
+            ready++;
+        else
+            set[i / 8] ^= bit;
+    }
+    return ready;
+}
+
+/* The sets must outlast a wait, so the call is made once more at the deadline to clear them. */
 int64_t sys_pselect6(struct request *request) {
-    const uint64_t *argument = request->argument;
-    if (argument[0] && (argument[1] || argument[2] || argument[3]))
-        return unsupported(request, "select on files; poll is supported");
-    return await_readiness(request, 0, false, argument[4]);
+    static const int events[] = {POLLIN | POLLHUP | POLLERR, POLLOUT | POLLERR, POLLPRI};
+    const uint64_t *addresses = request->argument + 1;
+    uint8_t sets[COUNT_OF(events)][DESCRIPTOR_LIMIT / 8] = {{0}};
+    uint32_t count = (uint32_t)request->argument[0];
+    if (count > DESCRIPTOR_LIMIT) return -EINVAL;
+    int64_t ready = 0;
+    for (size_t i = 0; i < COUNT_OF(events); i++) {
+        if (addresses[i] && copy_in(request, addresses[i], sets[i], (count + 7) / 8))
+            return -EFAULT;
+        int64_t kept = keep_ready(request, sets[i], count, events[i]);
+        if (kept < 0) return kept;
+        ready += kept;
+    }
+    int64_t result = await_readiness(request, ready, count, request->argument[4]);
+    for (size_t i = 0; i < COUNT_OF(events) && result >= 0 && !request->thread->wait.active; i++)
+        if (addresses[i] && copy_out(request, addresses[i], sets[i], (count + 7) / 8))
+            return -EFAULT;
+    return result;
 }

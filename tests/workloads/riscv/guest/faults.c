@@ -4,6 +4,7 @@
 #include <setjmp.h>
 #include <signal.h>
 #include <sys/mman.h>
+#include <sys/resource.h>
 
 static sigjmp_buf escape;
 static volatile sig_atomic_t caught;
@@ -119,6 +120,15 @@ SCENARIO(overflowing) {
     descend("");
 }
 
+SCENARIO(growing) {
+    pthread_attr_t attributes;
+    size_t size = 0;
+    assert(!pthread_getattr_np(pthread_self(), &attributes));
+    assert(!pthread_attr_getstacksize(&attributes, &size) && size == 8 << 20);
+    assert(setrlimit(RLIMIT_STACK, &(struct rlimit){64 << 20, RLIM_INFINITY}) == 0);
+    ((volatile char *)alloca(size * 4))[0] = 1;
+}
+
 SCENARIO(surviving) {
     sigaltstack(&(stack_t){.ss_sp = malloc(65536), .ss_size = 65536}, NULL);
     catch_faults();
@@ -136,6 +146,11 @@ SCENARIO(crashing) {
 
 SCENARIO(asserting) {
     assert(nowhere != NULL);
+}
+
+/* Which way it goes depends on the seed. */
+SCENARIO(flaky) {
+    if (nanoseconds() % 2) poke();
 }
 
 SCENARIO(endless) {

@@ -5,6 +5,7 @@
 #include <sys/mman.h>
 #include <sys/socket.h>
 #include <sys/stat.h>
+#include <sys/statvfs.h>
 
 static const char *contents(const char *path) {
     static char text[100];
@@ -34,6 +35,21 @@ SCENARIO(changing) {
     assert(chdir("made") == 0 && strcmp(contents("here"), "moving") == 0);
     assert(truncate("here", 3) == 0 && truncate("here", 5) == 0);
     assert(memcmp(contents("here"), "mov\0\0", 5) == 0);
+}
+
+SCENARIO(renaming) {
+    assert(mkdir("a", 0777) == 0 && mkdir("a/b", 0777) == 0 && mkdir("ab", 0777) == 0);
+    put("a/b/file", O_CREAT, "deep");
+    put("ab/file", O_CREAT, "beside");
+    assert_fails(rename("a", "a/b/c"), EINVAL);
+    assert_fails(rename("a", "ab"), ENOTEMPTY);
+    assert_fails(rename("a", "ab/file"), ENOTDIR);
+    assert_fails(rename("data", "z"), EXDEV);
+    assert(rename("a", "z") == 0 && strcmp(contents("z/b/file"), "deep") == 0);
+    assert_fails(access("a/b/file", F_OK), ENOENT);
+    struct statvfs disk;
+    assert(statvfs("z", &disk) == 0 && disk.f_frsize == 4096 && disk.f_namemax == 255);
+    assert(write(memfd_create("unnamed", 0), "x", 1) == 1);
 }
 
 SCENARIO(listing) {

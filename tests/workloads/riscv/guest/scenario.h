@@ -21,10 +21,14 @@
 
 static void (*chosen)(void);
 
-static inline int64_t nanoseconds(void) {
+static inline int64_t time_on(clockid_t clock) {
     struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
+    assert(clock_gettime(clock, &now) == 0);
     return now.tv_sec * 1000000000 + now.tv_nsec;
+}
+
+static inline int64_t nanoseconds(void) {
+    return time_on(CLOCK_MONOTONIC);
 }
 
 int main(void) {

@@ -119,6 +119,43 @@ SCENARIO(piping) {
     assert(added == 240000);
 }
 
+static void *write_late(void *unused) {
+    usleep(3000);
+    assert(write(ends[1], "x", 1) == 1);
+    return unused;
+}
+
+static int readable_within(long microseconds) {
+    fd_set set;
+    FD_ZERO(&set);
+    FD_SET(ends[0], &set);
+    int ready = select(ends[0] + 1, &set, NULL, NULL, &(struct timeval){.tv_usec = microseconds});
+    assert(ready == FD_ISSET(ends[0], &set));
+    return ready;
+}
+
+SCENARIO(selecting) {
+    pthread_t writer;
+    assert(pipe(ends) == 0 && pthread_create(&writer, NULL, write_late, NULL) == 0);
+    assert(!readable_within(0) && !readable_within(2000) && nanoseconds() / 1000000 == 2);
+    assert(readable_within(9000) && nanoseconds() / 1000000 == 3);
+}
+
+static void *use_cpu_time(void *unused) {
+    while (time_on(CLOCK_THREAD_CPUTIME_ID) < 100000) sched_yield();
+    usleep(5000);
+    assert(time_on(CLOCK_THREAD_CPUTIME_ID) < 150000);
+    return unused;
+}
+
+SCENARIO(accounting) {
+    in_threads(use_cpu_time, THREADS);
+    int64_t all = time_on(CLOCK_PROCESS_CPUTIME_ID);
+    assert(all >= THREADS * 100000 && all < (THREADS + 1) * 150000);
+    clockid_t own = 0;
+    assert(!pthread_getcpuclockid(pthread_self(), &own) && time_on(own) < 150000);
+}
+
 static void *get_stuck(void *number) {
     static pthread_mutex_t own = PTHREAD_MUTEX_INITIALIZER;
     if (*(long *)number == 0) pthread_mutex_lock(&first_lock);
