@@ -154,6 +154,7 @@ bool options_parse_more(const struct option_use *uses, void *settings, const str
         if (!value) return fail(error, "%s needs a value: %s %s", word, word, option.row->value);
         if (!store(option, value, error)) return fail_at(error, "--%s", option.row->name);
         words_add(&arguments->given, option.row->name);
+        words_add(&arguments->values, value);
     }
     return true;
 }
@@ -165,6 +166,7 @@ void options_free(const struct option_use *uses, void *settings, struct argument
     words_free(&arguments->operands);
     words_free(&arguments->program);
     words_free(&arguments->given);
+    words_free(&arguments->values);
 }
 
 bool option_given(const struct arguments *arguments, const char *name) {

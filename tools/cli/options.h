@@ -56,6 +56,7 @@ struct arguments {
     struct words operands;
     struct words program; /* after "--" */
     struct words given;   /* the names of the options that were typed */
+    struct words values;  /* and what was typed for each */
 };
 
 /* `settings` must start zeroed, and keeps pointers to the words. Whether or not parsing succeeds,

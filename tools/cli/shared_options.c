@@ -34,8 +34,10 @@ GROUP(workload_group, "Workload",
        .help = "start from a state saved by `varisim checkpoint`"},
       {"any-exit-code", OPTION_FLAG, AT(any_exit_code), NULL,
        .help = "count a run whose program exits with a code other than 0"},
+      {"ignore-marks", OPTION_FLAG, AT(ignore_marks), NULL,
+       .help = "measure the whole workload, whatever region of interest it marks"},
       {"max-instructions", OPTION_COUNT, AT(instruction_limit), "N",
-       .help = "fail a program that runs longer", .initial = "20G", .least = 1},
+       .help = "fail a program that runs longer", .initial = "10G", .least = 1},
       {"max-memory", OPTION_SIZE, AT(memory_limit), "SIZE",
        .help = "fail a program that touches more", .initial = "2GiB", .least = 1});
 #undef AT

@@ -32,6 +32,11 @@ void find_placeholders(const char *text, struct words *names) {
     }
 }
 
+bool is_fixed_placeholder(const char *name) {
+    return !strcasecmp(name, "seed") || !strcasecmp(name, "workload") ||
+           !strcasecmp(name, "config");
+}
+
 char *placeholder_value(const char *name, const char *workload, const struct variant *variant) {
     if (strcasecmp(name, "seed") == 0) return copy_text(SEED);
     if (strcasecmp(name, "workload") == 0) return copy_text(workload);

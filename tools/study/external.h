@@ -5,6 +5,8 @@
 
 /* Appends each NAME of a {NAME} in the text. The caller frees the names. */
 void find_placeholders(const char *text, struct words *names);
+/* Whether it is seed, workload or config, and so no parameter. */
+bool is_fixed_placeholder(const char *name);
 /* What {name} stands for, to be freed; NULL if nothing. {seed} stands for itself. */
 char *placeholder_value(const char *name, const char *workload, const struct variant *variant);
 /* The text with its placeholders filled in; to be freed. */

@@ -131,7 +131,8 @@ static int reach_region(struct run *run, enum machine_mode mode, struct error *e
         if (status != EXIT_DONE) return status;
         if (!run->ended) continue;
         if (check_exit_code(run, error) != EXIT_DONE) return EXIT_RUN_FAILED;
-        fail(error, "%s ended before its region of interest began",
+        fail(error,
+             "%s ended before its region of interest began; --ignore-marks measures all of it",
              workload_name(run->of->workload));
         return EXIT_BAD_INPUT;
     }

@@ -22,6 +22,7 @@ struct runner {
     struct warm_pool *pool;
     struct slurm_task task;
     struct map warned;
+    uint64_t reused;
 };
 
 struct delivery {
@@ -76,6 +77,10 @@ void runner_destroy(struct runner *runner) {
 
 bool runner_owns_folder(const struct runner *runner) {
     return runner->store && !runner->task.folder;
+}
+
+uint64_t runner_reused(const struct runner *runner) {
+    return runner->reused;
 }
 
 static void warn_once(struct runner *runner, const char *lines) {
@@ -168,7 +173,10 @@ static int do_share(struct runner *runner, const struct run_list *list, struct e
 
 static int run_list(struct runner *runner, const struct run_list *list, struct receiver receiver,
                     struct error *error) {
-    bool incomplete = run_list_seek_missing(list, &(struct position){0});
+    uint64_t missing = run_list_count_missing(list);
+    bool incomplete = missing != 0;
+    for (size_t i = 0; i < list->count; i++) runner->reused += list->cases[i].runs;
+    runner->reused -= missing;
     if (incomplete && runner->task.folder) return do_share(runner, list, error);
     if (!load_workloads(list, error)) return EXIT_BAD_INPUT;
     int status = EXIT_DONE;

@@ -51,5 +51,7 @@ int runner_run(struct runner *runner, const struct run_case *cases, size_t count
 
 /* Whether this process may write into the result folder: it has one, and is no Slurm task. */
 bool runner_owns_folder(const struct runner *runner);
+/* How many runs so far were found in the result folder, and so not done again. */
+uint64_t runner_reused(const struct runner *runner);
 /* How many runs go at once on this host. */
 size_t runner_jobs(const struct runner_options *options);

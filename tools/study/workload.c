@@ -41,6 +41,7 @@ static json_t *option_words(const struct workload_options *options) {
     for (size_t i = 0; i < options->environment.count; i++)
         json_append_text(words, "--env=%s", options->environment.at[i]);
     if (options->any_exit_code) json_append_text(words, "--any-exit-code");
+    if (options->ignore_marks) json_append_text(words, "--ignore-marks");
     if (options->instruction_limit > PROGRAM_INSTRUCTION_LIMIT)
         json_append_text(words, "--max-instructions=%" PRIu64, options->instruction_limit);
     if (options->memory_limit > PROGRAM_MEMORY_LIMIT)
@@ -194,7 +195,8 @@ struct workload_facts workload_facts(const struct workload *workload) {
         facts.has_program |= process->is_program;
         facts.from_pipe |= process->from_pipe;
         facts.known &= process->trace != NULL;
-        facts.regions += process->source && process->source->has_region;
+        facts.regions +=
+            !workload->options.ignore_marks && process->source && process->source->has_region;
         if (!process->trace) continue;
         facts.known &= !trace_facts(process->trace)->partial;
         facts.length.instructions += trace_facts(process->trace)->instructions;
@@ -238,6 +240,7 @@ json_t *workload_identity(struct workload *workload) {
     if (options->save_files)
         json_object_set_new(identity, "save_files", json_text(options->save_files));
     if (options->any_exit_code) json_object_set_new(identity, "any_exit_code", json_true());
+    if (options->ignore_marks) json_object_set_new(identity, "ignore_marks", json_true());
     return workload->identity = identity;
 }
 

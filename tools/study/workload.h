@@ -11,7 +11,7 @@ struct workload_options {
     struct words environment, dependencies;
     const char *threads, *size; /* handed to a bundled program */
     uint64_t memory_limit, instruction_limit;
-    bool any_exit_code;
+    bool any_exit_code, ignore_marks;
 };
 
 /* A length of a workload. Where it is a limit, the first one reached counts, and 0 is none. */
