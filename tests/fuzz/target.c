@@ -57,6 +57,8 @@ struct machine *small_machine(struct source *source) {
     config.l1i.size = config.l1d.size = 1024;
     config.l1i.ways = config.l1d.ways = config.l2.ways = 2;
     config.l2.size = 8192;
+    config.core.rob = 16;
+    config.stlb.entries = config.branch.indirect_entries = 0;
     config.branch.entries = config.branch.btb_entries = 64;
     expect(config_validate(&config, &error), error.text);
     return machine_create(&config, &source, 1, 1);

@@ -77,11 +77,23 @@ uint8_t *page_store_own(struct page_store *pages, uint64_t number, const uint8_t
     return (*slot)->bytes;
 }
 
+static uint64_t start_of_next_leaf(const struct page_store *pages, uint64_t number, uint64_t end) {
+    for (size_t i = 0; i < pages->places.room; i++) {
+        uint64_t start = pages->places.entries[i].key * LEAF_PAGES;
+        if (pages->places.entries[i].used && start > number && start < end) end = start;
+    }
+    return end;
+}
+
+/* Steps over a short gap, and searches all the leaves for the end of a long one. */
 bool page_store_next(const struct page_store *pages, uint64_t *number, uint64_t end) {
-    while (pages->count && *number < end) {
+    for (size_t absent = 0; pages->count && *number < end;) {
         struct leaf **leaf = find_leaf(pages, *number);
         if (leaf && (*leaf)->pages[*number % LEAF_PAGES]) return true;
-        *number += leaf ? 1 : LEAF_PAGES - *number % LEAF_PAGES;
+        if (!leaf && ++absent > pages->places.room)
+            *number = start_of_next_leaf(pages, *number, end);
+        else
+            *number += leaf ? 1 : LEAF_PAGES - *number % LEAF_PAGES;
     }
     return false;
 }
