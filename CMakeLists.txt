@@ -1,5 +1,6 @@
 cmake_minimum_required(VERSION 3.16)
-project(varisim VERSION 0.1.0 LANGUAGES C)
+project(varisim VERSION 0.1.0 LANGUAGES C
+        DESCRIPTION "Cycle-level multicore simulator with variability analysis")
 
 option(VARISIM_WERROR "Treat compiler warnings as errors" OFF)
 option(VARISIM_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
@@ -35,7 +36,7 @@ endif()
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS
      base/*.c sim/*.c stats/*.c traces/*.c workloads/riscv/*.c tools/*.c)
-list(FILTER sources EXCLUDE REGEX "/tools/(bench/.*|cli/main\\.c)$")
+list(FILTER sources EXCLUDE REGEX "/tools/((bench|library|package)/.*|cli/main\\.c)$")
 add_library(varisim_internal STATIC ${sources})
 target_link_libraries(varisim_internal PUBLIC PkgConfig::LIBRARIES ${CSV_LIBRARY} Threads::Threads m)
 

@@ -3,7 +3,9 @@
 #include "base/allocate.h"
 
 #include <dirent.h>
+#include <dlfcn.h>
 #include <libgen.h>
+#include <link.h>
 #include <string.h>
 #include <strings.h>
 
@@ -17,13 +19,23 @@ static const struct {
     [DATA_PROGRAMS] = {"programs", VARISIM_BUILD_TREE "/programs"},
 };
 
+/* The file that holds this code: the command in bin/, or the library in lib/. */
+static char *own_binary(void) {
+    Dl_info symbol;
+    struct link_map *binary = NULL;
+    bool in_library =
+        dladdr1(folders, &symbol, (void **)&binary, RTLD_DL_LINKMAP) && *binary->l_name;
+    char *path = in_library ? realpath(binary->l_name, NULL) : NULL;
+    return path ? path : own_executable();
+}
+
 char *data_folder(enum data_kind kind) {
-    char *executable = own_executable(), *prefix = dirname(dirname(executable));
+    char *binary = own_binary(), *prefix = dirname(dirname(binary));
     char *share = format_text("%s/share/varisim", prefix);
     char *folder = is_folder(share) ? path_from(share, folders[kind].installed)
                                     : copy_text(folders[kind].in_tree);
     free(share);
-    free(executable);
+    free(binary);
     return folder;
 }
 

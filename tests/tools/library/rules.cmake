@@ -1,0 +1,1 @@
+target_link_libraries(tools.library.api PRIVATE library)
