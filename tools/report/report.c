@@ -11,6 +11,7 @@ static const struct {
     {"run", compose_experiment},
     {"compare", compose_experiment},
     {"dram", compose_dram},
+    {"explain", compose_explain},
 };
 
 bool report_write(FILE *stream, const json_t *document, const char *figure_folder,

@@ -17,8 +17,9 @@ const char *colour_at(size_t index) {
 
 struct paint fill_at(size_t index) {
     struct paint paint;
-    snprintf(paint.text, sizeof paint.text, "fill=\"%s\"%s", colour_at(index),
-             index / COLOURS % 2 ? " fill-opacity=\".45\"" : "");
+    snprintf(paint.text, sizeof paint.text,
+             index / COLOURS % 2 ? "fill=\"%s\" fill-opacity=\".2\" stroke=\"%s\"" : "fill=\"%s\"",
+             colour_at(index), colour_at(index));
     return paint;
 }
 

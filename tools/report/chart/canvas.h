@@ -17,7 +17,7 @@ struct box {
 
 /* Okabe and Ito's colours, which the colour-blind can tell apart. They repeat. */
 const char *colour_at(size_t index);
-/* Attributes that fill with the colour, and with a paler tint once the colours repeat. */
+/* Attributes that fill with the colour, and outline with it once the colours repeat. */
 struct paint {
     char text[96];
 };

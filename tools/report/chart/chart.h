@@ -46,7 +46,8 @@ struct row_chart {
     const char **parts;        /* of bars; the columns of a matrix; the owners of stints */
     size_t part_count;
     struct rule rule;
-    bool ratios; /* a forest's axis may be logarithmic */
+    bool stints_named; /* by their part, not by its number */
+    bool ratios;       /* a forest's axis may be logarithmic */
 };
 
 extern const struct chart_kind dot_chart, histogram_chart, forest_chart, bar_chart, matrix_chart,

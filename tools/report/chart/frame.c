@@ -2,9 +2,9 @@
 
 #include "base/allocate.h"
 
-enum { KEY_WIDTH = 20, GAP = 10, TICK_SPACING = 64, EDGE = 14 };
-/* Of the canvas's width, for labels and notes beside the rows. */
-static const double SIDE_SHARE = 0.46;
+enum { KEY_WIDTH = 20, GAP = 10, TICK_SPACING = 64, EDGE = 14, LEAST_PLOT = 230 };
+/* Of the canvas's width, what labels and notes beside the rows must leave. */
+static const double PLOT_SHARE = 0.54;
 
 void draw_mark(struct canvas *canvas, const struct scale *scale, double y, struct mark mark,
                bool second) {
@@ -111,7 +111,8 @@ struct row_frame frame_begin(struct canvas *canvas, const struct row_chart *char
         labels = fmax(labels, text_width(row->label) + GAP);
         if (row->note) notes = fmax(notes, text_width(row->note) + GAP);
     }
-    frame.labels_above = labels + notes > SIDE_SHARE * canvas->width;
+    frame.labels_above =
+        canvas->width - labels - notes < fmax(LEAST_PLOT, PLOT_SHARE * canvas->width);
     if (frame.labels_above) labels = notes = 0;
     if (chart->rule.label) range_include(&range, chart->rule.at);
     frame.scale = scale_over(range, MARGIN + labels, canvas->width - fmax(EDGE, MARGIN + notes),

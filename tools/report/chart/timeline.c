@@ -3,16 +3,15 @@
 
 #include <stdio.h>
 
-enum { LEGEND_LIMIT = 2 * COLOURS };
-
 static void draw_stint(const struct row_frame *frame, struct box box, size_t owner) {
     char number[24];
     snprintf(number, sizeof number, "%zu", owner);
+    const char *label = frame->chart->stints_named ? frame->chart->parts[owner] : number;
     canvas_box(frame->canvas, box, fill_at(owner).text, NULL);
     bool pale = owner / COLOURS % 2;
-    if (text_width(number) + 2 < box.right - box.left)
+    if (text_width(label) + 2 < box.right - box.left)
         canvas_text(frame->canvas, (box.left + box.right) / 2, (box.top + box.bottom) / 2,
-                    TEXT_MIDDLE | (pale ? 0 : TEXT_BLACK), number);
+                    TEXT_MIDDLE | (pale ? 0 : TEXT_BLACK), label);
 }
 
 /* A stint is drawn over the pixels whose middles it covers, so short ones keep their share. */
@@ -36,7 +35,7 @@ static void draw(struct canvas *canvas, const void *description) {
         range_include(&range, row->stints[row->count - 1].to);
     }
     struct legend legend = {.canvas = canvas};
-    for (size_t i = 0; chart->part_count <= LEGEND_LIMIT && i < chart->part_count; i++)
+    for (size_t i = 0; i < chart->part_count; i++)
         legend_add(&legend, KEY_BOX, fill_at(i).text, chart->parts[i]);
     legend_add(&legend, KEY_RULE, NULL, chart->rule.label);
     legend_end(&legend);
@@ -51,10 +50,15 @@ static void draw(struct canvas *canvas, const void *description) {
 static json_t *tabulate(const void *description) {
     const struct row_chart *chart = description;
     json_t *sheet = json_array();
-    sheet_add(sheet, "tttt", chart->row_title, "thread", "from", "to");
+    sheet_add(sheet, "tttt", chart->row_title, chart->stints_named ? "state" : "thread", "from",
+              "to");
     for (const struct row *row = chart->rows; row < chart->rows + chart->count; row++)
         for (const struct stint *stint = row->stints; stint < row->stints + row->count; stint++)
-            sheet_add(sheet, "tnnn", row->label, (double)stint->owner, stint->from, stint->to);
+            if (chart->stints_named)
+                sheet_add(sheet, "ttnn", row->label, chart->parts[stint->owner], stint->from,
+                          stint->to);
+            else
+                sheet_add(sheet, "tnnn", row->label, (double)stint->owner, stint->from, stint->to);
     return sheet;
 }
 

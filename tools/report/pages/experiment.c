@@ -53,6 +53,20 @@ void describe_statistics(const struct shown_comparison *shown, struct buffer *te
     describe_pairs(shown, text);
 }
 
+static void describe_others(const struct shown_comparison *shown, struct buffer *text) {
+    if (shown->count < 2) return;
+    const json_t *first = json_object_get(shown->groups->json, "config");
+    buffer_print(text, "That is the machine called %s", shown->groups->name);
+    if (shown->count > NAMED_GROUPS ||
+        json_object_size(json_object_get(shown->groups->json, "varied")))
+        buffer_print(text, "; the others differ as their names say");
+    else
+        for (size_t i = 1; i < shown->count; i++)
+            describe_changes(shown->page, text, shown->groups[i].name,
+                             json_object_get(shown->groups[i].json, "config"), first);
+    buffer_print(text, ". ");
+}
+
 static void show_facts(const struct shown_comparison *shown) {
     struct page *page = shown->page;
     const json_t *misleading = most_misleading_pair(shown);
@@ -107,7 +121,7 @@ static void show_evidence(const struct shown_comparison *shown) {
 
 void compose_experiment(struct page *page, const json_t *document) {
     struct shown_comparison shown = comparison_read(page, document);
-    const char *workload = json_get_text(json_object_get(document, "workload"), "name");
+    const char *workload = workload_name_in(document);
     page_begin(page,
                page_text(page, "%s on %s", workload,
                          shown.count == 1 ? shown.groups->name
@@ -120,10 +134,8 @@ void compose_experiment(struct page *page, const json_t *document) {
 
     struct buffer methods = {0};
     describe_simulation(page, &methods, document);
+    describe_others(&shown, &methods);
     describe_perturbation(page, &methods, json_object_get(document, "config"));
-    if (shown.count > 1)
-        buffer_print(&methods, "That is %s; the other machines differ as their names say. ",
-                     shown.groups->name);
     describe_statistics(&shown, &methods);
     show_methods(page, &methods, document);
 }

@@ -2,6 +2,8 @@
 #include "base/text.h"
 #include "tools/report/pages/pages.h"
 
+enum { NAMED_CHANGES = 12 };
+
 static struct size_text size_in(const json_t *config, const char *key) {
     return format_size((uint64_t)json_integer_value(json_object_get(config, key)));
 }
@@ -51,13 +53,28 @@ static void describe_window(struct buffer *text, const json_t *window) {
 }
 
 void describe_simulation(struct page *page, struct buffer *text, const json_t *document) {
-    const char *workload = json_get_text(json_object_get(document, "workload"), "name");
+    const char *workload = workload_name_in(document);
     const json_t *config = json_object_get(document, "config");
     const json_t *window = json_object_get(document, "window");
     buffer_print(text, "We simulated %s with varisim %s. ", *workload ? workload : "the workloads",
                  json_get_text(document, "version"));
-    if (json_object_get(config, "cores")) describe_machine(page, text, config);
     if (json_object_get(window, "instructions")) describe_window(text, window);
+    if (json_object_get(config, "cores")) describe_machine(page, text, config);
+}
+
+void describe_changes(struct page *page, struct buffer *text, const char *name, json_t *config,
+                      const json_t *base) {
+    const char *key;
+    json_t *value;
+    size_t changes = 0;
+    buffer_print(text, "; %s has ", name);
+    json_object_foreach(config, key, value) {
+        if (json_equal(value, json_object_get(base, key)) || ++changes > NAMED_CHANGES) continue;
+        buffer_print(text, "%s%s = %s", changes > 1 ? ", " : "", key, value_text(page, value));
+    }
+    if (!changes) buffer_print(text, "the same parameters");
+    if (changes > NAMED_CHANGES)
+        buffer_print(text, " and %zu more changes", changes - NAMED_CHANGES);
 }
 
 void describe_perturbation(struct page *page, struct buffer *text, const json_t *config) {

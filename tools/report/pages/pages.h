@@ -7,12 +7,14 @@
 
 void compose_experiment(struct page *page, const json_t *document);
 void compose_dram(struct page *page, const json_t *document);
+void compose_explain(struct page *page, const json_t *document);
 /* For a command without figures: all that its document holds. */
 void compose_tables(struct page *page, const json_t *document);
 
 /* Reading a document. Text and arrays belong to the page. */
 
 bool has_text(const json_t *object, const char *key, const char *text);
+const char *workload_name_in(const json_t *document);
 /* NAN unless it is a number. */
 double figure_of(const json_t *value);
 /* The finite numbers of an array. */
@@ -33,6 +35,9 @@ const char *value_text(struct page *page, const json_t *value);
 /* The methods paragraph. Each adds sentences to `text`, if the document has what it takes. */
 
 void describe_simulation(struct page *page, struct buffer *text, const json_t *document);
+/* "; NAME has KEY = VALUE, ...", for the parameters in `config` that are otherwise in `base`. */
+void describe_changes(struct page *page, struct buffer *text, const char *name, json_t *config,
+                      const json_t *base);
 void describe_perturbation(struct page *page, struct buffer *text, const json_t *config);
 /* Ends the page with the paragraph, which it frees, the command and the parameters. */
 void show_methods(struct page *page, struct buffer *text, const json_t *document);

@@ -7,6 +7,10 @@ bool has_text(const json_t *object, const char *key, const char *text) {
     return strcmp(json_get_text(object, key), text) == 0;
 }
 
+const char *workload_name_in(const json_t *document) {
+    return json_get_text(json_object_get(document, "workload"), "name");
+}
+
 double figure_of(const json_t *value) {
     return json_is_number(value) ? json_number_value(value) : NAN;
 }
