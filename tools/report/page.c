@@ -103,8 +103,8 @@ static const char *unique_name(struct page *page, const char *name) {
     return uses == 1 ? name : page_text(page, "%s-%d", name, (int)uses);
 }
 
-/* Writes the text if there is one, and else the sheet. */
-static void save(struct page *page, const char *name, const char *svg, const json_t *sheet) {
+/* Writes the text if there is one, and else the listing. */
+static void save(struct page *page, const char *name, const char *svg, const json_t *listing) {
     if (!page->figure_folder || page->failed) return;
     const char *path = page_text(page, "%s/%s.%s", page->figure_folder, name, svg ? "svg" : "csv");
     struct output output;
@@ -112,12 +112,12 @@ static void save(struct page *page, const char *name, const char *svg, const jso
     if (svg)
         fputs(svg, output.stream);
     else
-        sheet_write_csv(sheet, output.stream);
+        listing_write_csv(listing, output.stream);
     page->failed = !output_commit(&output, page->error);
 }
 
-static void put_table(struct page *page, const json_t *sheet, size_t most, const char *whole) {
-    size_t left_out = sheet_put_html(sheet, most, &page->body);
+static void put_table(struct page *page, const json_t *listing, size_t most, const char *whole) {
+    size_t left_out = listing_put_html(listing, most, &page->body);
     if (left_out)
         buffer_print(&page->body, "<p class=\"aside\">%zu more rows are in %s.</p>", left_out,
                      whole);
@@ -133,12 +133,12 @@ static const char *begin_figure(struct page *page, struct caption caption, bool 
     return name;
 }
 
-static void end_figure(struct page *page, const char *name, json_t *sheet) {
+static void end_figure(struct page *page, const char *name, json_t *listing) {
     buffer_print(&page->body, "<script type=\"application/json\">");
-    sheet_put_data(sheet, &page->body);
+    listing_put_data(listing, &page->body);
     buffer_print(&page->body, "</script></figure>\n");
-    save(page, name, NULL, sheet);
-    json_decref(sheet);
+    save(page, name, NULL, listing);
+    json_decref(listing);
 }
 
 const char *page_figure(struct page *page, struct caption caption, const struct chart_kind *kind,
@@ -153,25 +153,25 @@ const char *page_figure(struct page *page, struct caption caption, const struct 
         if (wide) save(page, name, page->body.data + start, NULL);
         buffer_print(&page->body, "</div>");
     }
-    json_t *sheet = kind->tabulate(chart);
+    json_t *listing = kind->tabulate(chart);
     buffer_print(&page->body, "<details><summary>Numbers</summary>");
-    put_table(page, sheet, ROWS_BEHIND_FIGURE, "the CSV file");
+    put_table(page, listing, ROWS_BEHIND_FIGURE, "the CSV file");
     buffer_print(&page->body, "</details>");
-    end_figure(page, name, sheet);
+    end_figure(page, name, listing);
     return name;
 }
 
-void page_table(struct page *page, struct caption caption, json_t *sheet) {
+void page_table(struct page *page, struct caption caption, json_t *listing) {
     const char *name = begin_figure(page, caption, false);
-    put_table(page, sheet, ROWS_IN_TABLE, "the CSV file");
-    end_figure(page, name, sheet);
+    put_table(page, listing, ROWS_IN_TABLE, "the CSV file");
+    end_figure(page, name, listing);
 }
 
-void page_folded_table(struct page *page, const char *title, json_t *sheet) {
+void page_folded_table(struct page *page, const char *title, json_t *listing) {
     put_between(&page->body, "<details><summary>", title, "</summary>");
-    put_table(page, sheet, ROWS_IN_TABLE, "the output of --json");
+    put_table(page, listing, ROWS_IN_TABLE, "the output of --json");
     buffer_print(&page->body, "</details>\n");
-    json_decref(sheet);
+    json_decref(listing);
 }
 
 void page_write(const struct page *page, FILE *stream) {

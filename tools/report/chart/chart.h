@@ -1,11 +1,11 @@
 /* The kinds of figure. Each draws a description at any width, and lists its numbers. */
 #pragma once
 #include "tools/report/chart/canvas.h"
-#include "tools/report/sheet.h"
+#include "tools/report/listing.h"
 
 struct chart_kind {
     void (*draw)(struct canvas *canvas, const void *chart);
-    json_t *(*tabulate)(const void *chart); /* a sheet */
+    json_t *(*tabulate)(const void *chart); /* a listing */
 };
 
 /* A dashed line across a chart. There is none without a label. */

@@ -30,15 +30,15 @@ static void draw(struct canvas *canvas, const void *description) {
 static json_t *tabulate(const void *description) {
     const struct row_chart *chart = description;
     bool two = chart->mark_names[1] != NULL;
-    json_t *sheet = json_array();
-    sheet_add(sheet, two ? "ttttttt" : "tttt", chart->row_title, chart->axis_title, "low", "high",
-              chart->mark_names[1], "its low", "its high");
+    json_t *listing = json_array();
+    listing_add(listing, two ? "ttttttt" : "tttt", chart->row_title, chart->axis_title, "low",
+                "high", chart->mark_names[1], "its low", "its high");
     for (const struct row *row = chart->rows; row < chart->rows + chart->count; row++) {
         const struct mark *marks = row->marks;
-        sheet_add(sheet, two ? "tnnnnnn" : "tnnn", row->label, marks[0].value, marks[0].low,
-                  marks[0].high, marks[1].value, marks[1].low, marks[1].high);
+        listing_add(listing, two ? "tnnnnnn" : "tnnn", row->label, marks[0].value, marks[0].low,
+                    marks[0].high, marks[1].value, marks[1].low, marks[1].high);
     }
-    return sheet;
+    return listing;
 }
 
 const struct chart_kind forest_chart = {draw, tabulate};

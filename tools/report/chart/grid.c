@@ -8,14 +8,14 @@ enum { LEAST_CELL = 7, LARGEST_CELL = 84, CELL_HEIGHT = 28, NUMBER_WIDTH = 24 };
 
 static json_t *tabulate(const void *description) {
     const struct row_chart *chart = description;
-    json_t *sheet = json_array();
-    sheet_add(sheet, "t", chart->row_title);
-    for (size_t i = 0; i < chart->part_count; i++) sheet_extend(sheet, "t", chart->parts[i]);
+    json_t *listing = json_array();
+    listing_add(listing, "t", chart->row_title);
+    for (size_t i = 0; i < chart->part_count; i++) listing_extend(listing, "t", chart->parts[i]);
     for (const struct row *row = chart->rows; row < chart->rows + chart->count; row++) {
-        sheet_add(sheet, "t", row->label);
-        for (size_t i = 0; i < row->count; i++) sheet_extend(sheet, "n", row->values[i]);
+        listing_add(listing, "t", row->label);
+        for (size_t i = 0; i < row->count; i++) listing_extend(listing, "n", row->values[i]);
     }
-    return sheet;
+    return listing;
 }
 
 static void draw_bar(const struct row_frame *frame, size_t index) {

@@ -49,17 +49,18 @@ static void draw(struct canvas *canvas, const void *description) {
 
 static json_t *tabulate(const void *description) {
     const struct row_chart *chart = description;
-    json_t *sheet = json_array();
-    sheet_add(sheet, "tttt", chart->row_title, chart->stints_named ? "state" : "thread", "from",
-              "to");
+    json_t *listing = json_array();
+    listing_add(listing, "tttt", chart->row_title, chart->stints_named ? "state" : "thread", "from",
+                "to");
     for (const struct row *row = chart->rows; row < chart->rows + chart->count; row++)
         for (const struct stint *stint = row->stints; stint < row->stints + row->count; stint++)
             if (chart->stints_named)
-                sheet_add(sheet, "ttnn", row->label, chart->parts[stint->owner], stint->from,
-                          stint->to);
+                listing_add(listing, "ttnn", row->label, chart->parts[stint->owner], stint->from,
+                            stint->to);
             else
-                sheet_add(sheet, "tnnn", row->label, (double)stint->owner, stint->from, stint->to);
-    return sheet;
+                listing_add(listing, "tnnn", row->label, (double)stint->owner, stint->from,
+                            stint->to);
+    return listing;
 }
 
 const struct chart_kind timeline_chart = {draw, tabulate};

@@ -48,13 +48,13 @@ static void show_energy(struct page *page, const json_t *metrics) {
 }
 
 static void show_metrics(struct page *page, const json_t *metrics) {
-    json_t *sheet = json_array();
+    json_t *listing = json_array();
     const struct replay_metric *metric = NULL;
-    sheet_add(sheet, "tttt", "metric", "value", "unit", "meaning");
+    listing_add(listing, "tttt", "metric", "value", "unit", "meaning");
     for (size_t i = 0; (metric = replay_metric_at(i)); i++)
-        sheet_add(sheet, "tntt", metric->name, json_get_figure(metrics, metric->name), metric->unit,
-                  metric->rule);
-    page_table(page, (struct caption){"metrics", "Every metric", ""}, sheet);
+        listing_add(listing, "tntt", metric->name, json_get_figure(metrics, metric->name),
+                    metric->unit, metric->rule);
+    page_table(page, (struct caption){"metrics", "Every metric", ""}, listing);
 }
 
 void compose_dram(struct page *page, const json_t *document) {

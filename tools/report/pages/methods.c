@@ -99,11 +99,12 @@ void describe_perturbation(struct page *page, struct buffer *text, const json_t 
 
 static void show_parameters(struct page *page, json_t *config) {
     if (!json_object_size(config)) return;
-    json_t *sheet = json_array(), *value;
+    json_t *listing = json_array(), *value;
     const char *name;
-    sheet_add(sheet, "tt", "parameter", "value");
-    json_object_foreach(config, name, value) sheet_add(sheet, "tt", name, value_text(page, value));
-    page_folded_table(page, "Every parameter of that machine", sheet);
+    listing_add(listing, "tt", "parameter", "value");
+    json_object_foreach(config, name, value)
+        listing_add(listing, "tt", name, value_text(page, value));
+    page_folded_table(page, "Every parameter of that machine", listing);
 }
 
 void show_methods(struct page *page, struct buffer *text, const json_t *document) {

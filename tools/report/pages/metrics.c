@@ -151,22 +151,22 @@ void show_all_metrics(const struct shown_comparison *shown) {
     size_t columns = shown->count < METRIC_COLUMNS ? shown->count : METRIC_COLUMNS;
     json_t *metrics = columns ? part_of_run(shown->groups, 0, "metrics") : NULL, *value;
     if (!metrics) return;
-    json_t *sheet = json_array();
-    sheet_add(sheet, "t", "metric");
+    json_t *listing = json_array();
+    listing_add(listing, "t", "metric");
     for (size_t i = 0; i < columns; i++)
-        sheet_extend(sheet, shown->most_runs > 1 ? "tt" : "t", shown->groups[i].name, "CoV");
+        listing_extend(listing, shown->most_runs > 1 ? "tt" : "t", shown->groups[i].name, "CoV");
     const char *name;
     json_object_foreach(metrics, name, value) {
         if (is_per_core(name) && columns > 1) continue;
-        sheet_add(sheet, "t", metric_title(shown->page, name, NULL));
+        listing_add(listing, "t", metric_title(shown->page, name, NULL));
         for (size_t i = 0; i < columns; i++) {
             struct summary summary = summary_of(&shown->groups[i], name);
-            sheet_extend(sheet, shown->most_runs > 1 ? "tt" : "t",
-                         format_figure(summary.mean, 0).text,
-                         format_percent(summary.cov_percent).text);
+            listing_extend(listing, shown->most_runs > 1 ? "tt" : "t",
+                           format_figure(summary.mean, 0).text,
+                           format_percent(summary.cov_percent).text);
         }
     }
     page_folded_table(shown->page,
                       page_text(shown->page, "Every metric, as its mean over %s", runs_used(shown)),
-                      sheet);
+                      listing);
 }
