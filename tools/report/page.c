@@ -49,13 +49,13 @@ void page_begin(struct page *page, const char *subject, const char *conclusion) 
 void page_facts(struct page *page, json_t *facts) {
     const json_t *fact;
     size_t i;
-    buffer_print(&page->body, "<ul class=\"facts\">");
     json_array_foreach(facts, i, fact) {
+if (!i) buffer_print(&page->body, "<ul class=\"facts\">");
         put_between(&page->body, "<li><strong>", json_string_value(json_array_get(fact, 0)),
                     "</strong> ");
         put_between(&page->body, "", json_string_value(json_array_get(fact, 1)), "</li>");
     }
-    buffer_print(&page->body, "</ul>\n");
+    if (i) buffer_print(&page->body, "</ul>\n");
     json_decref(facts);
 }
 
@@ -103,8 +103,8 @@ static const char *unique_name(struct page *page, const char *name) {
     return uses == 1 ? name : page_text(page, "%s-%d", name, (int)uses);
 }
 
-/* Writes the text if there is one, and else the listing. */
-static void save(struct page *page, const char *name, const char *svg, const json_t *listing) {
+/* Writes the text if there is one, and else the grid. */
+static void save(struct page *page, const char *name, const char *svg, const json_t *grid) {
     if (!page->figure_folder || page->failed) return;
     const char *path = page_text(page, "%s/%s.%s", page->figure_folder, name, svg ? "svg" : "csv");
     struct output output;
@@ -112,12 +112,12 @@ static void save(struct page *page, const char *name, const char *svg, const jso
     if (svg)
         fputs(svg, output.stream);
     else
-        listing_write_csv(listing, output.stream);
+        grid_write_csv(grid, output.stream);
     page->failed = !output_commit(&output, page->error);
 }
 
-static void put_table(struct page *page, const json_t *listing, size_t most, const char *whole) {
-    size_t left_out = listing_put_html(listing, most, &page->body);
+static void put_table(struct page *page, const json_t *grid, size_t most, const char *whole) {
+    size_t left_out = grid_put_html(grid, most, &page->body);
     if (left_out)
         buffer_print(&page->body, "<p class=\"aside\">%zu more rows are in %s.</p>", left_out,
                      whole);
@@ -133,12 +133,12 @@ static const char *begin_figure(struct page *page, struct caption caption, bool 
     return name;
 }
 
-static void end_figure(struct page *page, const char *name, json_t *listing) {
+static void end_figure(struct page *page, const char *name, json_t *grid) {
     buffer_print(&page->body, "<script type=\"application/json\">");
-    listing_put_data(listing, &page->body);
+    grid_put_data(grid, &page->body);
     buffer_print(&page->body, "</script></figure>\n");
-    save(page, name, NULL, listing);
-    json_decref(listing);
+    save(page, name, NULL, grid);
+    json_decref(grid);
 }
 
 const char *page_figure(struct page *page, struct caption caption, const struct chart_kind *kind,
@@ -153,25 +153,25 @@ const char *page_figure(struct page *page, struct caption caption, const struct 
         if (wide) save(page, name, page->body.data + start, NULL);
         buffer_print(&page->body, "</div>");
     }
-    json_t *listing = kind->tabulate(chart);
+    json_t *grid = kind->tabulate(chart);
     buffer_print(&page->body, "<details><summary>Numbers</summary>");
-    put_table(page, listing, ROWS_BEHIND_FIGURE, "the CSV file");
+    put_table(page, grid, ROWS_BEHIND_FIGURE, "the CSV file");
     buffer_print(&page->body, "</details>");
-    end_figure(page, name, listing);
+    end_figure(page, name, grid);
     return name;
 }
 
-void page_table(struct page *page, struct caption caption, json_t *listing) {
+void page_table(struct page *page, struct caption caption, json_t *grid) {
     const char *name = begin_figure(page, caption, false);
-    put_table(page, listing, ROWS_IN_TABLE, "the CSV file");
-    end_figure(page, name, listing);
+    put_table(page, grid, ROWS_IN_TABLE, "the CSV file");
+    end_figure(page, name, grid);
 }
 
-void page_folded_table(struct page *page, const char *title, json_t *listing) {
+void page_folded_table(struct page *page, const char *title, json_t *grid) {
     put_between(&page->body, "<details><summary>", title, "</summary>");
-    put_table(page, listing, ROWS_IN_TABLE, "the output of --json");
+    put_table(page, grid, ROWS_IN_TABLE, "the output of --json");
     buffer_print(&page->body, "</details>\n");
-    json_decref(listing);
+    json_decref(grid);
 }
 
 void page_write(const struct page *page, FILE *stream) {

@@ -24,7 +24,7 @@ __attribute__((format(printf, 2, 3))) const char *page_text(struct page *page, c
 
 /* What the page is about, then its conclusion. */
 void page_begin(struct page *page, const char *subject, const char *conclusion);
-/* A few headline figures: `facts` is a listing without a heading, of a value and what it is. */
+/* A few headline figures: `facts` is a grid without a heading, of a value and what it is. */
 void page_facts(struct page *page, json_t *facts);
 void page_warnings(struct page *page, const json_t *warnings);
 void page_section(struct page *page, const char *title);
@@ -43,9 +43,9 @@ struct caption {
 /* Returns the name that it got. */
 const char *page_figure(struct page *page, struct caption caption, const struct chart_kind *kind,
                         const void *chart);
-/* Each takes the listing over. A folded table shows only its title until it is opened. */
-void page_table(struct page *page, struct caption caption, json_t *listing);
-void page_folded_table(struct page *page, const char *title, json_t *listing);
+/* Each takes the grid over. A folded table shows only its title until it is opened. */
+void page_table(struct page *page, struct caption caption, json_t *grid);
+void page_folded_table(struct page *page, const char *title, json_t *grid);
 
 void page_write(const struct page *page, FILE *stream);
 void page_free(struct page *page);

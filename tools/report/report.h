@@ -6,7 +6,7 @@
 #include <jansson.h>
 #include <stdio.h>
 
-/* Figures of the metrics that were not judged, such as CPI stacks, use no more of a "runs" list. */
+/* Figures and tables of the metrics that were not judged use no more of a "runs" list. */
 enum { DETAILED_RUNS = 1000 };
 
 /* With a `figure_folder`, which must exist, each figure is also saved there as SVG and CSV. */

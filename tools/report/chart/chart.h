@@ -1,11 +1,11 @@
 /* The kinds of figure. Each draws a description at any width, and lists its numbers. */
 #pragma once
 #include "tools/report/chart/canvas.h"
-#include "tools/report/listing.h"
+#include "tools/report/grid.h"
 
 struct chart_kind {
     void (*draw)(struct canvas *canvas, const void *chart);
-    json_t *(*tabulate)(const void *chart); /* a listing */
+    json_t *(*tabulate)(const void *chart); /* a grid */
 };
 
 /* A dashed line across a chart. There is none without a label. */
@@ -47,6 +47,7 @@ struct row_chart {
     size_t part_count;
     struct rule rule;
     bool stints_named; /* by their part, not by its number */
+    bool low_is_deep;  /* a matrix shades its low values, not its high ones */
     bool ratios;       /* a forest's axis may be logarithmic */
 };
 

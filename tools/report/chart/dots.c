@@ -101,14 +101,14 @@ static void draw(struct canvas *canvas, const void *description) {
 static json_t *tabulate(const void *description) {
     const struct row_chart *chart = description;
     bool seeded = chart->count && json_array_size(chart->rows->seeds);
-    json_t *listing = json_array();
-    listing_add(listing, "ttt", chart->row_title, seeded ? "seed" : "run", chart->axis_title);
+    json_t *grid = json_array();
+    grid_add(grid, "ttt", chart->row_title, seeded ? "seed" : "run", chart->axis_title);
     for (const struct row *row = chart->rows; row < chart->rows + chart->count; row++)
         for (size_t i = 0; i < row->count; i++)
-            listing_add(listing, "tnn", row->label,
+            grid_add(grid, "tnn", row->label,
                         seeded ? json_number_value(json_array_get(row->seeds, i)) : (double)i + 1,
                         row->values[i]);
-    return listing;
+    return grid;
 }
 
 const struct chart_kind dot_chart = {draw, tabulate};

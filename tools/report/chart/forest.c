@@ -15,7 +15,8 @@ static void draw(struct canvas *canvas, const void *description) {
     struct row_frame frame = frame_begin(canvas, chart, range);
     for (size_t i = 0; i < frame.count; i++) {
         const struct row *row = &chart->rows[i];
-        struct box box = frame_row(&frame, i, (frame.labels_above ? 20 : 28) + 10 * two);
+        struct box box =
+            frame_row(&frame, i, (frame.labels_above || frame.count > 12 ? 18 : 28) + 10 * two);
         double middle = (box.top + box.bottom) / 2;
         frame_rule(&frame, box);
         buffer_print(&canvas->svg, "<g color=\"%s\" fill=\"currentColor\">",
@@ -30,15 +31,15 @@ static void draw(struct canvas *canvas, const void *description) {
 static json_t *tabulate(const void *description) {
     const struct row_chart *chart = description;
     bool two = chart->mark_names[1] != NULL;
-    json_t *listing = json_array();
-    listing_add(listing, two ? "ttttttt" : "tttt", chart->row_title, chart->axis_title, "low",
+    json_t *grid = json_array();
+    grid_add(grid, two ? "ttttttt" : "tttt", chart->row_title, chart->axis_title, "low",
                 "high", chart->mark_names[1], "its low", "its high");
     for (const struct row *row = chart->rows; row < chart->rows + chart->count; row++) {
         const struct mark *marks = row->marks;
-        listing_add(listing, two ? "tnnnnnn" : "tnnn", row->label, marks[0].value, marks[0].low,
+        grid_add(grid, two ? "tnnnnnn" : "tnnn", row->label, marks[0].value, marks[0].low,
                     marks[0].high, marks[1].value, marks[1].low, marks[1].high);
     }
-    return listing;
+    return grid;
 }
 
 const struct chart_kind forest_chart = {draw, tabulate};

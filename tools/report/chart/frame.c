@@ -40,6 +40,7 @@ static void draw_key(struct canvas *canvas, double x, double y, enum key_shape s
         break;
     case KEY_LINE: canvas_line(canvas, line, paint); break;
     case KEY_DOT: canvas_dot(canvas, x + KEY_WIDTH - 6, y, 3.5, paint, NULL); break;
+    case KEY_TEXT: canvas_text(canvas, x + KEY_WIDTH, y, TEXT_END | TEXT_MUTED, paint); break;
     case KEY_RULE: canvas_line(canvas, line, DASHED_INK); break;
     default: draw_mark(canvas, &across, y, (struct mark){0.5, 0, 1}, shape == KEY_SECOND_MARK);
     }

@@ -5,7 +5,7 @@
 
 enum { MARGIN = 8 };
 
-enum key_shape { KEY_BOX, KEY_LINE, KEY_DOT, KEY_RULE, KEY_MARK, KEY_SECOND_MARK };
+enum key_shape { KEY_BOX, KEY_LINE, KEY_DOT, KEY_TEXT, KEY_RULE, KEY_MARK, KEY_SECOND_MARK };
 
 /* Entries flow from left to right and wrap. Start with {.canvas = CANVAS}. */
 struct legend {
@@ -13,7 +13,7 @@ struct legend {
     double used, line_height;
 };
 
-/* An entry without a name is left out. Only boxes, lines and dots need paint. */
+/* An entry without a name is left out. `paint` is that of a box, line or dot, or the key's text. */
 void legend_add(struct legend *legend, enum key_shape shape, const char *paint, const char *name);
 void legend_end(struct legend *legend);
 

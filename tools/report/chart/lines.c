@@ -168,12 +168,12 @@ static void draw(struct canvas *canvas, const void *description) {
 
 static json_t *tabulate(const void *description) {
     const struct curve_chart *chart = description;
-    json_t *listing = json_array();
-    listing_add(listing, "ttt", "series", chart->x_title, chart->y_title);
+    json_t *grid = json_array();
+    grid_add(grid, "ttt", "series", chart->x_title, chart->y_title);
     for (int band = 0; band < 2 && chart->band_names[band]; band++) {
         char *low = format_text("%s: low", chart->band_names[band]);
         char *high = format_text("%s: high", chart->band_names[band]);
-        listing_extend(listing, "tt", low, high);
+        grid_extend(grid, "tt", low, high);
         free(high);
         free(low);
     }
@@ -182,13 +182,13 @@ static json_t *tabulate(const void *description) {
         for (const struct point *point = curve->points; point < curve->points + curve->count;
              point++) {
             if (point->name)
-                listing_add(listing, "ttn", curve->name, point->name, point->y);
+                grid_add(grid, "ttn", curve->name, point->name, point->y);
             else
-                listing_add(listing, "tnn", curve->name, point->x, point->y);
+                grid_add(grid, "tnn", curve->name, point->x, point->y);
             for (int band = 0; band < 2 && chart->band_names[band]; band++)
-                listing_extend(listing, "nn", point->bands[band].low, point->bands[band].high);
+                grid_extend(grid, "nn", point->bands[band].low, point->bands[band].high);
         }
-    return listing;
+    return grid;
 }
 
 const struct chart_kind line_chart = {draw, tabulate};

@@ -49,18 +49,18 @@ static void draw(struct canvas *canvas, const void *description) {
 
 static json_t *tabulate(const void *description) {
     const struct row_chart *chart = description;
-    json_t *listing = json_array();
-    listing_add(listing, "tttt", chart->row_title, chart->stints_named ? "state" : "thread", "from",
+    json_t *grid = json_array();
+    grid_add(grid, "tttt", chart->row_title, chart->stints_named ? "state" : "thread", "from",
                 "to");
     for (const struct row *row = chart->rows; row < chart->rows + chart->count; row++)
         for (const struct stint *stint = row->stints; stint < row->stints + row->count; stint++)
             if (chart->stints_named)
-                listing_add(listing, "ttnn", row->label, chart->parts[stint->owner], stint->from,
+                grid_add(grid, "ttnn", row->label, chart->parts[stint->owner], stint->from,
                             stint->to);
             else
-                listing_add(listing, "tnnn", row->label, (double)stint->owner, stint->from,
+                grid_add(grid, "tnnn", row->label, (double)stint->owner, stint->from,
                             stint->to);
-    return listing;
+    return grid;
 }
 
 const struct chart_kind timeline_chart = {draw, tabulate};

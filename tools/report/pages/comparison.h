@@ -18,7 +18,9 @@ struct shown_comparison {
     size_t most_runs; /* of any group */
     bool varies;      /* within some group */
     const char *metric, *axis_title;
-    const char *noun; /* for a group: "machine" where it was simulated */
+    const char *noun;    /* for a group: "machine" where it was simulated */
+    bool within_section; /* it begins none of its own */
+    bool brief;          /* only the main figures, to keep a page small */
 };
 
 struct shown_comparison comparison_read(struct page *page, const json_t *document);
@@ -44,7 +46,15 @@ const json_t *most_misleading_pair(const struct shown_comparison *shown);
 void show_sweep(const struct shown_comparison *shown);
 /* metrics.c */
 void show_cpi_stacks(const struct shown_comparison *shown);
-void show_time_series(const struct shown_comparison *shown, const json_t *window);
 void show_all_metrics(const struct shown_comparison *shown);
+size_t detailed_runs(const struct shown_group *group);       /* how many of its records are used */
+const char *runs_used(const struct shown_comparison *shown); /* the same in words */
+json_t *part_of_run(const struct shown_group *group, size_t run, const char *part);
+/* time.c */
+void show_time_series(const struct shown_comparison *shown);
+void show_starts(const struct shown_comparison *shown);
+/* evidence.c */
+void show_overview(const struct shown_comparison *shown); /* facts, warnings and properties */
+void show_evidence(const struct shown_comparison *shown); /* all the figures */
 /* experiment.c */
 void describe_statistics(const struct shown_comparison *shown, struct buffer *text);

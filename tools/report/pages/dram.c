@@ -3,16 +3,7 @@
 #include "tools/report/pages/pages.h"
 
 static void show_latencies(struct page *page, const json_t *bins, const json_t *metrics) {
-    struct curve curve = {
-        "reads", .points = page_allocate(page, 2 * json_array_size(bins), sizeof *curve.points)};
-    const json_t *bin;
-    size_t i;
-    json_array_foreach(bins, i, bin) {
-        curve.points[curve.count++] =
-            (struct point){.x = json_get_figure(bin, "low"), .y = json_get_figure(bin, "count")};
-        if (i + 1 == json_array_size(bins))
-            curve.points[curve.count++] = (struct point){.x = json_get_figure(bin, "high") + 1};
-    }
+struct curve curve = curve_of_bins(page, bins, "count", 1);
     if (!curve.count) return;
     struct curve_chart chart = {"read latency (DRAM cycles)",
                                 "reads",
@@ -31,15 +22,10 @@ static void show_latencies(struct page *page, const json_t *bins, const json_t *
 
 static void show_energy(struct page *page, const json_t *metrics) {
     static const char *const uses[] = {"activate", "read", "write", "refresh", "background"};
-    const char *part = "energy (µJ)";
-    double energies[COUNT_OF(uses)];
-    struct row rows[COUNT_OF(uses)];
-    for (size_t i = 0; i < COUNT_OF(uses); i++) {
-        energies[i] = json_get_figure(metrics, page_text(page, "dram.energy_%s", uses[i]));
-        rows[i] = (struct row){uses[i], page_text(page, "%s", format_figure(energies[i], 0).text),
-                               .values = &energies[i], .count = 1};
-    }
-    struct row_chart chart = {"use", part, rows, COUNT_OF(rows), .parts = &part, .part_count = 1};
+    struct row_chart chart = bars_of(page, "use", "energy (µJ)", COUNT_OF(uses));
+    for (size_t i = 0; i < COUNT_OF(uses); i++)
+        add_bar(page, &chart, uses[i],
+                json_get_figure(metrics, page_text(page, "dram.energy_%s", uses[i])));
     page_figure(
         page,
         (struct caption){"energy", "Energy",
@@ -48,20 +34,20 @@ static void show_energy(struct page *page, const json_t *metrics) {
 }
 
 static void show_metrics(struct page *page, const json_t *metrics) {
-    json_t *listing = json_array();
+    json_t *grid = json_array();
     const struct replay_metric *metric = NULL;
-    listing_add(listing, "tttt", "metric", "value", "unit", "meaning");
+    grid_add(grid, "tttt", "metric", "value", "unit", "meaning");
     for (size_t i = 0; (metric = replay_metric_at(i)); i++)
-        listing_add(listing, "tntt", metric->name, json_get_figure(metrics, metric->name),
+        grid_add(grid, "tntt", metric->name, json_get_figure(metrics, metric->name),
                     metric->unit, metric->rule);
-    page_table(page, (struct caption){"metrics", "Every metric", ""}, listing);
+    page_table(page, (struct caption){"metrics", "Every metric", ""}, grid);
 }
 
 void compose_dram(struct page *page, const json_t *document) {
     const json_t *trace = json_object_get(document, "trace");
     const json_t *metrics =
         json_object_get(json_array_get(json_object_get(document, "runs"), 0), "metrics");
-    const char *device = json_get_text(json_object_get(document, "configuration"), "dram.device");
+    const char *device = json_get_text(config_in(document), "dram.device");
     const char *requests = counted(page, json_get_figure(trace, "requests"), "request");
     double latency = json_get_figure(metrics, "dram.read_latency_ns");
     page_begin(page, page_text(page, "%s on %s", json_get_text(trace, "name"), device),

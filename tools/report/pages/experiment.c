@@ -67,58 +67,6 @@ static void describe_others(const struct shown_comparison *shown, struct buffer 
     buffer_print(text, ". ");
 }
 
-static void show_facts(const struct shown_comparison *shown) {
-    struct page *page = shown->page;
-    const json_t *misleading = most_misleading_pair(shown);
-    double runs = 0, cov = NAN, range = NAN;
-    for (size_t i = 0; i < shown->count; i++) {
-        runs += (double)shown->groups[i].count;
-        cov = fmax(cov, json_get_figure(shown->groups[i].json, "cov_percent"));
-        range = fmax(range, json_get_figure(shown->groups[i].json, "range_percent"));
-    }
-    if (!shown->varies) return;
-    const char *at_most = shown->count > 1 ? ", at most" : "";
-    json_t *facts = json_array();
-    listing_add(facts, "tt", format_figure(runs, 0).text,
-                page_text(page, "runs of %s", counted(page, (double)shown->count, shown->noun)));
-    listing_add(facts, "tt", format_percent(cov).text,
-                page_text(page, "coefficient of variation%s", at_most));
-    listing_add(facts, "tt", format_percent(range).text,
-                page_text(page, "from best run to worst%s", at_most));
-    if (misleading)
-        listing_add(facts, "tt", format_percent(json_get_figure(misleading, "wcr_percent")).text,
-                    shown->count > 2 ? "of single runs misorder the closest pair"
-                                     : "of single runs give the wrong order");
-    page_facts(page, facts);
-}
-
-static void show_properties(struct page *page, const json_t *properties) {
-    if (json_array_size(properties)) page_section(page, "Properties");
-    const json_t *property;
-    size_t i;
-    json_array_foreach(properties, i, property) {
-        page_verdict(page, json_get_text(property, "verdict"), json_get_text(property, "group"),
-                     json_get_text(property, "sentence"));
-    }
-}
-
-static void show_evidence(const struct shown_comparison *shown) {
-    struct page *page = shown->page;
-    page_section(page, "Runs");
-    show_game(shown, show_dots(shown));
-    show_summary(shown);
-    if (json_array_size(shown->pairs)) page_section(page, "Comparison");
-    show_speedups(shown);
-    show_sweep(shown);
-    show_wrong_conclusions(shown);
-    if (shown->varies) page_section(page, "Distribution");
-    show_distributions(shown);
-    if (shown->count && shown->groups->runs) page_section(page, "Inside the machine");
-    show_cpi_stacks(shown);
-    show_time_series(shown, json_object_get(shown->document, "window"));
-    show_all_metrics(shown);
-}
-
 void compose_experiment(struct page *page, const json_t *document) {
     struct shown_comparison shown = comparison_read(page, document);
     const char *workload = workload_name_in(document);
@@ -127,9 +75,7 @@ void compose_experiment(struct page *page, const json_t *document) {
                          shown.count == 1 ? shown.groups->name
                                           : counted(page, (double)shown.count, shown.noun)),
                json_get_text(document, "sentence"));
-    show_facts(&shown);
-    page_warnings(page, json_object_get(document, "warnings"));
-    show_properties(page, json_object_get(document, "properties"));
+    show_overview(&shown);
     show_evidence(&shown);
 
     struct buffer methods = {0};

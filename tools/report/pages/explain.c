@@ -80,11 +80,11 @@ static void show_parting(struct page *page, const json_t *document) {
     const json_t *divergence = json_object_get(document, "divergence");
     json_t *facts = json_array();
     if (json_is_object(divergence))
-        listing_add(facts, "tt", value_text(page, json_object_get(divergence, "agreed")),
+        grid_add(facts, "tt", value_text(page, json_object_get(divergence, "agreed")),
                     "decisions agree before they part");
     for (size_t i = 0; i < 2; i++) {
         const json_t *run = json_array_get(json_object_get(document, "runs"), i);
-        listing_add(facts, "tt",
+        grid_add(facts, "tt",
                     value_text(page, json_object_get(json_object_get(run, "metrics"), "cycles")),
                     page_text(page, "cycles with seed %.0f", seed_of(document, i)));
     }
@@ -153,20 +153,20 @@ static void show_states(struct page *page, const json_t *steps) {
 static void show_line(struct page *page, const json_t *steps) {
     page_section(page, "Steps");
     show_states(page, steps);
-    json_t *listing = json_array(), *step;
+    json_t *grid = json_array(), *step;
     size_t i;
-    listing_add(listing, "");
-    for (i = 0; i < COUNT_OF(line_columns); i++) listing_extend(listing, "t", line_columns[i]);
+    grid_add(grid, "");
+    for (i = 0; i < COUNT_OF(line_columns); i++) grid_extend(grid, "t", line_columns[i]);
     json_array_foreach(steps, i, step) {
-        listing_add(listing, "n", json_get_figure(step, "cycle"));
+        grid_add(grid, "n", json_get_figure(step, "cycle"));
         for (size_t k = 1; k < COUNT_OF(line_columns); k++)
-            listing_extend(listing, "t", json_get_text(step, line_columns[k]));
+            grid_extend(grid, "t", json_get_text(step, line_columns[k]));
     }
     page_table(page,
                (struct caption){"steps", "Every step",
                                 "An event with a sender is a message. XY_AD is on its way from X "
                                 "to Y, and awaits acknowledgements (A) and data (D)."},
-               listing);
+               grid);
 }
 
 void compose_explain(struct page *page, const json_t *document) {

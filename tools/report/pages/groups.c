@@ -91,12 +91,12 @@ const char *show_dots(const struct shown_comparison *shown) {
 
 void show_summary(const struct shown_comparison *shown) {
     struct page *page = shown->page;
-    json_t *listing = json_array();
-    listing_add(listing, "tttttt", shown->noun, "runs",
+    json_t *grid = json_array();
+    grid_add(grid, "tttttt", shown->noun, "runs",
                 json_get_text(typical_interval(shown, "spa"), "of"), "mean", "CoV", "range");
     for (size_t i = 0; i < shown->count; i++) {
         const json_t *group = shown->groups[i].json;
-        listing_add(listing, "tntttt", shown->groups[i].name, json_get_figure(group, "n"),
+        grid_add(grid, "tntttt", shown->groups[i].name, json_get_figure(group, "n"),
                     mark_text(page, mark_of(json_object_get(group, "spa"))),
                     mark_text(page, mark_of(json_object_get(group, "mean_interval"))),
                     format_percent(json_get_figure(group, "cov_percent")).text,
@@ -107,7 +107,7 @@ void show_summary(const struct shown_comparison *shown) {
                                 "The intervals of the figure above are in brackets. CoV is the "
                                 "standard deviation over the mean; range is the greatest value "
                                 "less the least, over the mean."},
-               listing);
+               grid);
 }
 
 /* Steps through the sorted values from rank `first` to rank `last`. `height` is given how many of

@@ -8,7 +8,8 @@ static struct size_text size_in(const json_t *config, const char *key) {
     return format_size((uint64_t)json_integer_value(json_object_get(config, key)));
 }
 
-static void describe_machine(struct page *page, struct buffer *text, const json_t *config) {
+void describe_machine(struct page *page, struct buffer *text, const json_t *config) {
+    if (!json_object_get(config, "cores")) return;
     bool blocking = has_text(config, "core.model", "blocking");
     buffer_print(text, "The machine has %s at %g GHz",
                  counted(page, json_get_figure(config, "cores"),
@@ -29,7 +30,7 @@ static void describe_machine(struct page *page, struct buffer *text, const json_
         buffer_print(text, "%s DRAM. ", json_get_text(config, "dram.device"));
 }
 
-static void describe_window(struct buffer *text, const json_t *window) {
+void describe_window(struct buffer *text, const json_t *window, const char *subject) {
     static const struct {
         const char *key, *verb, *unit;
     } parts[] = {{"skip", "skips", "instructions"},
@@ -38,7 +39,9 @@ static void describe_window(struct buffer *text, const json_t *window) {
                  {"warmup_transactions", "warms up for", "transactions"},
                  {"instructions", "measures", "instructions"},
                  {"transactions", "measures", "transactions"}};
-    const char *before = "A run ";
+    if (!json_object_get(window, "instructions")) return;
+    const char *before = " ";
+    buffer_print(text, "%s", subject);
     for (size_t i = 0; i < COUNT_OF(parts); i++) {
         double length = json_get_figure(window, parts[i].key);
         if (!(length > 0)) continue;
@@ -58,8 +61,8 @@ void describe_simulation(struct page *page, struct buffer *text, const json_t *d
     const json_t *window = json_object_get(document, "window");
     buffer_print(text, "We simulated %s with varisim %s. ", *workload ? workload : "the workloads",
                  json_get_text(document, "version"));
-    if (json_object_get(window, "instructions")) describe_window(text, window);
-    if (json_object_get(config, "cores")) describe_machine(page, text, config);
+    describe_window(text, window, "A run");
+    describe_machine(page, text, config);
 }
 
 void describe_changes(struct page *page, struct buffer *text, const char *name, json_t *config,
@@ -99,20 +102,19 @@ void describe_perturbation(struct page *page, struct buffer *text, const json_t 
 
 static void show_parameters(struct page *page, json_t *config) {
     if (!json_object_size(config)) return;
-    json_t *listing = json_array(), *value;
+    json_t *grid = json_array(), *value;
     const char *name;
-    listing_add(listing, "tt", "parameter", "value");
+    grid_add(grid, "tt", "parameter", "value");
     json_object_foreach(config, name, value)
-        listing_add(listing, "tt", name, value_text(page, value));
-    page_folded_table(page, "Every parameter of that machine", listing);
+        grid_add(grid, "tt", name, value_text(page, value));
+    page_folded_table(page, "Every parameter of that machine", grid);
 }
 
 void show_methods(struct page *page, struct buffer *text, const json_t *document) {
     page_section(page, "Methods");
     page_quotable(page, text->size ? trim(text->data) : "", false);
     buffer_free(text);
-    json_t *config = json_object_get(document, "config");
-    show_parameters(page, config ? config : json_object_get(document, "configuration"));
+    show_parameters(page, config_in(document));
     page_paragraph(page, "This command repeats the result:");
     page_quotable(page, json_get_text(document, "command_line"), true);
 }

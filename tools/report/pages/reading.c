@@ -7,6 +7,11 @@ bool has_text(const json_t *object, const char *key, const char *text) {
     return strcmp(json_get_text(object, key), text) == 0;
 }
 
+json_t *config_in(const json_t *document) {
+json_t *config = json_object_get(document, "config");
+return config ? config : json_object_get(document, "configuration");
+}
+
 const char *workload_name_in(const json_t *document) {
     return json_get_text(json_object_get(document, "workload"), "name");
 }

@@ -1,4 +1,4 @@
-#include "tools/report/listing.h"
+#include "tools/report/grid.h"
 
 #include "tools/cli/csv_writer.h"
 #include "tools/cli/json.h"
@@ -17,25 +17,25 @@ static void add_cells(json_t *row, const char *kinds, va_list cells) {
                                                  : json_figure(va_arg(cells, double)));
 }
 
-void listing_add(json_t *listing, const char *kinds, ...) {
+void grid_add(json_t *grid, const char *kinds, ...) {
     json_t *row = json_array();
     va_list cells;
     va_start(cells, kinds);
     add_cells(row, kinds, cells);
     va_end(cells);
-    json_array_append_new(listing, row);
+    json_array_append_new(grid, row);
 }
 
-void listing_extend(json_t *listing, const char *kinds, ...) {
+void grid_extend(json_t *grid, const char *kinds, ...) {
     va_list cells;
     va_start(cells, kinds);
-    add_cells(json_array_get(listing, json_array_size(listing) - 1), kinds, cells);
+    add_cells(json_array_get(grid, json_array_size(grid) - 1), kinds, cells);
     va_end(cells);
 }
 
 /* Judged by the first row of the body. The first column names the row. */
-static bool holds_figures(const json_t *listing, size_t column) {
-    const char *text = json_string_value(json_array_get(json_array_get(listing, 1), column));
+static bool holds_figures(const json_t *grid, size_t column) {
+    const char *text = json_string_value(json_array_get(json_array_get(grid, 1), column));
     if (!column || !text) return column;
     return strcmp(text, "n/a") == 0 || (*text && !text[strspn(text, "0123456789.,+-<e%[] ")]);
 }
@@ -53,14 +53,14 @@ static void put_cell(const json_t *cell, const char *element, bool figure, struc
         put_escaped(html, format_figure(number, 0).text);
 }
 
-size_t listing_put_html(const json_t *listing, size_t most, struct buffer *html) {
-    size_t rows = json_array_size(listing), shown = rows > most + 1 ? most + 1 : rows;
+size_t grid_put_html(const json_t *grid, size_t most, struct buffer *html) {
+    size_t rows = json_array_size(grid), shown = rows > most + 1 ? most + 1 : rows;
     buffer_print(html, "<div class=\"scroll\" tabindex=\"0\"><table>");
     for (size_t i = 0; i < shown; i++) {
-        const json_t *row = json_array_get(listing, i);
+        const json_t *row = json_array_get(grid, i);
         buffer_print(html, "%s<tr>", i == 0 ? "<thead>" : i == 1 ? "<tbody>" : "");
         for (size_t k = 0; k < json_array_size(row); k++)
-            put_cell(json_array_get(row, k), i ? "td" : "th", holds_figures(listing, k), html);
+            put_cell(json_array_get(row, k), i ? "td" : "th", holds_figures(grid, k), html);
     }
     buffer_print(html, "</table></div>\n");
     return rows - shown;
@@ -82,10 +82,10 @@ static void put_datum(const json_t *cell, struct buffer *html) {
     }
 }
 
-void listing_put_data(const json_t *listing, struct buffer *html) {
+void grid_put_data(const json_t *grid, struct buffer *html) {
     const json_t *row, *above = NULL;
     size_t i;
-    json_array_foreach(listing, i, row) {
+    json_array_foreach(grid, i, row) {
         size_t first = json_equal(json_array_get(row, 0), json_array_get(above, 0)) ? 1 : 0;
         buffer_print(html, i ? ",[" : "[[");
         for (size_t k = first; k < json_array_size(row); k++) {
@@ -98,11 +98,11 @@ void listing_put_data(const json_t *listing, struct buffer *html) {
     buffer_put(html, "]", 1);
 }
 
-void listing_write_csv(const json_t *listing, FILE *stream) {
+void grid_write_csv(const json_t *grid, FILE *stream) {
     struct csv_writer csv = {.stream = stream};
     const json_t *row, *cell;
     size_t i, k;
-    json_array_foreach(listing, i, row) {
+    json_array_foreach(grid, i, row) {
         json_array_foreach(row, k, cell) {
             if (json_is_number(cell))
                 csv_put_number(&csv, json_number_value(cell));
