@@ -50,7 +50,7 @@ void page_facts(struct page *page, json_t *facts) {
     const json_t *fact;
     size_t i;
     json_array_foreach(facts, i, fact) {
-if (!i) buffer_print(&page->body, "<ul class=\"facts\">");
+        if (!i) buffer_print(&page->body, "<ul class=\"facts\">");
         put_between(&page->body, "<li><strong>", json_string_value(json_array_get(fact, 0)),
                     "</strong> ");
         put_between(&page->body, "", json_string_value(json_array_get(fact, 1)), "</li>");

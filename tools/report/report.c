@@ -8,10 +8,16 @@ static const struct {
     const char *command;
     void (*compose)(struct page *page, const json_t *document);
 } composers[] = {
-    {"run", compose_experiment},   {"compare", compose_experiment},
-    {"analyze", compose_analysis}, {"evaluate", compose_evaluation},
-    {"study", compose_study},      {"check", compose_study},
-    {"screen", compose_screen},    {"sample", compose_sample},{"uncertainty", compose_uncertainty},{"dram", compose_dram},
+    {"run", compose_experiment},
+    {"compare", compose_experiment},
+    {"analyze", compose_analysis},
+    {"evaluate", compose_evaluation},
+    {"study", compose_study},
+    {"check", compose_study},
+    {"screen", compose_screen},
+    {"sample", compose_sample},
+    {"uncertainty", compose_uncertainty},
+    {"dram", compose_dram},
     {"explain", compose_explain},
 };
 

@@ -106,8 +106,8 @@ static json_t *tabulate(const void *description) {
     for (const struct row *row = chart->rows; row < chart->rows + chart->count; row++)
         for (size_t i = 0; i < row->count; i++)
             grid_add(grid, "tnn", row->label,
-                        seeded ? json_number_value(json_array_get(row->seeds, i)) : (double)i + 1,
-                        row->values[i]);
+                     seeded ? json_number_value(json_array_get(row->seeds, i)) : (double)i + 1,
+                     row->values[i]);
     return grid;
 }
 

@@ -32,12 +32,12 @@ static json_t *tabulate(const void *description) {
     const struct row_chart *chart = description;
     bool two = chart->mark_names[1] != NULL;
     json_t *grid = json_array();
-    grid_add(grid, two ? "ttttttt" : "tttt", chart->row_title, chart->axis_title, "low",
-                "high", chart->mark_names[1], "its low", "its high");
+    grid_add(grid, two ? "ttttttt" : "tttt", chart->row_title, chart->axis_title, "low", "high",
+             chart->mark_names[1], "its low", "its high");
     for (const struct row *row = chart->rows; row < chart->rows + chart->count; row++) {
         const struct mark *marks = row->marks;
         grid_add(grid, two ? "tnnnnnn" : "tnnn", row->label, marks[0].value, marks[0].low,
-                    marks[0].high, marks[1].value, marks[1].low, marks[1].high);
+                 marks[0].high, marks[1].value, marks[1].low, marks[1].high);
     }
     return grid;
 }

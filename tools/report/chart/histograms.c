@@ -87,8 +87,7 @@ static json_t *tabulate(const void *description) {
         count_runs(bins, row, counts);
         for (size_t i = 0; i < bins.count; i++)
             if (counts[i] > 0)
-                grid_add(grid, "tnnn", row->label, edge(bins, i), edge(bins, i + 1),
-                            counts[i]);
+                grid_add(grid, "tnnn", row->label, edge(bins, i), edge(bins, i + 1), counts[i]);
     }
     return grid;
 }

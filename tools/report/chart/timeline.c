@@ -51,15 +51,14 @@ static json_t *tabulate(const void *description) {
     const struct row_chart *chart = description;
     json_t *grid = json_array();
     grid_add(grid, "tttt", chart->row_title, chart->stints_named ? "state" : "thread", "from",
-                "to");
+             "to");
     for (const struct row *row = chart->rows; row < chart->rows + chart->count; row++)
         for (const struct stint *stint = row->stints; stint < row->stints + row->count; stint++)
             if (chart->stints_named)
                 grid_add(grid, "ttnn", row->label, chart->parts[stint->owner], stint->from,
-                            stint->to);
+                         stint->to);
             else
-                grid_add(grid, "tnnn", row->label, (double)stint->owner, stint->from,
-                            stint->to);
+                grid_add(grid, "tnnn", row->label, (double)stint->owner, stint->from, stint->to);
     return grid;
 }
 

@@ -3,7 +3,7 @@
 #include "tools/report/pages/pages.h"
 
 static void show_latencies(struct page *page, const json_t *bins, const json_t *metrics) {
-struct curve curve = curve_of_bins(page, bins, "count", 1);
+    struct curve curve = curve_of_bins(page, bins, "count", 1);
     if (!curve.count) return;
     struct curve_chart chart = {"read latency (DRAM cycles)",
                                 "reads",
@@ -38,8 +38,8 @@ static void show_metrics(struct page *page, const json_t *metrics) {
     const struct replay_metric *metric = NULL;
     grid_add(grid, "tttt", "metric", "value", "unit", "meaning");
     for (size_t i = 0; (metric = replay_metric_at(i)); i++)
-        grid_add(grid, "tntt", metric->name, json_get_figure(metrics, metric->name),
-                    metric->unit, metric->rule);
+        grid_add(grid, "tntt", metric->name, json_get_figure(metrics, metric->name), metric->unit,
+                 metric->rule);
     page_table(page, (struct caption){"metrics", "Every metric", ""}, grid);
 }
 

@@ -14,15 +14,15 @@ static void show_facts(const struct shown_comparison *shown) {
     const char *at_most = shown->count > 1 ? ", at most" : "";
     json_t *facts = json_array();
     grid_add(facts, "tt", format_figure(runs, 0).text,
-                page_text(page, "runs of %s", counted(page, (double)shown->count, shown->noun)));
+             page_text(page, "runs of %s", counted(page, (double)shown->count, shown->noun)));
     grid_add(facts, "tt", format_percent(cov).text,
-                page_text(page, "coefficient of variation%s", at_most));
+             page_text(page, "coefficient of variation%s", at_most));
     grid_add(facts, "tt", format_percent(range).text,
-                page_text(page, "from best run to worst%s", at_most));
+             page_text(page, "from best run to worst%s", at_most));
     if (misleading)
         grid_add(facts, "tt", format_percent(json_get_figure(misleading, "wcr_percent")).text,
-                    shown->count > 2 ? "of single runs misorder the closest pair"
-                                     : "of single runs give the wrong order");
+                 shown->count > 2 ? "of single runs misorder the closest pair"
+                                  : "of single runs give the wrong order");
     page_facts(page, facts);
 }
 

@@ -81,12 +81,12 @@ static void show_parting(struct page *page, const json_t *document) {
     json_t *facts = json_array();
     if (json_is_object(divergence))
         grid_add(facts, "tt", value_text(page, json_object_get(divergence, "agreed")),
-                    "decisions agree before they part");
+                 "decisions agree before they part");
     for (size_t i = 0; i < 2; i++) {
         const json_t *run = json_array_get(json_object_get(document, "runs"), i);
         grid_add(facts, "tt",
-                    value_text(page, json_object_get(json_object_get(run, "metrics"), "cycles")),
-                    page_text(page, "cycles with seed %.0f", seed_of(document, i)));
+                 value_text(page, json_object_get(json_object_get(run, "metrics"), "cycles")),
+                 page_text(page, "cycles with seed %.0f", seed_of(document, i)));
     }
     page_facts(page, facts);
     page_warnings(page, json_object_get(document, "warnings"));

@@ -93,14 +93,14 @@ void show_summary(const struct shown_comparison *shown) {
     struct page *page = shown->page;
     json_t *grid = json_array();
     grid_add(grid, "tttttt", shown->noun, "runs",
-                json_get_text(typical_interval(shown, "spa"), "of"), "mean", "CoV", "range");
+             json_get_text(typical_interval(shown, "spa"), "of"), "mean", "CoV", "range");
     for (size_t i = 0; i < shown->count; i++) {
         const json_t *group = shown->groups[i].json;
         grid_add(grid, "tntttt", shown->groups[i].name, json_get_figure(group, "n"),
-                    mark_text(page, mark_of(json_object_get(group, "spa"))),
-                    mark_text(page, mark_of(json_object_get(group, "mean_interval"))),
-                    format_percent(json_get_figure(group, "cov_percent")).text,
-                    format_percent(json_get_figure(group, "range_percent")).text);
+                 mark_text(page, mark_of(json_object_get(group, "spa"))),
+                 mark_text(page, mark_of(json_object_get(group, "mean_interval"))),
+                 format_percent(json_get_figure(group, "cov_percent")).text,
+                 format_percent(json_get_figure(group, "range_percent")).text);
     }
     page_table(page,
                (struct caption){"summary", "Summary",

@@ -105,8 +105,7 @@ static void show_parameters(struct page *page, json_t *config) {
     json_t *grid = json_array(), *value;
     const char *name;
     grid_add(grid, "tt", "parameter", "value");
-    json_object_foreach(config, name, value)
-        grid_add(grid, "tt", name, value_text(page, value));
+    json_object_foreach(config, name, value) grid_add(grid, "tt", name, value_text(page, value));
     page_folded_table(page, "Every parameter of that machine", grid);
 }
 

@@ -78,8 +78,8 @@ void show_all_metrics(const struct shown_comparison *shown) {
         for (size_t i = 0; i < columns; i++) {
             struct summary summary = summary_of(&shown->groups[i], name);
             grid_extend(grid, shown->most_runs > 1 ? "tt" : "t",
-                           format_figure(summary.mean, 0).text,
-                           format_percent(summary.cov_percent).text);
+                        format_figure(summary.mean, 0).text,
+                        format_percent(summary.cov_percent).text);
         }
     }
     page_folded_table(shown->page,

@@ -49,7 +49,8 @@ struct row_chart bars_of(struct page *page, const char *row_title, const char *a
                          size_t room);
 struct row *add_bar(struct page *page, struct row_chart *chart, const char *label, double value);
 /* For CURVE_FILLED_STEPS, from [{"low", "high", HEIGHT}]. A bin ends `beyond_high` after "high". */
-struct curve curve_of_bins(struct page *page, const json_t *bins, const char *height_key, double beyond_high);
+struct curve curve_of_bins(struct page *page, const json_t *bins, const char *height_key,
+                           double beyond_high);
 /* The terms of an analysis of variance, each with a name, a sum of squares and a "p_value". */
 void show_variance_shares(struct page *page, const char *title, const json_t *terms,
                           const char *name_key, const char *squares_key);

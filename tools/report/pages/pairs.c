@@ -64,16 +64,15 @@ static json_t *pair_table(const struct shown_comparison *shown) {
     json_t *grid = json_array(), *pair;
     size_t i;
     grid_add(grid, "ttttttttt", "a", "b", "b is", "by", "value and interval", "level", "p",
-                "ratio of means", "WCR");
+             "ratio of means", "WCR");
     json_array_foreach(shown->pairs, i, pair) {
         const json_t *estimate = json_object_get(pair, measure_of(pair));
         grid_add(grid, "ttttttttt", json_get_text(pair, "a"), json_get_text(pair, "b"),
-                    verdict_words(pair), measure_of(pair),
-                    mark_text(shown->page, mark_of(estimate)),
-                    format_level(json_get_figure(estimate, "confidence")).text,
-                    format_p(json_get_figure(pair, "p_value")).text,
-                    format_figure(json_get_figure(pair, "ratio_of_means"), 0).text,
-                    format_percent(json_get_figure(pair, "wcr_percent")).text);
+                 verdict_words(pair), measure_of(pair), mark_text(shown->page, mark_of(estimate)),
+                 format_level(json_get_figure(estimate, "confidence")).text,
+                 format_p(json_get_figure(pair, "p_value")).text,
+                 format_figure(json_get_figure(pair, "ratio_of_means"), 0).text,
+                 format_percent(json_get_figure(pair, "wcr_percent")).text);
     }
     return grid;
 }

@@ -8,8 +8,8 @@ bool has_text(const json_t *object, const char *key, const char *text) {
 }
 
 json_t *config_in(const json_t *document) {
-json_t *config = json_object_get(document, "config");
-return config ? config : json_object_get(document, "configuration");
+    json_t *config = json_object_get(document, "config");
+    return config ? config : json_object_get(document, "configuration");
 }
 
 const char *workload_name_in(const json_t *document) {

@@ -194,7 +194,7 @@ static void show_levels(struct page *page, const json_t *factors) {
     grid_add(grid, "ttt", "factor", "low level", "high level");
     json_array_foreach(factors, i, factor) {
         grid_add(grid, "ttt", json_get_text(factor, "name"), json_get_text(factor, "low"),
-                    json_get_text(factor, "high"));
+                 json_get_text(factor, "high"));
     }
     page_folded_table(page, "The levels of each factor", grid);
 }

@@ -31,15 +31,18 @@ struct row *add_bar(struct page *page, struct row_chart *chart, const char *labe
     return row;
 }
 
-struct curve curve_of_bins(struct page *page, const json_t *bins, const char *height_key, double beyond_high) {
-size_t count = json_array_size(bins);
-struct curve curve = {"bins", 0, page_allocate(page, count + 1, sizeof(struct point)), count ? count + 1 : 0};
-for (size_t i = 0; i < count; i++) {
-const json_t *bin = json_array_get(bins, i);
-curve.points[i] = (struct point){.x = json_get_figure(bin, "low"), .y = json_get_figure(bin, height_key)};
-curve.points[i + 1].x = json_get_figure(bin, "high") + beyond_high;
-}
-return curve;
+struct curve curve_of_bins(struct page *page, const json_t *bins, const char *height_key,
+                           double beyond_high) {
+    size_t count = json_array_size(bins);
+    struct curve curve = {"bins", 0, page_allocate(page, count + 1, sizeof(struct point)),
+                          count ? count + 1 : 0};
+    for (size_t i = 0; i < count; i++) {
+        const json_t *bin = json_array_get(bins, i);
+        curve.points[i] =
+            (struct point){.x = json_get_figure(bin, "low"), .y = json_get_figure(bin, height_key)};
+        curve.points[i + 1].x = json_get_figure(bin, "high") + beyond_high;
+    }
+    return curve;
 }
 
 void show_variance_shares(struct page *page, const char *title, const json_t *terms,

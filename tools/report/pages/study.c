@@ -62,7 +62,7 @@ static void add_tests(struct page *page, const json_t *claim, json_t *grid,
         const char *workload = json_get_text(test, "workload"),
                    *statement = json_get_text(test, "statement");
         grid_add(grid, "ttttt", json_get_text(claim, "name"), workload, statement,
-                    json_get_text(test, "verdict"), json_get_text(test, "evidence"));
+                 json_get_text(test, "verdict"), json_get_text(test, "evidence"));
         struct mark speedup = mark_of(json_object_get(test, "speedup"));
         if (isnan(speedup.value) || chart->count == CLAIM_FIGURES) continue;
         struct row *row =
@@ -136,8 +136,7 @@ static void show_suite(struct page *page, const json_t *document) {
     add_speedups(page, &chart, suite, "all workloads");
     json_array_foreach(workloads, i, workload) {
         add_speedups(page, &chart, workload, json_get_text(workload, "name"));
-        grid_add(grid, "tt", json_get_text(workload, "name"),
-                    json_get_text(workload, "sentence"));
+        grid_add(grid, "tt", json_get_text(workload, "name"), json_get_text(workload, "sentence"));
     }
     page_section(page, "All workloads");
     if (chart.count)

@@ -15,8 +15,7 @@ static void add_members(struct page *page, json_t *grid, const char *path, json_
         add_members(page, grid, page_text(page, "%s%s%s", path, joint, key), member, depth + 1);
     }
     json_array_foreach(value, i, member) {
-        add_members(page, grid, page_text(page, "%s%s%zu", path, joint, i + 1), member,
-                    depth + 1);
+        add_members(page, grid, page_text(page, "%s%s%zu", path, joint, i + 1), member, depth + 1);
     }
 }
 
