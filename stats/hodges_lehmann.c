@@ -72,6 +72,10 @@ double hodges_lehmann_estimate(const struct hodges_lehmann *shift) {
     return split.count > count / 2 ? lower : lower / 2 + split.above / 2;
 }
 
+double hodges_lehmann_quantile(const struct hodges_lehmann *shift, double proportion) {
+    return candidate(shift, quantile_rank((size_t)shift->null.most, proportion));
+}
+
 struct interval hodges_lehmann_interval(const struct hodges_lehmann *shift, double confidence) {
     size_t rank = rank_null_critical(&shift->null, (1 - confidence) / 2);
     if (!rank) return (struct interval){-INFINITY, INFINITY};

@@ -18,6 +18,8 @@ struct hodges_lehmann hodges_lehmann_paired(const double *differences, size_t co
 void hodges_lehmann_free(struct hodges_lehmann *shift);
 
 double hodges_lehmann_estimate(const struct hodges_lehmann *shift);
+/* Of all the candidates, as sorted_quantile defines it. */
+double hodges_lehmann_quantile(const struct hodges_lehmann *shift, double proportion);
 struct interval hodges_lehmann_interval(const struct hodges_lehmann *shift, double confidence);
 /* The least 1 - confidence at which the interval excludes zero. */
 double hodges_lehmann_p(const struct hodges_lehmann *shift);

@@ -36,10 +36,13 @@ double sorted_median(const double *sorted, size_t count) {
     return count ? gsl_stats_median_from_sorted_data(sorted, 1, count) : NAN;
 }
 
+size_t quantile_rank(size_t count, double proportion) {
+    return (size_t)fmax(1, ceil(proportion * (double)count * (1 - 1e-12)));
+}
+
 double sorted_quantile(const double *sorted, size_t count, double proportion) {
     if (!count || !(proportion >= 0 && proportion <= 1)) return NAN;
-    double rank = ceil(proportion * (double)count * (1 - 1e-12));
-    return sorted[rank < 1 ? 0 : (size_t)rank - 1];
+    return sorted[quantile_rank(count, proportion) - 1];
 }
 
 double midranks(const double *values, size_t count, double *ranks) {

@@ -17,6 +17,7 @@ double *sorted_copy(const double *values, size_t count); /* the caller frees it 
 double sorted_median(const double *sorted, size_t count);
 /* The least value with at least `proportion` of the values at or below it. */
 double sorted_quantile(const double *sorted, size_t count, double proportion);
+size_t quantile_rank(size_t count, double proportion); /* its rank, from 1 */
 
 /* Ranks from 1, ties sharing their mean rank; `ranks` may be `values`. Returns the sum of t^3 - t
  * over the sizes of the ties. */

@@ -28,7 +28,16 @@ bool name_is_among(const char *name, const char *list) {
 bool is_index_name(const char *name) {
     return name_is_among(name, "index idx i id # no no. nr nr. row run run# runid runno runnumber "
                                "runindex seed trial iteration iter rep repeat repetition replicate "
-                               "sample unit pair unnamed:0");
+                               "sample unit pair dump unnamed:0");
+}
+
+bool sounds_higher_is_better(const char *metric) {
+    static const char *const words[] = {"throughput", "bandwidth", "speedup", "hitrate", "hit_rate",
+                                        "hit rate",   "accuracy",  "flops",   "mips",    "score"};
+    for (size_t i = 0; i < COUNT_OF(words); i++)
+        if (strcasestr(metric, words[i])) return true;
+    const char *ipc = strcasestr(metric, "ipc");
+    return ipc && !islower((unsigned char)ipc[3]);
 }
 
 uint64_t *slot_of_text(struct map *map, const char *text) {

@@ -10,6 +10,8 @@ bool same_name(const char *a, const char *b);
 bool name_is_among(const char *name, const char *list);
 /* Whether a heading says that its column only numbers the rows, such as "seed". */
 bool is_index_name(const char *name);
+/* Whether a metric is called like IPC, a throughput or a hit rate. */
+bool sounds_higher_is_better(const char *metric);
 
 /* The slot of `text` in a map of texts' hashes; a new one holds 0. Among a million texts, two share
  * a slot less than once in 10^7. */

@@ -18,6 +18,8 @@ const struct option_group extra_group = {
          .most = 0.9999},
         {"bootstrap", OPTION_FLAG, AT(bootstrap), NULL,
          .help = "also give percentile and BCa bootstrap intervals of each mean"},
+        {"details", OPTION_FLAG, AT(details), NULL,
+         .help = "also show Shapiro-Wilk, drift, autocorrelation and the tests of every pair"},
         {0}}};
 #undef AT
 
@@ -67,13 +69,13 @@ static json_t *anova_to_json(const struct sample *samples, size_t count) {
 
 static json_t *settings_to_json(const struct comparison *comparison) {
     const struct statistics_options *options = &comparison->statistics;
-    return json_pack("{so so ss sf sf sf sf sf sb sb}", "metric", json_text(comparison->metric),
+    return json_pack("{so so ss sf sf sf sf sf sb sb sb}", "metric", json_text(comparison->metric),
                      "unit", json_text(comparison->unit), "better",
                      comparison->higher_is_better ? "higher" : "lower", "confidence",
                      options->confidence, "proportion", options->proportion, "margin_percent",
                      options->margin_percent, "error_percent", comparison->extra.error_percent,
                      "power", comparison->extra.power, "paired", comparison->paired, "sequential",
-                     comparison->sequential);
+                     comparison->sequential, "details", comparison->extra.details);
 }
 
 json_t *comparison_to_json(const struct comparison *given) {

@@ -1,7 +1,9 @@
 /* The document as text. */
+#include "base/allocate.h"
 #include "tools/cli/table.h"
 #include "tools/compare/parts.h"
 #include "tools/compare/prose.h"
+#include "tools/compare/two_way.h"
 
 #include <string.h>
 
@@ -134,11 +136,11 @@ static void print_pairs(FILE *stream, const json_t *pairs) {
                    method);
     print_line(stream, "  WCR: how often one run of each would give the wrong conclusion");
     if (*json_get_text(pair, "test"))
-        print_line(stream, "  p: %s test%s", json_get_text(pair, "test"),
+        print_line(stream, "  p: %s%s", json_get_text(pair, "test"),
                    json_array_size(pairs) > 1 ? "; p and level are Holm-corrected" : "");
 }
 
-/* The figures that stand beside the verdict of a lone pair. */
+/* The figures that stand beside a pair's verdict. */
 static void print_second_opinions(FILE *stream, const json_t *document, const json_t *pair) {
     const char *name;
     json_t *test;
@@ -150,9 +152,14 @@ static void print_second_opinions(FILE *stream, const json_t *document, const js
                              json_get_figure(pair, "ratio_of_means") - 1)
                    .text);
     print_estimate(stream, "", json_object_get(pair, "ratio_estimator"));
+    print_estimate(stream, "", json_object_get(json_object_get(pair, "ratio_estimator"), "normal"));
     print_estimate(stream, "", json_object_get(pair, "spa"));
     print_grid(stream, "the same", json_object_get(pair, "spa"));
     if (json_is_true(json_object_get(document, "sequential"))) return;
+    if ((test = json_object_get(pair, "wilcoxon")))
+        print_line(stream, "  Wilcoxon signed-rank, on differences: W+ = %.15g, W- = %.15g, p = %s",
+                   json_get_figure(test, "w_plus"), json_get_figure(test, "w_minus"),
+                   format_p(json_get_figure(test, "p_value")).text);
     json_object_foreach(json_object_get(pair, "t_test"), name, test) {
         if (isnan(json_get_figure(test, "t"))) continue;
         print_line(stream, "  t test (%s): t = %.3f, df = %.4g, p = %s",
@@ -160,7 +167,8 @@ static void print_second_opinions(FILE *stream, const json_t *document, const js
                    json_get_figure(test, "df"), format_p(json_get_figure(test, "p_value")).text);
     }
     if (json_get_figure(pair, "runs_for_power") > 0)
-        print_line(stream, "  %.0f runs of each find a difference of this size %s of the time",
+        print_line(stream,
+                   "  with %.0f runs of each, a t test finds such a difference %s of the time",
                    json_get_figure(pair, "runs_for_power"),
                    format_level(json_get_figure(document, "power")).text);
 }
@@ -172,19 +180,57 @@ static void print_anova(FILE *stream, const json_t *anova) {
                json_get_figure(anova, "f"), format_p(json_get_figure(anova, "p_value")).text);
 }
 
+static void print_diagnostics(FILE *stream, const json_t *groups) {
+    static const char *const keys[] = {"shapiro_wilk_w", "shapiro_wilk_p", "drift_correlation",
+                                       "drift_p", "autocorrelation"};
+    struct table table = {.alignment = "lrrrrrr"};
+    const json_t *group;
+    size_t i;
+    table_heading(&table, "group\tsd\tW\tp\tdrift\tp\tlag 1");
+    json_array_foreach(groups, i, group) {
+        table_cell(&table, "%s", json_get_text(group, "name"));
+        table_cell(&table, "%s", format_figure(json_get_figure(group, "sd"), 0).text);
+        for (size_t k = 0; k < COUNT_OF(keys); k++) {
+            double figure = json_get_figure(json_object_get(group, "diagnostics"), keys[k]);
+            table_cell(&table, "%s", (k % 2 ? format_p(figure) : format_figure(figure, 0)).text);
+        }
+        table_end_row(&table);
+    }
+    fputc('\n', stream);
+    table_print(&table, stream);
+    print_line(stream, "  W: Shapiro-Wilk; drift: rank correlation with run order; lag 1: "
+                       "autocorrelation");
+}
+
+static void print_metric(FILE *stream, const json_t *document) {
+    const char *metric = json_get_text(document, "metric"), *unit = json_get_text(document, "unit");
+    const char *better = json_get_text(document, "better");
+    bool with_unit = *unit && strcmp(unit, metric) != 0;
+    const char *doubt = strcmp(better, "lower") ? "; assumed, see --lower-is-better"
+                                                : "; assumed, see --higher-is-better";
+    print_line(stream, "Metric: %s%s%s (%s is better%s)\n", metric, with_unit ? ", in " : "",
+               with_unit ? unit : "", better,
+               json_is_true(json_object_get(document, "better_assumed")) ? doubt : "");
+}
+
 void comparison_print(FILE *stream, const json_t *document) {
     const json_t *pairs = json_object_get(document, "pairs"), *pair;
-    const char *metric = json_get_text(document, "metric"), *unit = json_get_text(document, "unit");
-    bool with_unit = *unit && strcmp(unit, metric) != 0;
+    bool details = json_is_true(json_object_get(document, "details"));
     size_t count = json_array_size(pairs), i;
-    print_line(stream, "Metric: %s%s%s (%s is better)\n", metric, with_unit ? ", in " : "",
-               with_unit ? unit : "", json_get_text(document, "better"));
+    print_metric(stream, document);
     print_means(stream, document);
     print_quantiles(stream, document);
     plot_groups(stream, json_object_get(document, "groups"));
+    if (details) print_diagnostics(stream, json_object_get(document, "groups"));
     if (count) print_pairs(stream, pairs);
-    if (count == 1) print_second_opinions(stream, document, json_array_get(pairs, 0));
-    if (count > 1) print_anova(stream, json_object_get(document, "anova"));
+    if (count > 1 || details) print_anova(stream, json_object_get(document, "anova"));
+    json_array_foreach(pairs, i, pair) {
+        if (count > 1 && details)
+            print_line(stream, "\n%s and %s, uncorrected:", json_get_text(pair, "a"),
+                       json_get_text(pair, "b"));
+        if (count == 1 || details) print_second_opinions(stream, document, pair);
+    }
+    two_way_print(stream, document);
     print_warnings(stream, document);
     fputc('\n', stream);
     if (count > 1 && count <= SENTENCE_LIMIT)

@@ -1,8 +1,10 @@
 #include "tools/compare/experiment.h"
 
 #include "base/allocate.h"
+#include "tools/compare/cpi_stack.h"
 #include "tools/compare/experiment_text.h"
 #include "tools/compare/figure.h"
+#include "tools/compare/two_way.h"
 #include "tools/property/property.h"
 #include "tools/property/watch.h"
 
@@ -271,6 +273,7 @@ static json_t *to_json(const struct experiment *experiment) {
         json_object_set(comparison->group_count > 1 ? group : document, "runs", series->runs);
         json_object_set_new(group, "config", config_to_json(&variant->config));
         json_object_set(group, "varied", variant->varied);
+        json_object_set_new(group, "cpi_stack", cpi_stack_of(series->runs));
         for (size_t k = 0; k < experiment->property_count; k++)
             json_array_append_new(properties,
                                   property_to_json(experiment->properties[k], &series->tallies[k],
@@ -278,6 +281,7 @@ static json_t *to_json(const struct experiment *experiment) {
                                                    comparison->sequential));
     }
     json_object_set_new(document, "properties", properties);
+    two_way_add(document);
     return document;
 }
 
@@ -298,8 +302,11 @@ int experiment_perform(struct invocation *invocation, const struct experiment_se
                      ? run_sequentially(&experiment, error)
                      : run_fixed(&experiment, &invocation->arguments, error);
     struct result_form form = {.print = experiment_print, .tabulate = experiment_tabulate};
-    if (status == EXIT_DONE && !result_emit(invocation, to_json(&experiment), form, error))
-        status = EXIT_BAD_INPUT;
+    if (status == EXIT_DONE) {
+        json_t *document = to_json(&experiment);
+        status = properties_exit_code(document);
+        if (!result_emit(invocation, document, form, error)) status = EXIT_BAD_INPUT;
+    }
     release(&experiment);
     return status;
 }

@@ -5,6 +5,7 @@
 #include "tools/cli/quote.h"
 #include "tools/cli/table.h"
 #include "tools/compare/comparison.h"
+#include "tools/compare/cpi_stack.h"
 #include "tools/compare/figure.h"
 #include "tools/compare/prose.h"
 #include "tools/property/property.h"
@@ -39,7 +40,7 @@ static void print_metrics(FILE *stream, const json_t *runs) {
         const char *name;
         json_t *value;
         json_object_foreach(json_object_get(json_array_get(runs, 0), sections[i]), name, value) {
-            if (is_per_core(name)) continue;
+            if (is_per_core(name) || strncmp(name, "cpi.", 4) == 0) continue;
             struct summary summary = summary_over(runs, sections[i], name);
             const struct metric *metric = metric_find(name, &(struct error){0});
             table_cell(&table, "%s", name);
@@ -118,8 +119,9 @@ void experiment_print(FILE *stream, const json_t *document, const void *unused) 
         print_output(stream, runs);
         print_metrics(stream, runs);
         print_cores(stream, runs);
-        fputc('\n', stream);
     }
+    cpi_stack_print(stream, json_object_get(document, "groups"));
+    fputc('\n', stream);
     if (json_array_size(runs) == 1)
         print_line(stream, "This is one run. --runs 30 shows how much runs vary.");
     else

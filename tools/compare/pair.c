@@ -3,6 +3,7 @@
 #include "stats/ratio_estimator.h"
 #include "stats/sample_size.h"
 #include "stats/student.h"
+#include "stats/wilcoxon.h"
 #include "stats/wrong_conclusion.h"
 #include "tools/compare/parts.h"
 
@@ -18,7 +19,8 @@ static json_t *t_test_to_json(struct t_test test) {
                      "p_value", json_figure(test.p.two_sided));
 }
 
-/* The paired t test, and the ratio estimator of Luo and John. */
+/* The paired t and Wilcoxon tests of the differences a - b, and the ratio estimator of Luo and
+ * John. */
 static void add_paired(json_t *object, const struct comparison *comparison,
                        const struct pair *pair) {
     const struct group *a = pair->a->group, *b = pair->b->group;
@@ -43,6 +45,11 @@ static void add_paired(json_t *object, const struct comparison *comparison,
     json_object_set_new(object, "ratio_estimator", estimator);
 
     for (size_t i = 0; i < count; i++) x[i] -= y[i];
+    struct wilcoxon ranks = wilcoxon_signed_rank(x, count, ZEROS_DROP);
+    json_object_set_new(object, "wilcoxon",
+                        json_pack("{so so so sb}", "w_plus", json_figure(ranks.w_plus), "w_minus",
+                                  json_figure(ranks.w_minus), "p_value",
+                                  json_figure(ranks.p.two_sided), "exact", ranks.exact));
     json_object_set_new(
         object, "t_test",
         json_pack("{so}", "paired", t_test_to_json(t_test_paired(summarize(x, count)))));
@@ -88,6 +95,8 @@ json_t *pair_to_json(const struct comparison *comparison, const struct pair *pai
     struct pair_counts counts = count_pairs(pair->a->sorted, a.count, pair->b->sorted, b.count);
     json_set_figure(object, "wcr_percent", wrong_conclusion_percent(counts, a.mean, b.mean));
     json_set_figure(object, "tied_percent", tied_percent(counts));
+    if (!comparison->paired)
+        json_set_figure(object, "mann_whitney_u", counts.greater + counts.tied / 2);
     double ratio = comparison->higher_is_better ? b.mean / a.mean : a.mean / b.mean;
     json_set_figure(object, "ratio_of_means", a.mean > 0 && b.mean > 0 ? ratio : NAN);
     json_object_set_new(object, "spa",

@@ -69,7 +69,7 @@ static struct hodges_lehmann test_paired(struct pair *pair) {
     for (size_t i = 0; i < pair->matched_count; i++)
         differences[i] = pair->ratio ? log(pair->matched[i]) : pair->matched[i];
     pair->method = "Hodges-Lehmann, paired";
-    pair->test = "Wilcoxon signed-rank";
+    pair->test = pair->ratio ? "Wilcoxon signed-rank, on logarithms" : "Wilcoxon signed-rank";
     pair->p = wilcoxon_signed_rank(differences, pair->matched_count, ZEROS_DROP).p.two_sided;
     struct hodges_lehmann shift = hodges_lehmann_paired(differences, pair->matched_count);
     free(differences);

@@ -172,6 +172,18 @@ json_t *property_to_json(const struct property *property, const struct property_
     return object;
 }
 
+int properties_exit_code(const json_t *document) {
+    int status = EXIT_DONE;
+    const json_t *property;
+    size_t i;
+    json_array_foreach(json_object_get(document, "properties"), i, property) {
+        const char *verdict = json_get_text(property, "verdict");
+        if (strcmp(verdict, "fails") == 0) return EXIT_REFUTED;
+        if (strcmp(verdict, "undecided") == 0) status = EXIT_UNDECIDED;
+    }
+    return status;
+}
+
 void properties_print(FILE *stream, const json_t *document) {
     const json_t *property;
     size_t i;

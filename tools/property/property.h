@@ -40,5 +40,7 @@ enum assertion property_assertion(const struct property_tally *tally,
 json_t *property_to_json(const struct property *property, const struct property_tally *tally,
                          const char *group, const struct statistics_options *options,
                          bool sequential);
+/* EXIT_REFUTED if one of the document's "properties" fails, else EXIT_UNDECIDED if one is that. */
+int properties_exit_code(const json_t *document);
 /* The document's "properties", if it has any. */
 void properties_print(FILE *stream, const json_t *document);
