@@ -43,7 +43,8 @@ static size_t usual_cells(const struct sheet *sheet) {
 }
 
 static bool is_comment(const char *cell) {
-    return (cell[0] == '#' && (cell[1] == ' ' || cell[1] == '#')) || strncmp(cell, "//", 2) == 0;
+    return (cell[0] == '#' && (cell[1] == ' ' || cell[1] == '#')) || strncmp(cell, "//", 2) == 0 ||
+           strncmp(cell, "```", 3) == 0;
 }
 
 static bool shares_a_cell_with_later_rows(const struct sheet *sheet, size_t row) {
@@ -54,6 +55,10 @@ static bool shares_a_cell_with_later_rows(const struct sheet *sheet, size_t row)
                 return true;
     }
     return false;
+}
+
+static bool may_be_bad_value(const char *cell) {
+    return *cell == '#' || strpbrk(cell, "0123456789");
 }
 
 static bool is_title(const struct sheet *sheet, size_t row, size_t usual) {
@@ -68,6 +73,8 @@ static bool is_title(const struct sheet *sheet, size_t row, size_t usual) {
     bool next_is_heading = !next.numbers && !next.absent && next.cells >= usual &&
                            !strchr("([", *next.first) && !is_comment(next.first) &&
                            !shares_a_cell_with_later_rows(sheet, row + 1);
+    /* In a lone column, "12 ms" and "#DIV/0!" are more likely bad values than headings. */
+    if (next.width == 1 && may_be_bad_value(next.first)) return false;
     return next_is_heading && shape_of(sheet, row + 2).numbers;
 }
 
@@ -113,7 +120,7 @@ static bool same_cells(const struct sheet *sheet, size_t row, size_t other) {
 
 static bool is_units_row(const struct sheet *sheet, size_t row) {
     struct shape shape = shape_of(sheet, row);
-    return !shape.numbers && shape.cells && strchr("([", *shape.first);
+    return !shape.numbers && shape.cells && strchr("([-", *shape.first);
 }
 
 static bool is_footer(const struct sheet *sheet, size_t row, size_t usual) {
@@ -191,6 +198,9 @@ bool sheet_find_data(struct sheet *sheet, enum header_choice header, struct erro
     bool good = (header || find_heading(sheet, start, &header, error)) &&
                 mark_data(sheet, start, header == HEADER_YES, kept, error);
     if (good) {
+        const char *first = shape_of(sheet, start).first;
+        if (header == HEADER_YES && sheet->column_count == 1 && may_be_bad_value(first))
+            sheet_remark(sheet, start, "'%.60s' is taken as the heading, not as a value", first);
         name_columns(sheet, start, header == HEADER_YES);
         sheet_keep_rows(sheet, kept);
         drop_empty_columns(sheet);

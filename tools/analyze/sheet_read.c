@@ -137,6 +137,11 @@ static char likeliest_separator(const char *text) {
         merits[i] = merit_of(text, separators[i]);
         if (merits[i] > best) best = merits[i];
     }
+    /* A lone column may have a separator after each cell. */
+    const char *end = strchr(text, '\n');
+    if (end && end > text && (end[-1] == ';' || end[-1] == ',') && !merits[0] && !merits[1] &&
+        (end[-1] == ';' || !merits[2]))
+        return end[-1];
     /* The longer columns of a wide table leave rows with one cell, so a lead must be large. */
     while (4 * merits[chosen] < best) chosen++;
     return separators[chosen];
@@ -152,6 +157,7 @@ static bool check_for_split_numbers(const char *text, struct sheet *sheet, struc
     for (row = first; row < whole.row_count && is_numeral(sheet_cell(&whole, row, 0)); row++) {
         const char *part = strchr(sheet_cell(&whole, row, 0), sheet->separator);
         one_column |= part && part[1] == '0' && isdigit((unsigned char)part[2]);
+        one_column |= !part && sheet->separator == ' ';
     }
     bool good = true;
     if (row > first && row == whole.row_count && !strchr(text, '"')) {

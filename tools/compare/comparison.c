@@ -29,7 +29,7 @@ const struct option_group pairing_group = {
                                  .help = "compare each group with the first alone, not every pair"},
                                 {0}}};
 
-static struct sample *samples_create(const struct comparison *comparison) {
+struct sample *samples_create(const struct comparison *comparison) {
     struct sample *samples = allocate(comparison->group_count, sizeof *samples);
     for (size_t k = 0; k < comparison->group_count; k++) {
         const struct group *group = &comparison->groups[k];
@@ -44,7 +44,7 @@ static struct sample *samples_create(const struct comparison *comparison) {
     return samples;
 }
 
-static void samples_free(struct sample *samples, size_t count) {
+void samples_free(struct sample *samples, size_t count) {
     for (size_t i = 0; i < count; i++) {
         free(samples[i].values);
         free(samples[i].sorted);

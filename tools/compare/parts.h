@@ -30,6 +30,10 @@ struct pair {
     size_t matched_count;
 };
 
+/* One for each group. */
+struct sample *samples_create(const struct comparison *comparison);
+void samples_free(struct sample *samples, size_t count);
+
 struct spa_goal spa_goal_of(const struct comparison *comparison);
 /* The SPA interval of the quantile of `sorted`; `what` ends "the median of ...". */
 json_t *spa_to_json(const struct comparison *comparison, const double *sorted, size_t count,

@@ -1,0 +1,183 @@
+#include "tools/bench/calibration_dir/procedures.h"
+
+#include "base/allocate.h"
+#include "stats/bootstrap.h"
+#include "stats/model_checking.h"
+#include "stats/student.h"
+#include "tools/compare/parts.h"
+
+enum { RUNS = 30, TAIL_RUNS = 40, MAX_RUNS = 200, PROPERTY_RUNS = 2000, GROUPS = 4 };
+
+static const double confidence = 0.95, true_speedup = 1.05;
+
+/* Groups drawn from one population, with the commands' default settings. */
+struct trial {
+    double values[GROUPS][MAX_RUNS];
+    struct group groups[GROUPS];
+    struct comparison comparison;
+};
+
+static void use_runs(struct trial *trial, size_t runs) {
+    for (size_t k = 0; k < GROUPS; k++) trial->groups[k].count = runs;
+}
+
+static void draw(struct trial *trial, const struct known_population *population, size_t groups,
+                 size_t runs, struct random *random) {
+    for (size_t k = 0; k < groups; k++) {
+        for (size_t i = 0; i < runs; i++)
+            trial->values[k][i] = population->sorted[random_below(random, population->count)];
+        trial->groups[k] = (struct group){.name = "", .values = trial->values[k], .count = runs};
+    }
+    trial->comparison = (struct comparison){
+        .metric = "",
+        .groups = trial->groups,
+        .group_count = groups,
+        .statistics = {.confidence = confidence, .proportion = 0.5, .margin_percent = 0.1}};
+}
+
+/* As --runs auto does. */
+static void stop_when_settled(struct trial *trial, double width_percent) {
+    trial->comparison.sequential = true;
+    for (size_t runs = comparison_least_runs(&trial->comparison); runs <= MAX_RUNS; runs++) {
+        use_runs(trial, runs);
+        if (comparison_is_settled(&trial->comparison, width_percent)) return;
+    }
+}
+
+static bool misses(struct interval interval, double truth) {
+    double rounding = 1e-12 * fabs(truth);
+    return !(interval.low <= truth + rounding && interval.high >= truth - rounding);
+}
+
+static bool spa_misses(struct trial *trial, const struct known_population *population) {
+    struct spa_goal goal = spa_goal_of(&trial->comparison);
+    size_t count = trial->groups->count;
+    sort_values(trial->values[0], count);
+    return misses(spa_interval(trial->values[0], spa_ranks(count, goal)),
+                  sorted_quantile(population->sorted, population->count, goal.proportion));
+}
+
+static bool spa_errs(const struct known_population *population, double proportion, bool published,
+                     struct random *random) {
+    struct trial trial;
+    draw(&trial, population, 1, proportion == 0.5 ? RUNS : TAIL_RUNS, random);
+    trial.comparison.statistics.proportion = proportion;
+    trial.comparison.statistics.spa = published;
+    return spa_misses(&trial, population);
+}
+
+/* Whether a pair's speedup interval misses `truth` or, if that is 1, any pair has a winner. */
+static bool verdict_errs(const struct trial *trial, double truth) {
+    const struct comparison *comparison = &trial->comparison;
+    struct sample *samples = samples_create(comparison);
+    struct pair *pairs = pairs_judge(comparison, samples);
+    bool errs = false;
+    for (size_t i = 0; i < pair_count(comparison); i++)
+        errs |= truth == 1 ? pairs[i].verdict == VERDICT_A || pairs[i].verdict == VERDICT_B
+                           : misses(pairs[i].interval, truth);
+    pairs_free(pairs, pair_count(comparison));
+    samples_free(samples, comparison->group_count);
+    return errs;
+}
+
+enum design { INDEPENDENT, PAIRED, SEQUENTIAL };
+
+static bool comparison_errs(const struct known_population *population, size_t groups, size_t runs,
+                            enum design design, double speedup, struct random *random) {
+    struct trial trial;
+    draw(&trial, population, groups, runs, random);
+    for (size_t i = 0; i < runs; i++) trial.values[0][i] *= speedup;
+    trial.comparison.paired = design == PAIRED;
+    if (design == SEQUENTIAL) stop_when_settled(&trial, 0);
+    return verdict_errs(&trial, speedup);
+}
+
+/* The property holds in just over F of all runs, so to refute it is wrong. */
+static bool property_errs(enum assertion (*check)(struct trials, double), size_t first_look,
+                          size_t last_look, struct random *random) {
+    struct trials trials = {.proportion = 0.9};
+    enum assertion assertion = ASSERT_NONE;
+    while (assertion == ASSERT_NONE && trials.count < last_look) {
+        trials.successes += random_unit(random) < 0.905;
+        if (++trials.count >= first_look) assertion = check(trials, confidence);
+    }
+    return assertion == ASSERT_NEGATIVE;
+}
+
+#define PROCEDURE(name) static bool name(const struct known_population *from, struct random *random)
+#define ONE_LINE(name, errs)                                                                       \
+    PROCEDURE(name) {                                                                              \
+        (void)from;                                                                                \
+        return errs;                                                                               \
+    }
+
+// clang-format off
+ONE_LINE(exact_median, spa_errs(from, 0.5, false, random))
+ONE_LINE(paper_median, spa_errs(from, 0.5, true, random))
+ONE_LINE(exact_tail, spa_errs(from, 0.9, false, random))
+ONE_LINE(paper_tail, spa_errs(from, 0.9, true, random))
+ONE_LINE(speedup, comparison_errs(from, 2, RUNS, INDEPENDENT, true_speedup, random))
+ONE_LINE(paired_speedup, comparison_errs(from, 2, RUNS, PAIRED, true_speedup, random))
+ONE_LINE(auto_speedup, comparison_errs(from, 2, MAX_RUNS, SEQUENTIAL, true_speedup, random))
+ONE_LINE(winner, comparison_errs(from, 2, RUNS, INDEPENDENT, 1, random))
+ONE_LINE(winner_of_few, comparison_errs(from, 2, 5, INDEPENDENT, 1, random))
+ONE_LINE(winner_among_four, comparison_errs(from, GROUPS, RUNS, INDEPENDENT, 1, random))
+ONE_LINE(auto_winner, comparison_errs(from, 2, MAX_RUNS, SEQUENTIAL, 1, random))
+ONE_LINE(algorithm_2, property_errs(check_fixed, TAIL_RUNS, TAIL_RUNS, random))
+ONE_LINE(mixture, property_errs(check_at_any_time, 1, PROPERTY_RUNS, random))
+ONE_LINE(algorithm_1, property_errs(check_as_published, 1, PROPERTY_RUNS, random))
+// clang-format on
+
+PROCEDURE(auto_median) {
+    struct trial trial;
+    draw(&trial, from, 1, MAX_RUNS, random);
+    stop_when_settled(&trial, 5);
+    return spa_misses(&trial, from);
+}
+
+PROCEDURE(t_mean) {
+    struct trial trial;
+    draw(&trial, from, 1, RUNS, random);
+    return misses(t_interval(summarize(trial.values[0], RUNS), confidence), from->mean);
+}
+
+PROCEDURE(bca_mean) {
+    struct trial trial;
+    draw(&trial, from, 1, RUNS, random);
+    return misses(bootstrap(trial.values[0], RUNS, statistic_mean(), 2000, confidence, random).bca,
+                  from->mean);
+}
+
+PROCEDURE(repeated_t_test) {
+    struct trial trial;
+    draw(&trial, from, 2, MAX_RUNS, random);
+    for (size_t runs = 5; runs <= MAX_RUNS; runs++) {
+        struct summary a = summarize(trial.values[0], runs), b = summarize(trial.values[1], runs);
+        if (t_test_pooled(a, b).p.two_sided <= 1 - confidence) return true;
+    }
+    return false;
+}
+
+const struct procedure *procedure_at(size_t index) {
+    static const struct procedure procedures[] = {
+        {"Median, 30 runs: SPA", PROMISE_ALWAYS, exact_median, 1},
+        {"as published", PROMISE_NONE, paper_median, 1},
+        {"0.9-quantile, 40 runs: SPA", PROMISE_ALWAYS, exact_tail, 1},
+        {"as published", PROMISE_NONE, paper_tail, 1},
+        {"Median, `--width 5`", PROMISE_ALWAYS, auto_median, 10},
+        {"Mean, 30 runs: t", PROMISE_IF_NORMAL, t_mean, 1},
+        {"BCa bootstrap", PROMISE_NONE, bca_mean, 5},
+        {"Speedup, 30 runs", PROMISE_ALWAYS, speedup, 1},
+        {"Speedup, 30 pairs", PROMISE_ALWAYS, paired_speedup, 1},
+        {"Speedup, `--runs auto`", PROMISE_ALWAYS, auto_speedup, 10},
+        {"False winner, 5 runs", PROMISE_ALWAYS, winner_of_few, 1},
+        {"False winner, 30 runs", PROMISE_ALWAYS, winner, 1},
+        {"False winner, any among 4 groups", PROMISE_ALWAYS, winner_among_four, 5},
+        {"False winner, `--runs auto`", PROMISE_ALWAYS, auto_winner, 10},
+        {"a t test after each run", PROMISE_NONE, repeated_t_test, 10},
+        {"True property refuted, 40 runs", PROMISE_ALWAYS, algorithm_2, 1},
+        {"True property refuted, `--runs auto`", PROMISE_ALWAYS, mixture, 10},
+        {"Algorithm 1 as published", PROMISE_NONE, algorithm_1, 10},
+    };
+    return index < COUNT_OF(procedures) ? &procedures[index] : NULL;
+}
