@@ -23,7 +23,9 @@ static int ascending(const void *a, const void *b) {
 }
 
 void sort_values(double *values, size_t count) {
-    if (count) qsort(values, count, sizeof *values, ascending);
+    size_t in_order = 1;
+    while (in_order < count && values[in_order - 1] <= values[in_order]) in_order++;
+    if (in_order < count) qsort(values, count, sizeof *values, ascending);
 }
 
 double *sorted_copy(const double *values, size_t count) {

@@ -98,11 +98,6 @@ static void print_quantiles(FILE *stream, const json_t *document) {
     }
 }
 
-static const json_t *estimate_of(const json_t *pair) {
-    const json_t *gain = json_object_get(pair, "gain");
-    return json_is_object(gain) ? gain : json_object_get(pair, "speedup");
-}
-
 static void print_pairs(FILE *stream, const json_t *pairs) {
     struct table table = {.alignment = "llrlrrrl"};
     const json_t *pair;
@@ -233,8 +228,10 @@ void comparison_print(FILE *stream, const json_t *document) {
     two_way_print(stream, document);
     print_warnings(stream, document);
     fputc('\n', stream);
-    if (count > 1 && count <= SENTENCE_LIMIT)
-        json_array_foreach(pairs, i, pair)
+    json_array_foreach(pairs, i, pair) {
+        bool decided = strcmp(json_get_text(pair, "verdict"), "inconclusive") != 0;
+        if (decided && count > 1 && count <= SENTENCE_LIMIT)
             print_line(stream, "%s", json_get_text(pair, "sentence"));
+    }
     print_line(stream, "%s", json_get_text(document, "sentence"));
 }

@@ -120,7 +120,7 @@ void experiment_print(FILE *stream, const json_t *document, const void *unused) 
         print_metrics(stream, runs);
         print_cores(stream, runs);
     }
-    cpi_stack_print(stream, json_object_get(document, "groups"));
+    cpi_stack_print(stream, document);
     fputc('\n', stream);
     if (json_array_size(runs) == 1)
         print_line(stream, "This is one run. --runs 30 shows how much runs vary.");

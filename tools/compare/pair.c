@@ -82,6 +82,11 @@ static void add_estimate(json_t *object, const struct comparison *comparison,
                                     : interval_to_json(pair->estimate, pair->interval, label));
 }
 
+const json_t *estimate_of(const json_t *pair) {
+    const json_t *gain = json_object_get(pair, "gain");
+    return json_is_object(gain) ? gain : json_object_get(pair, "speedup");
+}
+
 json_t *pair_to_json(const struct comparison *comparison, const struct pair *pair) {
     struct summary a = pair->a->summary, b = pair->b->summary;
     json_t *object = json_pack(

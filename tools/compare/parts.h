@@ -47,6 +47,8 @@ size_t pair_least_runs(const struct comparison *comparison, double level);
 struct pair *pairs_judge(const struct comparison *comparison, const struct sample *samples);
 void pairs_free(struct pair *pairs, size_t count);
 json_t *pair_to_json(const struct comparison *comparison, const struct pair *pair);
+/* The "speedup" of a pair in the document, or its "gain" if it has one. */
+const json_t *estimate_of(const json_t *pair);
 
 json_t *pair_sentence(const struct comparison *comparison, const struct pair *pair);
 /* These two read the groups and pairs that are in the document already. */

@@ -104,9 +104,11 @@ static const json_t *best_group(const json_t *document) {
 
 static json_t *many_groups_sentence(const json_t *document) {
     const char *best = json_get_text(best_group(document), "name");
-    size_t met = 0, beaten = 0, equalled = 0, i;
+    size_t met = 0, beaten = 0, equalled = 0, decided = 0, bounded = 0, i;
     const json_t *pair;
     json_array_foreach(json_object_get(document, "pairs"), i, pair) {
+        decided += strcmp(json_get_text(pair, "verdict"), "inconclusive") != 0;
+        bounded += interval_is_bounded(interval_from_json(estimate_of(pair)));
         const char *side = strcmp(json_get_text(pair, "a"), best) == 0 ? "a" : "b";
         if (strcmp(json_get_text(pair, side), best) != 0) continue;
         met++;
@@ -114,6 +116,9 @@ static json_t *many_groups_sentence(const json_t *document) {
         equalled += strcmp(json_get_text(pair, "verdict"), "equivalent") == 0;
     }
     const char *metric = json_get_text(document, "metric");
+    if (!decided)
+        return json_sentence("These runs %s tell any of the groups apart in %s.",
+                             bounded ? "cannot" : "are too few to", metric);
     if (beaten + 1 == json_array_size(json_object_get(document, "groups")))
         return json_sentence("%s is better than all the others in %s.", best, metric);
     return json_sentence("%s has the best median %s. Of the %zu it was compared with, it is better "

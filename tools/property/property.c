@@ -130,6 +130,8 @@ static json_t *sentence(const struct property *property, const struct property_t
     static const char *const findings[] = {[ASSERT_NONE] = "may or may not hold in at least",
                                            [ASSERT_POSITIVE] = "holds in at least",
                                            [ASSERT_NEGATIVE] = "holds in fewer than"};
+    if (!tally->count && tally->undefined)
+        return json_sentence("'%s' is undefined in all these %s.", property->text, trials);
     struct buffer text = {0};
     buffer_print(&text, "'%s' %s %s of all %s, at %s confidence: it held in %zu of %zu",
                  property->text, findings[assertion], format_level(options->proportion).text,
@@ -139,6 +141,8 @@ static json_t *sentence(const struct property *property, const struct property_t
     size_t least = property_least_runs(property, options);
     if (assertion == ASSERT_NONE && tally->count * property->runs_a_trial < least)
         buffer_print(&text, ". It takes at least %zu runs", least);
+    else if (assertion == ASSERT_NONE)
+        buffer_print(&text, ". More runs may decide it");
     json_t *result = json_sentence("%s.", text.data);
     buffer_free(&text);
     return result;

@@ -1,5 +1,5 @@
 #include "base/allocate.h"
-#include "tests/tools/analyze/expect.h"
+#include "tests/tools/compare/expect.h"
 
 static double mean_of(const char *file, const char *options) {
     return number_at(shell_json("varisim analyze " DATA "/%s %s --json", file, options),

@@ -1,5 +1,5 @@
 /* Each method, as a user reaches it. */
-#include "tests/tools/analyze/expect.h"
+#include "tests/tools/compare/expect.h"
 
 #include <stdio.h>
 

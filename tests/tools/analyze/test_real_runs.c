@@ -1,6 +1,6 @@
 /* Real gem5 runs and the SPA authors' data, which are not in the repository. */
 #include "tests/stats/golden.h"
-#include "tests/tools/analyze/expect.h"
+#include "tests/tools/compare/expect.h"
 
 #define RUNS SHARED_DIR "/reference/stats/runs"
 
