@@ -200,7 +200,7 @@ static bool unknown_word(const struct parser *parser, const char *word, struct e
     for (size_t i = 0; i < EVENT_KINDS; i++) suggestion_offer(&suggestion, event_words[i]);
     for (size_t i = 0; i < COUNT_OF(directives); i++)
         suggestion_offer(&suggestion, directives[i].word);
-    bool near = suggestion.best && suggestion.distance < strlen(suggestion.best);
+    bool near = suggestion.best && suggestion.distance <= strlen(suggestion.best);
     if (near)
         return fail(error, "unknown operation '%.60s'; did you mean '%s'?", word, suggestion.best);
     return fail(error,
