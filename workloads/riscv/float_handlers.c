@@ -149,6 +149,30 @@ HANDLER(host_narrow) {
     NEXT();
 }
 
+/* The conversions of C's casts between signed integers and floating point. */
+#define CAST_HANDLERS(type)                                                                        \
+    HANDLER(host_fcvt_in_##type) {                                                                 \
+        uint64_t integer = thread->x[op->rs1];                                                     \
+        enum integer_type from = integer_type(op);                                                 \
+        if (!host_will_do(thread) || (from != INTEGER_32 && from != INTEGER_64))                   \
+            PASS_TO(exact_fcvt_in_##type);                                                         \
+        thread->x[op->rd] =                                                                        \
+            from_##type((type)(from == INTEGER_32 ? (int32_t)integer : (int64_t)integer));         \
+        NEXT();                                                                                    \
+    }                                                                                              \
+    HANDLER(host_fcvt_out_##type) {                                                                \
+        double value = as_##type(thread->x[op->rs1]);                                              \
+        enum integer_type to = integer_type(op);                                                   \
+        double limit = to == INTEGER_32 ? 0x1p31 : to == INTEGER_64 ? 0x1p63 : 0;                  \
+        if (!host_will_do(thread) || rounding_of(op, thread) != ROUND_TO_ZERO ||                   \
+            !(fabs(value) < limit))                                                                \
+            PASS_TO(exact_fcvt_out_##type);                                                        \
+        thread->x[op->rd] = (uint64_t)(int64_t)value;                                              \
+        NEXT();                                                                                    \
+    }
+CAST_HANDLERS(float)
+CAST_HANDLERS(double)
+
 #define EXACT_ROW(name, ...) [OP_##name] = {exact_##name##_float, exact_##name##_double},
 #define HOST_ROW(name, ...) [OP_##name] = {host_##name##_float, host_##name##_double},
 
@@ -156,11 +180,14 @@ handler *float_handler_for(const struct instruction *instruction) {
     static handler *const exact[OPCODES][2] = {FLOAT_INSTRUCTIONS(EXACT_ROW)};
     static handler *const host[OPCODES][2] = {[OP_fcvt_narrow] = {host_narrow, NULL},
                                               [OP_fcvt_widen] = {NULL, host_widen},
-                                              HOST_ARITHMETIC(HOST_ROW) HOST_COMPARISONS(HOST_ROW)};
+                                              HOST_ROW(fcvt_in, ) HOST_ROW(fcvt_out, )
+                                                  HOST_ARITHMETIC(HOST_ROW)
+                                                      HOST_COMPARISONS(HOST_ROW)};
     enum opcode opcode = instruction->opcode;
     uint32_t wide = bit_field(instruction->bits, 25, 1);
     uint32_t rounding = bit_field(instruction->bits, 12, 3);
-    bool compares = instruction->rd < FLOAT_REGISTERS;
+    bool any_rounding = instruction->rd < FLOAT_REGISTERS; /* comparisons, and casts that check */
     bool nearest = rounding == ROUND_EVEN || rounding == ROUND_DYNAMIC;
-    return host[opcode][wide] && (compares || nearest) ? host[opcode][wide] : exact[opcode][wide];
+    return host[opcode][wide] && (any_rounding || nearest) ? host[opcode][wide]
+                                                           : exact[opcode][wide];
 }
