@@ -132,6 +132,6 @@ json_t *group_to_json(const struct comparison *comparison, const struct sample *
         group, "runs_for_error",
         runs_for_error(summary.cov_percent, comparison->extra.error_percent, confidence));
     json_object_set_new(group, "diagnostics", diagnostics(sample));
-    add_values(group, sample->group);
+    if (!comparison->without_values) add_values(group, sample->group);
     return group;
 }

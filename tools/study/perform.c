@@ -159,10 +159,10 @@ static int run(struct performance *performance, struct error *error) {
         return EXIT_BAD_INPUT;
     int status = results_gather(&performance->results, performance->runner, error);
     if (status != EXIT_DONE) return status;
-    uint64_t reused = runner_reused(performance->runner);
+    uint64_t reused = runner_reused(performance->runner), done = study_run_count(study) - reused;
     if (out)
-        fprintf(stderr, "varisim: %" PRIu64 " runs done, %" PRIu64 " reused\n",
-                study_run_count(study) - reused, reused);
+        fprintf(stderr, "varisim: %" PRIu64 " run%s done, %" PRIu64 " reused\n", done,
+                done == 1 ? "" : "s", reused);
     return conclude(performance, error);
 }
 

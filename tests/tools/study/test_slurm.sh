@@ -72,7 +72,7 @@ echo "$SECONDS s: a pre-empted task keeps its finished runs, and only the rest i
 await 20 grep -qs 4 started || die "the cancelled task did not run again"
 sbatch --quiet --partition urgent --nodes 2 --exclusive --output /dev/null --wrap 'touch open'
 wait $collector || die "the study did not survive pre-emption"
-grep -q '1 runs* did not come back' gated.err || die "the lost run was not reported"
+grep -q '1 run did not come back' gated.err || die "the lost run was not reported"
 [[ $(tr '\n' ' ' <started) == '1 2 3 4 4 ' ]] || die "runs were started as: $(cat started)"
 "$varisim" study gated.ini --out gated-local >/dev/null 2>&1
 same_tables gated-local gated

@@ -64,7 +64,7 @@ START_TEST(a_truncated_record_is_done_again) {
     shell("cp -r whole out && truncate -s -100 out/records.jsonl");
     const char *said = resume();
     assert_contains(said, "the last line was cut short");
-    assert_contains(said, "1 runs done, 39 reused");
+    assert_contains(said, "1 run done, 39 reused");
     ck_assert_uint_eq(stored_runs(), RUNS);
 }
 END_TEST
@@ -74,7 +74,7 @@ START_TEST(a_changed_digit_is_never_read_as_a_result) {
     shell("cp -r whole out && sed -i '10s/\"values\":\\[./\"values\":[0/' out/records.jsonl");
     const char *said = resume();
     assert_contains(said, "1 damaged line is left out");
-    assert_contains(said, "1 runs done, 39 reused");
+    assert_contains(said, "1 run done, 39 reused");
 }
 END_TEST
 

@@ -55,6 +55,7 @@ static struct decision compare(struct trial *trial, struct comparison comparison
                                struct group reference, struct group subject) {
     comparison.groups = (struct group[]){reference, subject};
     comparison.group_count = 2;
+    comparison.without_values = true;
     comparison.statistics.confidence = study_test_confidence(trial->results->study);
     trial->undefined = !has_values(reference) || !has_values(subject);
     json_object_set_new(trial->entry, "metric", json_text(comparison.metric));

@@ -13,10 +13,6 @@ struct claim_options {
     double proportion;
 };
 
-static bool store_share(void *field, const char *text, struct error *error) {
-    return parse_share(text, field, error);
-}
-
 #define AT(member) offsetof(struct claim_options, member)
 static const struct option_group claim_group = {
     .rows = (const struct option_row[]){

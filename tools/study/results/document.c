@@ -5,9 +5,13 @@
 
 #include <string.h>
 
+/* Beyond it the runs stand only in runs.csv: as JSON they would be most of the memory in use. */
+enum { LISTED_RUN_LIMIT = 20000 };
+
 static json_t *compare_configs(const struct study *study, struct comparison comparison,
                                const struct group *groups) {
     comparison.groups = groups;
+    comparison.without_values = study_run_count(study) > LISTED_RUN_LIMIT;
     comparison.group_count = study->config_count;
     json_t *document = comparison_to_json(&comparison);
     for (size_t i = 0; i < study->config_count; i++)

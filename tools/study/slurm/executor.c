@@ -197,7 +197,8 @@ static int run_rounds(struct submission *submission, struct sweep_up *pass, stru
             return EXIT_RUN_FAILED;
         }
         if (round)
-            warn_user("%" PRIu64 " runs did not come back, and are submitted again", missing);
+            warn_user("%" PRIu64 " run%s did not come back; submitting again", missing,
+                      missing == 1 ? "" : "s");
         if (!submit_missing(submission, error)) return EXIT_BAD_INPUT;
         if (options->detach) return hand_over(submission, error);
     }
