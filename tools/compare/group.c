@@ -97,9 +97,9 @@ static json_t *diagnostics(const struct sample *sample) {
     return object;
 }
 
-static void add_values(json_t *object, const struct group *group) {
+static void add_values(json_t *object, const struct group *group, size_t count) {
     json_t *values = json_array(), *seeds = group->seeds ? json_array() : json_null();
-    for (size_t i = 0; i < group->count; i++) {
+    for (size_t i = 0; i < count; i++) {
         if (!isfinite(group->values[i])) continue;
         json_array_append_new(values, json_figure(group->values[i]));
         if (group->seeds) json_array_append_new(seeds, json_integer((json_int_t)group->seeds[i]));
@@ -132,6 +132,6 @@ json_t *group_to_json(const struct comparison *comparison, const struct sample *
         group, "runs_for_error",
         runs_for_error(summary.cov_percent, comparison->extra.error_percent, confidence));
     json_object_set_new(group, "diagnostics", diagnostics(sample));
-    if (!comparison->without_values) add_values(group, sample->group);
+    add_values(group, sample->group, comparison->without_values ? 0 : sample->group->count);
     return group;
 }
