@@ -31,5 +31,5 @@ int64_t free_descriptor(const struct process *process, uint64_t least);
 /* Gives the node a descriptor, or returns -EMFILE. */
 int64_t open_node(struct process *process, uint64_t node, uint64_t flags);
 struct open_file *open_file_of(struct process *process, uint64_t descriptor); /* or NULL */
-/* Sets the size of a regular file. Returns 0 or minus an error. */
-int64_t resize_file(struct request *request, uint64_t node, uint64_t size);
+/* Sets the size of the regular file at that node. Returns 0 or minus an error. */
+int64_t resize_file(struct request *request, uint64_t number, uint64_t size);
