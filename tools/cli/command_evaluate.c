@@ -18,10 +18,6 @@ struct settings {
     bool speedup;
 };
 
-static bool store_share(void *field, const char *text, struct error *error) {
-    return parse_share(text, field, error);
-}
-
 #define AT(member) offsetof(struct settings, member)
 static const struct option_row rows[] = {
     {"metric", OPTION_TEXT, AT(input.metric), "M", .help = "the column or statistic to use"},
