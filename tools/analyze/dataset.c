@@ -175,7 +175,7 @@ static bool take_source(struct intake *intake, size_t file_count, struct error *
         dataset->format = source->format;
         dataset->directed = source->kind == RESULTS_RUNS && source->metric == layout->values[0] + 1;
         dataset->higher_is_better = source->higher_is_better;
-        dataset->paired = source->paired && file_count == 1;
+        dataset->paired = source->paired && file_count == 1 && !layout->filter_count;
     } else if (!intake->options->metric && !same_name(dataset->metric, layout->metric)) {
         sheet_remark(&source->sheet, SIZE_MAX, "its '%.80s' is compared with '%.80s' of %s",
                      layout->metric, dataset->metric, dataset->files.at[0]);

@@ -54,15 +54,17 @@ static void read_hyperfine(const json_t *results, struct results_file *source) {
     judge_by(source, "time");
 }
 
-static void put_group(struct sheet *sheet, const json_t *group, const json_t *runs,
-                      const char *metric) {
-    const char *name = json_get_text(group, "name");
-    const json_t *run;
+/* A run is a record, or only its value of the metric. */
+static void put_group(struct sheet *sheet, const json_t *comparison, const json_t *group) {
+    const json_t *runs = json_object_get(group, "runs"), *run;
+    const json_t *workload = json_object_get(comparison, "name"); /* within a study */
     size_t i;
-    json_array_foreach(runs ? runs : json_object_get(group, "values"), i, run) {
-        start_run(sheet, name, json_object_get(group, "varied"));
+    if (!runs) runs = json_object_get(comparison, "runs");
+    json_array_foreach(json_is_array(runs) ? runs : json_object_get(group, "values"), i, run) {
+        start_run(sheet, json_get_text(group, "name"), json_object_get(group, "varied"));
+        if (workload) put_value(sheet, "workload", workload);
         if (!json_is_object(run)) {
-            put_value(sheet, metric, run);
+            put_value(sheet, json_get_text(comparison, "metric"), run);
         } else if (json_object_get(run, "failure")) {
             sheet_remark(sheet, 0, "seed %.0f failed, and has no values",
                          json_get_figure(run, "seed"));
@@ -74,26 +76,37 @@ static void put_group(struct sheet *sheet, const json_t *group, const json_t *ru
     }
 }
 
+static void read_comparison(const json_t *comparison, struct results_file *source) {
+    const json_t *groups = json_object_get(comparison, "groups"), *group;
+    size_t i;
+    source->higher_is_better = strcmp(json_get_text(comparison, "better"), "higher") == 0;
+    source->sequential |= json_is_true(json_object_get(comparison, "sequential"));
+    source->paired = json_is_true(json_object_get(comparison, "paired"));
+    if (!groups) put_group(&source->sheet, comparison, NULL);
+    json_array_foreach(groups, i, group) {
+        put_group(&source->sheet, comparison, group);
+        /* "values" leaves out what is undefined, and so loses the pairs. */
+        source->paired &= json_get_figure(group, "undefined") == 0;
+    }
+}
+
 static bool read_own(const json_t *document, struct results_file *source, struct error *error) {
-    struct sheet *sheet = &source->sheet;
-    const json_t *groups = json_object_get(document, "groups"), *group;
-    const json_t *runs = json_object_get(document, "runs");
-    const char *metric = json_get_text(document, "metric");
+    const json_t *workloads = json_object_get(document, "workloads"), *workload;
+    const json_t *first = json_array_size(workloads) ? json_array_get(workloads, 0) : document;
+    bool one_metric = true;
     size_t i;
     if (json_get_figure(document, "format") != 1)
-        return fail(error, "%s: this varisim reads results of format 1 only", sheet->name);
-    if (json_is_array(runs))
-        put_group(sheet, json_array_get(groups, 0), runs, metric);
-    else
-        json_array_foreach(groups, i, group)
-            put_group(sheet, group, json_object_get(group, "runs"), metric);
-    judge_by(source, metric);
-    source->higher_is_better = strcmp(json_get_text(document, "better"), "higher") == 0;
-    source->sequential = json_is_true(json_object_get(document, "sequential"));
-    source->paired = json_is_true(json_object_get(document, "paired"));
-    return sheet->row_count ||
+        return fail(error, "%s: this varisim reads results of format 1 only", source->sheet.name);
+    if (first == document) read_comparison(document, source);
+    json_array_foreach(workloads, i, workload) {
+        read_comparison(workload, source);
+        one_metric &= !strcmp(json_get_text(workload, "metric"), json_get_text(first, "metric"));
+    }
+    source->paired &= first == document;
+    if (one_metric) judge_by(source, json_get_text(first, "metric"));
+    return source->sheet.row_count ||
            fail(error, "%s: this result of `varisim %.20s` lists no runs; analyze its --csv table",
-                sheet->name, json_get_text(document, "command"));
+                source->sheet.name, json_get_text(document, "command"));
 }
 
 static void read_list(const json_t *list, struct sheet *sheet) {

@@ -79,6 +79,10 @@ static bool take_filters(struct finder *finder) {
         filter->value = sign + 1;
         good = take_column(finder, name, &filter->column) || fail_at(finder->error, "--where");
         free(name);
+        /* A column with alternatives may still name the groups. */
+        for (size_t k = 0; k < i && good; k++)
+            if (finder->layout->filters[k].column == filter->column)
+                finder->roles[filter->column] = ROLE_LABEL;
     }
     return good;
 }
@@ -180,7 +184,12 @@ static bool find_values(struct finder *finder) {
     bool nameless = count_role(finder, ROLE_NUMBER) > 0;
     for (size_t i = 0; i < sheet->column_count; i++)
         nameless &= finder->roles[i] != ROLE_NUMBER || sheet->columns[i].unnamed;
-    return nameless && guess_values(finder);
+    if (nameless) return guess_values(finder);
+    if (finder->source->kind != RESULTS_TABLE || count_role(finder, ROLE_NUMBER) < 2 ||
+        !looks_wide(sheet, finder->roles))
+        return false;
+    struct error cause = *finder->error;
+    return fail(finder->error, "%.1900s; if these are the groups, add --wide", cause.text);
 }
 
 /* The first label column that makes groups is taken, unless another would split them further. */

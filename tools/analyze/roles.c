@@ -22,7 +22,8 @@ static bool counts_rows(const struct sheet *sheet, size_t column) {
 static enum column_role role_of(const struct sheet *sheet, size_t index) {
     const struct column *column = &sheet->columns[index];
     if (sheet->column_count == 1) return ROLE_NUMBER;
-    if (is_index_name(column->name) || (column->unnamed && counts_rows(sheet, index)))
+    bool numbered = strpbrk(sheet_cell(sheet, 0, index), "0123456789") != NULL;
+    if ((numbered && is_index_name(column->name)) || (column->unnamed && counts_rows(sheet, index)))
         return ROLE_INDEX;
     bool names = name_is_among(column->name, "config configuration group machine variant benchmark "
                                              "workload trace");

@@ -61,6 +61,11 @@ START_TEST(no_row_is_dropped_or_pooled_in_silence) {
     expect_refusal(shell("varisim analyze t.csv --metric x --where app=c"), "no row is left");
     expect_refusal(shell("sed 's/^[36]/r&/' t.csv | varisim analyze"),
                    "could both name the groups");
+    expect_size(shell_json("varisim analyze t.csv --metric x --where rob=32 --where rob=64 "
+                           "--where app=b --json"),
+                "groups", 2);
+    expect_size(shell_json("printf 'run,x\\nold,1\\nold,2\\nnew,3\\n' | varisim analyze --json"),
+                "groups", 2);
     json_t *ragged = shell_json("printf 'a,b\\n1,2\\n3,4\\n5,\\n' | varisim analyze --json");
     expect_near(ragged, "groups/1/n", 2);
     expect_near(ragged, "groups/1/undefined", 0);
@@ -141,7 +146,23 @@ START_TEST(hyperfine_and_our_own_json) {
 }
 END_TEST
 
-TEST_MAIN(long_and_wide_tables_agree, bare_numbers_come_from_files_or_a_pipe,
-          several_metrics_are_listed, no_row_is_dropped_or_pooled_in_silence,
-          gem5_names_dumps_and_nan, files_of_one_run_are_grouped_by_their_paths,
-          champsim_text_and_json_agree, hyperfine_and_our_own_json)
+START_TEST(a_studys_json_and_csv_agree) {
+    write_file("study.ini", "[study]\nruns = 4\nmetric = cycles\n"
+                            "[workload lock]\nrun = contended-lock --transactions 8\n"
+                            "[workload padded]\nrun = padded --transactions 8\n"
+                            "[config direct]\nl2.ways = 1\n[config four]\nl2.ways = 4\n");
+    json_t *study = shell_json("varisim study study.ini --out out --csv runs.csv --json");
+    const char *files[] = {"out/result.json", "runs.csv --metric cycles"};
+    for (size_t i = 0; i < COUNT_OF(files); i++) {
+        json_t *found = shell_json("varisim analyze %s --where workload=padded --json", files[i]);
+        ck_assert(json_equal(json_at(found, "pairs"), json_at(study, "workloads/1/pairs")));
+    }
+    expect_refusal(shell("varisim analyze out/result.json"), "could both name the groups");
+}
+END_TEST
+
+TEST_MAIN(a_studys_json_and_csv_agree, long_and_wide_tables_agree,
+          bare_numbers_come_from_files_or_a_pipe, several_metrics_are_listed,
+          no_row_is_dropped_or_pooled_in_silence, gem5_names_dumps_and_nan,
+          files_of_one_run_are_grouped_by_their_paths, champsim_text_and_json_agree,
+          hyperfine_and_our_own_json)
