@@ -136,6 +136,7 @@ static const struct {
     bool (*read)(struct request_trace *, const struct fields *, struct trace_request *,
                  struct error *);
 } formats[] = {
+    [REQUESTS_AUTO] = {.name = "auto"},
     [REQUESTS_TIMED] = {"timed", "ADDRESS OPERATION CYCLE", 3, 3, read_timed},
     [REQUESTS_UNTIMED] = {"untimed", "ADDRESS [OPERATION [DATA]]", 1, 3, read_untimed},
     [REQUESTS_CPU] = {"cpu", "INSTRUCTIONS READ_ADDRESS [WRITE_ADDRESS]", 2, 3, read_cpu},
