@@ -1,4 +1,5 @@
 # The layout that tools/config/data.c looks for beside an installed bin/.
-foreach(folder IN ITEMS configs/machines configs/devices configs/studies traces/samples)
+foreach(folder IN ITEMS configs/machines configs/devices configs/studies configs/uncertainty
+                        traces/samples)
   install(DIRECTORY ${PROJECT_SOURCE_DIR}/${folder} DESTINATION share/varisim OPTIONAL)
 endforeach()

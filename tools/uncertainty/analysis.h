@@ -7,6 +7,9 @@
 
 enum { OUTPUT_LIMIT = 64 };
 
+/* The columns of a table of points that stand before the parameters. */
+#define POINT_COLUMNS "point role weight"
+
 enum model_kind { MODEL_MACHINE, MODEL_DRAM, MODEL_FORMULA, MODEL_OUTSIDE };
 
 struct uncertain_input {

@@ -17,7 +17,7 @@ enum { ARGUMENT_LIMIT = 4 };
 
 static bool read_number(char *text, bool in_bytes, double *number, struct error *error) {
     text = trim(text);
-    if (name_is_among(text + (*text == '+'), "inf infinity")) {
+    if (strcasecmp(text + (*text == '-' || *text == '+'), "inf") == 0) {
         *number = *text == '-' ? -INFINITY : INFINITY;
         return true;
     }
@@ -79,7 +79,8 @@ static bool make_binomial(const double *x, struct marginal *marginal, struct err
     if (x[0] < 1 || x[0] > TRIAL_LIMIT || x[0] != floor(x[0]))
         return fail(error, "TRIALS must be a whole number from 1 to %.0f, not %g", TRIAL_LIMIT,
                     x[0]);
-    return (x[1] > 0 && x[1] < 1) || fail(error, "P must be strictly between 0 and 1, not %g", x[1]);
+    return (x[1] > 0 && x[1] < 1) ||
+           fail(error, "P must be strictly between 0 and 1, not %g", x[1]);
 }
 
 static bool make_lattice(const double *x, struct marginal *marginal, struct error *error) {

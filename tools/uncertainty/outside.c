@@ -30,7 +30,7 @@ static bool is_result(const struct analysis *analysis, const struct sheet *sheet
     const char *name = sheet->columns[column].name;
     for (size_t i = 0; i < analysis->input_count; i++)
         if (same_name(name, analysis->inputs[i].name)) return false;
-    return !name_is_among(name, "point role weight") && !is_index_name(name) &&
+    return !name_is_among(name, POINT_COLUMNS) && !is_index_name(name) &&
            sheet_is_numeric(sheet, column);
 }
 
@@ -66,8 +66,8 @@ static bool assign_rows(struct analysis *analysis, struct sheet *sheet, struct e
         seen[(size_t)number - 1] = true;
     }
     for (size_t i = 0; assigned && i < count; i++)
-        assigned = seen[i] || fail(error, "%s: point %zu of %zu has no result", sheet->name, i + 1,
-                                   count);
+        assigned =
+            seen[i] || fail(error, "%s: point %zu of %zu has no result", sheet->name, i + 1, count);
     free(seen);
     free(numbers);
     return assigned;

@@ -1,6 +1,7 @@
 /* Reads the parameters, formulas, metrics and thresholds. */
 #include "base/allocate.h"
 #include "base/text.h"
+#include "tools/analyze/names.h"
 #include "tools/dram/replay_metrics.h"
 #include "tools/uncertainty/analysis.h"
 #include "tools/uncertainty/distribution_text.h"
@@ -57,6 +58,8 @@ static bool read_input(struct analysis *analysis, const char *typed, char *text,
         return false;
     if (find_variable(analysis, name) != NO_VARIABLE)
         return fail(error, "%s already has a distribution", name);
+    if (analysis->kind == MODEL_OUTSIDE && name_is_among(name, POINT_COLUMNS))
+        return fail(error, "the table of points has a column '%s' of its own", name);
     size_t index = analysis->input_count++;
     analysis->inputs[index] = (struct uncertain_input){
         copy_text(parameter ? parameter->name : name), copy_text(trim(text)), typed, parameter};
@@ -67,7 +70,8 @@ static bool read_input(struct analysis *analysis, const char *typed, char *text,
 bool read_inputs(struct analysis *analysis, struct error *error) {
     const struct words *typed = &analysis->settings->parameters;
     if (!typed->count)
-        return fail(error, "name what is uncertain, as in --param 'l2.latency ~ binomial(32, 0.5)'");
+        return fail(error,
+                    "name what is uncertain, as in --param 'l2.latency ~ binomial(32, 0.5)'");
     if (typed->count > INPUT_LIMIT)
         return fail(error,
                     "%zu parameters are more than the limit of %d dimensions; `varisim screen` "
@@ -129,9 +133,9 @@ static bool bind(struct analysis *analysis, const char *text, struct bound_expre
         return fail(error, "more than the limit of %zu names", COUNT_OF(bound->variables));
     for (size_t i = 0; i < expression_name_count(bound->expression); i++) {
         const char *name = expression_name(bound->expression, i);
-        if (find_variable(analysis, name) == NO_VARIABLE &&
-            !(analysis->kind == MODEL_FORMULA ? fail_unknown : add_metric)(analysis, name, error))
-            return false;
+        bool is_new = find_variable(analysis, name) == NO_VARIABLE;
+        if (is_new && analysis->kind == MODEL_FORMULA) return fail_unknown(analysis, name, error);
+        if (is_new && !add_metric(analysis, name, error)) return false;
         bound->variables[i] = find_variable(analysis, name);
     }
     return true;
