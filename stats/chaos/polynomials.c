@@ -2,6 +2,7 @@
 
 #include "base/allocate.h"
 
+#include <gsl/gsl_eigen.h>
 #include <gsl/gsl_integration.h>
 
 /* Of the monic polynomials: p[n + 1] = (x - alpha) p[n] - beta p[n - 1]. */
@@ -19,9 +20,9 @@ static struct recurrence jacobi(const struct marginal *marginal, double n) {
 }
 
 static struct recurrence stieltjes_wigert(double mu, double variance, double n) {
-    return (struct recurrence){
-        exp(mu + variance * (n - 0.5)) * (exp(variance * (n + 1)) + expm1(variance * n)),
-        exp(2 * mu + variance * (3 * n - 2)) * expm1(variance * n)};
+    return (struct recurrence){exp(mu + variance * (n - 0.5)) *
+                                   (exp(variance * (n + 1)) + expm1(variance * n)),
+                               exp(2 * mu + variance * (3 * n - 2)) * expm1(variance * n)};
 }
 
 static struct recurrence closed_form(const struct marginal *marginal, double n) {
@@ -98,6 +99,20 @@ struct polynomials polynomials_of(const struct marginal *marginal, size_t degree
     return polynomials;
 }
 
+void gauss_nodes(const struct polynomials *polynomials, size_t count, double *nodes) {
+    gsl_matrix *matrix = gsl_matrix_calloc(count, count);
+    gsl_eigen_symm_workspace *workspace = gsl_eigen_symm_alloc(count);
+    gsl_vector_view values = gsl_vector_view_array(nodes, count);
+    for (size_t n = 1; n < count; n++) {
+        gsl_matrix_set(matrix, n, n, polynomials->a[n]);
+        gsl_matrix_set(matrix, n, n - 1, polynomials->b[n]);
+    }
+    gsl_eigen_symm(matrix, &values.vector, workspace);
+    for (size_t n = 0; n < count; n++) nodes[n] = polynomials->mean + polynomials->sd * nodes[n];
+    gsl_eigen_symm_free(workspace);
+    gsl_matrix_free(matrix);
+}
+
 void polynomial_values(const struct polynomials *polynomials, double x, double *values) {
     const double *a = polynomials->a, *b = polynomials->b;
     double z = (x - polynomials->mean) / polynomials->sd;
@@ -114,5 +129,6 @@ void polynomial_slopes(const struct polynomials *polynomials, double x, const do
     slopes[0] = 0;
     slopes[1] = 1;
     for (size_t n = 1; n < polynomials->degree; n++)
-        slopes[n + 1] = (values[n] + (z - a[n]) * slopes[n] - b[n] * slopes[n - 1]) * (1 / b[n + 1]);
+        slopes[n + 1] =
+            (values[n] + (z - a[n]) * slopes[n] - b[n] * slopes[n - 1]) * (1 / b[n + 1]);
 }

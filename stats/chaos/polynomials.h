@@ -16,6 +16,10 @@ struct polynomials {
  * have more than one value. */
 struct polynomials polynomials_of(const struct marginal *marginal, size_t degree);
 
+/* The nodes of Gauss's rule, from the eigenvalues of the recurrence; `count` is at most degree + 1.
+ */
+void gauss_nodes(const struct polynomials *polynomials, size_t count, double *nodes);
+
 /* Each fills degree + 1 places. Slopes are by z. */
 void polynomial_values(const struct polynomials *polynomials, double x, double *values);
 void polynomial_slopes(const struct polynomials *polynomials, double x, const double *values,

@@ -3,6 +3,7 @@
 #include "base/allocate.h"
 #include "stats/chaos/descent.h"
 
+#include <gsl/gsl_randist.h>
 #include <string.h>
 
 /* Real models are no polynomials, and most of what is left of them lies in one or two inputs at a
@@ -43,18 +44,6 @@ static double settle(struct search *search, size_t stages, double good_enough) {
     return error;
 }
 
-static void guess(struct search *search, size_t count) {
-    struct descent *descent = &search->descent;
-    gsl_rng *generator = generator_create(search->goal.seed, 0);
-    descent->count = count;
-    for (struct node *node = descent->nodes; node < descent->nodes + count; node++) {
-        *node = (struct node){.weight = 1 / (double)count, .relaxed = search->relaxable};
-        for (size_t input = 0; input < descent->basis.inputs; input++)
-            node->point[input] = marginal_draw(&descent->marginals[input], generator);
-    }
-    gsl_rng_free(generator);
-}
-
 /* Merges nodes that have met, and drops those without weight. */
 static void tidy(struct descent *descent) {
     struct node *end = descent->nodes;
@@ -71,6 +60,45 @@ static void tidy(struct descent *descent) {
             *end++ = *node;
     }
     descent->count = (size_t)(end - descent->nodes);
+}
+
+/* Random draws seldom reach the rare values and far tails that a rule needs, and Gauss nodes do. */
+static void spread_over_gauss_nodes(struct search *search, size_t input, gsl_rng *generator) {
+    struct descent *descent = &search->descent;
+    const struct marginal *marginal = &descent->marginals[input];
+    const struct polynomials *polynomials = &descent->basis.polynomials[input];
+    size_t count = search->goal.order + GUIDE_DEGREES / 2 + 1;
+    bool relaxed = search->relaxable >> input & 1, discrete = marginal_value_count(marginal);
+    if (count > polynomials->degree || (discrete && !relaxed)) count = polynomials->degree + 1;
+    double nodes[DEGREE_LIMIT + 1];
+    gauss_nodes(polynomials, count, nodes);
+    for (size_t i = 0; i < descent->count; i++) {
+        if (i % count == 0) gsl_ran_shuffle(generator, nodes, count, sizeof *nodes);
+        double x = fmin(fmax(nodes[i % count], marginal->allowed.low), marginal->allowed.high);
+        descent->nodes[i].point[input] =
+            discrete && !relaxed ? marginal_value(marginal, marginal_nearest(marginal, x)) : x;
+    }
+}
+
+static void guess(struct search *search, size_t count) {
+    struct descent *descent = &search->descent;
+    size_t inputs = descent->basis.inputs;
+    gsl_rng *generator = generator_create(search->goal.seed, 0);
+    descent->count = count;
+    for (size_t input = 0; input < inputs; input++)
+        spread_over_gauss_nodes(search, input, generator);
+    for (size_t i = 0; i < count; i++) {
+        struct node *node = &descent->nodes[i];
+        for (size_t input = 0; inputs > 1 && i % 2 && input < inputs; input++)
+            node->point[input] = marginal_draw(&descent->marginals[input], generator);
+        node->weight = 1;
+        node->weight = 1 / descent_worth(descent, node);
+    }
+    tidy(descent);
+    double total = 0;
+    for (size_t i = 0; i < descent->count; i++) total += descent->nodes[i].weight;
+    for (size_t i = 0; i < descent->count; i++) descent->nodes[i].weight /= total;
+    gsl_rng_free(generator);
 }
 
 static void drop_down_to(struct descent *descent, size_t count) {
@@ -119,7 +147,8 @@ static double shrink(struct search *search, size_t count) {
     for (size_t i = 0; i < descent->count; i++) descent->nodes[i].relaxed = search->relaxable;
     for (size_t stage = STAGES; stage; stage--) {
         settle(search, 1, search->goal.tolerance / 4);
-        drop_down_to(descent, descent->count - (descent->count - count + stage - 1) / stage);
+        if (descent->count > count)
+            drop_down_to(descent, descent->count - (descent->count - count + stage - 1) / stage);
     }
     qsort(descent->nodes, descent->count, sizeof *descent->nodes, by_falling_weight);
     return round_off(search);
@@ -159,7 +188,7 @@ static struct rule finish(struct search *search) {
 }
 
 struct rule rule_build(const struct marginal *marginals, size_t inputs, struct rule_goal goal) {
-    size_t degree = 2 * goal.order, first_count = goal.most_nodes * 3 / 2;
+    size_t degree = 2 * goal.order, first_count = goal.most_nodes * 2;
     struct basis basis = basis_create(marginals, inputs, degree, degree + GUIDE_DEGREES);
     double sweeps = STAGE_EFFORT / (double)(first_count * (basis.count + 50 * inputs));
     struct search search = {.descent = descent_create(marginals, basis, first_count),

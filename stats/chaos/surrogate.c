@@ -6,7 +6,7 @@
 #include <gsl/gsl_linalg.h>
 
 /* Of the weighted terms at the nodes. An exact rule gives 1. */
-#define LEAST_RECIPROCAL_CONDITION 1e-6
+#define LEAST_RECIPROCAL_CONDITION 1e-9
 
 /* With A the weighted terms and A = QR, turns A' into (A'A)^-1 A' = R^-1 Q'. */
 static bool invert(gsl_matrix *matrix) {

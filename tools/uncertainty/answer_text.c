@@ -5,8 +5,11 @@
 #include "tools/compare/prose.h"
 #include "tools/uncertainty/analysis.h"
 
+#include <string.h>
+
 static void print_method(FILE *stream, const json_t *document) {
-    const json_t *rule = json_object_get(document, "rule"), *model = json_object_get(document, "model");
+    const json_t *rule = json_object_get(document, "rule"),
+                 *model = json_object_get(document, "model");
     double simulations = json_get_figure(document, "simulations");
     print_line(stream, "model   %s", json_get_text(model, "name"));
     if (json_is_object(rule))
@@ -47,7 +50,8 @@ static void print_quantiles(FILE *stream, const json_t *output) {
     size_t i;
     json_array_foreach(json_object_get(output, "quantiles"), i, quantile) {
         buffer_print(
-            &line, "%s%.0f%%: %s", line.size ? ", " : "", 100 * json_get_figure(quantile, "proportion"),
+            &line, "%s%.0f%%: %s", line.size ? ", " : "",
+            100 * json_get_figure(quantile, "proportion"),
             format_figure(json_get_figure(quantile, "value"), json_get_figure(output, "sd")).text);
     }
     print_line(stream, "  quantiles     %s", line.data);
@@ -95,12 +99,13 @@ static void print_sobol(FILE *stream, const json_t *indices) {
 }
 
 static void print_output(FILE *stream, const json_t *output) {
-    const char *unit = json_get_text(output, "unit");
+    const char *name = json_get_text(output, "name"), *unit = json_get_text(output, "unit");
     const json_t *interval = json_object_get(output, "mean_interval");
     const json_t *indices = json_object_get(output, "sobol");
     double sd = json_get_figure(output, "sd"), seed_sd = json_get_figure(output, "seed_sd");
-    print_line(stream, *unit ? "\n%s (%s)" : "\n%s%s", json_get_text(output, "name"), unit);
-    fprintf(stream, "  mean          %s", format_figure(json_get_figure(output, "mean"), sd / 10).text);
+    print_line(stream, *unit && strcmp(unit, name) != 0 ? "\n%s (%s)" : "\n%s", name, unit);
+    fprintf(stream, "  mean          %s",
+            format_figure(json_get_figure(output, "mean"), sd / 10).text);
     if (json_is_object(interval))
         fprintf(stream, ", %s t interval %s",
                 format_level(json_get_figure(interval, "confidence")).text,
