@@ -33,7 +33,7 @@ struct dram_bank {
     enum dram_command want; /* holds while the bank is a contender */
     uint32_t chosen, before_chosen;
     uint64_t priority; /* lower goes first; 0 is for a refresh */
-    bool row_used;
+    uint64_t row_uses; /* since it was opened */
 };
 
 struct dram_group {

@@ -16,7 +16,7 @@ struct dram_config {
         tWTR_S, tWTR_L, tWR, tRTP, tRTRS, tRFC, tREFI, tCKE, tXP;
     double VDD, IDD0, IDD2P, IDD2N, IDD3P, IDD3N, IDD4R, IDD4W, IDD5;
     uint64_t page_policy, scheduler, read_queue, write_queue, bank_queue, write_drain,
-        row_hit_limit, starvation_limit, power_down, power_down_delay;
+        row_hit_limit, row_use_limit, starvation_limit, power_down, power_down_delay;
 };
 
 /* The rows in turn, then NULL. `dram.tCL` is a second row for the field of `dram.CL`. */

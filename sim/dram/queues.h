@@ -10,6 +10,7 @@
 
 /* A priority leaves its low bits free for the index of its bank. */
 enum { BANK_BITS = 14 };
+#define LAST_PRIORITY (UINT64_MAX << BANK_BITS)
 
 static inline uint32_t new_request(struct dram_channel *channel) {
     uint32_t index = channel->free_request;
@@ -58,6 +59,10 @@ static inline bool choose_row_hit(const struct dram_channel *channel, struct dra
     return false;
 }
 
+static inline bool is_used_up(const struct dram_channel *channel, const struct dram_bank *bank) {
+    return channel->config.row_use_limit && bank->row_uses == channel->config.row_use_limit;
+}
+
 /* Never 0, and without the top bit. */
 static inline uint64_t age_of(const struct dram_request *request) {
     return (request->accepted << 1 | 1) << (BANK_BITS + 1) >> 1;
@@ -68,13 +73,16 @@ HOT_INLINE enum dram_command bank_want(const struct dram_channel *channel, struc
     const struct dram_rank *rank = &channel->ranks[bank->rank];
     bool open = bank->row != DRAM_NONE;
     if (rank->asleep) return DRAM_COMMANDS;
-    if (rank->refreshes_owed && (!open || bank->row_used)) {
+    if (rank->refreshes_owed && (!open || bank->row_uses)) {
         bank->priority = 0;
         return open ? DRAM_PRECHARGE : DRAM_COMMANDS;
     }
-    if (!bank->queue.length) return DRAM_COMMANDS;
+    if (!bank->queue.length) {
+        bank->priority = LAST_PRIORITY;
+        return open && channel->config.page_policy == DRAM_PAGE_ADAPTIVE ? DRAM_PRECHARGE : DRAM_COMMANDS;
+    }
     /* First ready, first come: reads and writes before row commands, then the oldest. */
-    if (open && choose_row_hit(channel, bank)) {
+    if (open && !is_used_up(channel, bank) && choose_row_hit(channel, bank)) {
         bank->priority = age_of(&channel->requests[bank->chosen]);
         return channel->requests[bank->chosen].write ? DRAM_WRITE : DRAM_READ;
     }

@@ -82,7 +82,8 @@ static enum dram_command rank_want(const struct dram_channel *channel,
     bool needed = rank->requests || rank->refreshes_owed;
     if (rank->asleep) return needed ? DRAM_POWER_UP : DRAM_COMMANDS;
     if (rank->refreshes_owed && !rank->open_banks) return DRAM_REFRESH;
-    return channel->config.power_down && !needed ? DRAM_POWER_DOWN : DRAM_COMMANDS;
+    bool closing = rank->open_banks && channel->config.page_policy == DRAM_PAGE_ADAPTIVE;
+    return channel->config.power_down && !needed && !closing ? DRAM_POWER_DOWN : DRAM_COMMANDS;
 }
 
 static void choose_among_ranks(struct dram_channel *channel) {
@@ -133,7 +134,7 @@ static void log_next(const struct dram_channel *channel, bool auto_precharge) {
 static inline void activate(struct dram_channel *channel, struct dram_bank *bank, uint64_t cycle) {
     struct dram_rank *rank = &channel->ranks[bank->rank];
     bank->row = channel->requests[bank->queue.head].row;
-    bank->row_used = false;
+    bank->row_uses = 0;
     if (channel->log.write) log_next(channel, false);
     apply_rules(channel, bank, DRAM_ACTIVATE, cycle);
     rank->window_ends[rank->activates++ % 4] = cycle + channel->config.tFAW;
@@ -163,14 +164,9 @@ static inline void finish_read(struct dram_channel *channel, const struct dram_r
     channel->counts.read_latency += end - read->accepted;
 }
 
-static bool keeps_row_open(const struct dram_channel *channel, const struct dram_bank *bank) {
-    struct dram_bank trial = *bank;
-    return channel->config.page_policy == DRAM_PAGE_ADAPTIVE && choose_row_hit(channel, &trial);
-}
-
 HOT_INLINE void transfer(struct dram_channel *channel, struct dram_bank *bank, uint64_t cycle) {
     dequeue(channel, bank);
-    bool closes = channel->config.page_policy != DRAM_PAGE_OPEN && !keeps_row_open(channel, bank);
+    bool closes = channel->config.page_policy == DRAM_PAGE_CLOSED;
     if (channel->log.write) log_next(channel, closes);
     bool read = bank->want == DRAM_READ;
     uint64_t end = cycle + (read ? channel->timing.read_time : channel->timing.write_time);
@@ -178,13 +174,12 @@ HOT_INLINE void transfer(struct dram_channel *channel, struct dram_bank *bank, u
         apply_rules(channel, bank, DRAM_READ, cycle);
     else
         apply_rules(channel, bank, DRAM_WRITE, cycle);
-    *(read ? &channel->counts.read_hits : &channel->counts.write_hits) += bank->row_used;
+    *(read ? &channel->counts.read_hits : &channel->counts.write_hits) += bank->row_uses++ > 0;
     for (uint32_t i = bank->chosen; i != DRAM_NONE; i = channel->requests[i].twin) {
         if (read) finish_read(channel, &channel->requests[i], end);
         free_request(channel, i);
     }
     postpone(&channel->last_burst_end, end);
-    bank->row_used = true;
     if (closes) precharge(channel, bank, bank->ready[DRAM_PRECHARGE]);
 }
 
@@ -263,7 +258,7 @@ static void step(struct dram_channel *channel) {
 }
 
 static inline bool is_alone(const struct dram_channel *channel) {
-    return channel->queued == 1 && channel->next.command < DRAM_REFRESH &&
+    return channel->queued == 1 && channel->contender_count == 1 && channel->next.command < DRAM_REFRESH &&
            !(channel->refreshes_owed | channel->config.power_down) && !channel->log.write;
 }
 

@@ -16,7 +16,7 @@ enum { TOTAL_MEBIBYTES = 2048 };
 #define SYSTEM_KEYS                                                                                \
     OPTIONAL(NUM_CHANS, "channels"), OPTIONAL(JEDEC_DATA_BUS_BITS, "bus_width"),                   \
         OPTIONAL(TRANS_QUEUE_DEPTH, "read_queue"), OPTIONAL(CMD_QUEUE_DEPTH, "bank_queue"),        \
-        OPTIONAL(TOTAL_ROW_ACCESSES, "row_hit_limit"), OPTIONAL(ROW_BUFFER_POLICY, NULL),          \
+        OPTIONAL(TOTAL_ROW_ACCESSES, "row_use_limit"), OPTIONAL(ROW_BUFFER_POLICY, NULL),          \
         OPTIONAL(ADDRESS_MAPPING_SCHEME, NULL), OPTIONAL(QUEUING_STRUCTURE, NULL),                 \
         OPTIONAL(USE_LOW_POWER, NULL), OPTIONAL(SCHEDULING_POLICY, NULL),                          \
         OPTIONAL(EPOCH_LENGTH, NULL), OPTIONAL(DEBUG_TRANS_Q, NULL), OPTIONAL(DEBUG_CMD_Q, NULL),  \
@@ -104,6 +104,10 @@ static bool read_controller(struct device_reading *reading, struct error *error)
         dram->write_queue = dram->read_queue;
         dram->write_drain = 0; /* it holds no writes back */
     }
+    /* It counts the accesses after the first. */
+    if (device_entry(reading, "TOTAL_ROW_ACCESSES") &&
+        !device_derive(reading, "TOTAL_ROW_ACCESSES", "row_use_limit", (double)dram->row_use_limit + 1, error))
+        return false;
     /* A request takes two places in its command queue: an activate, and a read or write. */
     if (device_entry(reading, "CMD_QUEUE_DEPTH")) dram->bank_queue = (dram->bank_queue + 1) / 2;
     double ranks = device_ranks_in(dram, TOTAL_MEBIBYTES / (double)dram->channels);
