@@ -1,4 +1,5 @@
 #include "base/allocate.h"
+#include "base/error.h"
 #include "stats/chaos/surrogate.h"
 #include "tests/support/harness.h"
 #include "tools/uncertainty/distribution_text.h"
