@@ -55,9 +55,11 @@ static bool ask_l1(struct core *core, size_t id, bool repeated) {
         l1_guess(core->l1d, access.line, false) == NO_SLOT)
         core->counts[COUNT_FORWARDED_LOADS]++;
     else
-        result = l1_access(core->hierarchy, core->l1d, &access);
+        result =
+            window->miss_room ? l1_access(core->hierarchy, core->l1d, &access) : ACCESS_NO_MSHR;
     if (core->l1d->prefetch.state && !repeated) l1_prefetch(core->hierarchy, core->l1d, &access);
     if (result == ACCESS_HIT) return true;
+    window->miss_room -= result != ACCESS_NO_MSHR;
     append(window, result == ACCESS_NO_MSHR ? &window->starved : &window->mshr_waiters[result], id);
     return false;
 }
@@ -165,8 +167,11 @@ void resume_deferred(struct core *core, int mshr) {
     struct window *window = &core->window;
     struct id_list waiters = window->mshr_waiters[mshr];
     window->mshr_waiters[mshr].head = 0;
-    while (waiters.head) access_l1(core, take(window, &waiters), true);
-    while (window->starved.head && l1_has_free_mshr(core->l1d))
+    while (waiters.head) {
+        window->miss_room++;
+        access_l1(core, take(window, &waiters), true);
+    }
+    while (window->starved.head && window->miss_room && l1_has_free_mshr(core->l1d))
         access_l1(core, take(window, &window->starved), true);
     while (window->runnable.head) {
         size_t id = take(window, &window->runnable);

@@ -168,7 +168,7 @@ HOT_INLINE void time_access(struct core *core, struct flow *flow, const struct u
     uint64_t done = complete(core, flow, uop, kind, issue);
     if (kind != UOP_STORE) return;
     window->stored_words[entry] = word;
-    flow->times[WORD_TIMES + entry] = done;
+    flow->times[WORD_TIMES + entry] = done - earlier(done, window->forward_gain);
     flow->times[store_id(window, window->stores)] = done - 1 + core->l1d->latency;
 }
 

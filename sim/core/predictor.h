@@ -4,7 +4,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#define PREDICTORS(X) X(perfect) X(bimodal) X(two_level) X(gshare) X(yags) X(tage)
+#define PREDICTORS(X) X(perfect) X(bimodal) X(two_level) X(gshare) X(yags) X(tage) X(tournament)
 
 struct predictor_state {
     void *tables;          /* zeroed at first, and copied bytewise with the machine */

@@ -4,6 +4,7 @@
 
 void window_init(struct window *window, const struct config *config) {
     uint32_t ring = power_of_two_from(later(2 * config->core.rob, config->core.store_queue));
+    uint64_t forward = earlier(config->core.forward_latency, config->l1d.latency);
     *window =
         (struct window){.times = allocate(FIRST_ID + 2 * (size_t)ring, sizeof(uint64_t)),
                         .dispatched = ring,
@@ -11,6 +12,8 @@ void window_init(struct window *window, const struct config *config) {
                         .load_queue = earlier(config->core.load_queue, config->core.rob),
                         .store_queue = config->core.store_queue,
                         .commit_latency = config->core.commit_latency,
+                        .miss_room = config->core.miss_queue ? config->core.miss_queue : UINT32_MAX,
+                        .forward_gain = forward ? config->l1d.latency - forward : 0,
                         .ring_mask = ring - 1,
                         .load_numbers = allocate(ring, sizeof(uint64_t)),
                         .store_numbers = allocate(ring, sizeof(uint64_t)),

@@ -39,11 +39,13 @@ struct window {
     uint64_t committed, commit_slot;
     uint64_t loads, stores, drained_stores, branches;
     uint64_t rob_size, load_queue, store_queue, commit_latency;
+    uint64_t forward_gain; /* how much sooner than a hit in the L1D a forwarded load is done */
     /* All rings have one size: two ROBs, so that a time outlives the last micro-op to ask for it.
      */
     uint64_t ring_mask;
     uint64_t *load_numbers, *store_numbers; /* the micro-op after each */
     struct deferred *deferred;
+    uint64_t miss_room; /* how many more accesses may wait on an MSHR */
     struct id_list *mshr_waiters, starved, runnable;
     struct units units;
     uint64_t stored_words[FORWARDING_ENTRIES];

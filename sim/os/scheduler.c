@@ -131,6 +131,14 @@ void scheduler_start(struct scheduler *scheduler, uint64_t cycle) {
     }
 }
 
+/* With a constant delay, threads that poll under a lock can fall into an exact cycle in which a
+ * woken one always finds the lock taken again. The spread owes nothing to the seed. */
+static uint64_t wake_delay(const struct scheduler *scheduler, uint32_t index) {
+    uint64_t mean = scheduler->context->config.os.wake_latency;
+    struct random spread = random_seeded(index, scheduler->threads[index].wait_count);
+    return mean - mean / 2 + random_below(&spread, mean / 2 * 2 + 1);
+}
+
 void scheduler_wake(struct scheduler *scheduler, uint32_t index, uint64_t cycle) {
     struct thread *thread = &scheduler->threads[index];
     if (thread->state == THREAD_NEW)
@@ -138,7 +146,7 @@ void scheduler_wake(struct scheduler *scheduler, uint32_t index, uint64_t cycle)
     else
         report(scheduler, OBSERVE_WAKE, cycle, index, thread->wait);
     thread->state = THREAD_WAKING;
-    events_add(&scheduler->context->events, cycle + scheduler->context->config.os.wake_latency,
+    events_add(&scheduler->context->events, cycle + wake_delay(scheduler, index),
                (struct event){.kind = EVENT_READY, .value = index});
 }
 

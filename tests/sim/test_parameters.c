@@ -25,6 +25,8 @@ static const struct {
     {"core.rob", "8", "64", "", MISSES},
     {"core.load_queue", "2", "16", "", MISSES},
     {"core.store_queue", "2", "16", "", "store 0x100000 stride 64"},
+    {"core.forward_latency", "0", "1", "", "store 0x1000 reads r1\nload 0x1000 writes r1"},
+    {"core.miss_queue", "8", "0", "", "load 0x100000 stride 8"},
     {"core.fetch_queue", "2", "16", "", "compute 8"},
     {"core.fetch_queue", "4", "32", "", "compute 32\n" THREE_JUMPS "\nfence"},
     {"core.fetch_line_gap", "3", "0", "", THREE_PAGES},
@@ -133,7 +135,7 @@ START_TEST(predictors_with_history_learn_a_pattern) {
     const char *pattern = "repeat 4000\nbranch every 4\nend\n";
     ck_assert_double_eq(mispredicts("perfect", pattern), 0);
     ck_assert_double_eq_tol(mispredicts("bimodal", pattern), 1000, 5);
-    const char *learners[] = {"two-level", "gshare", "yags", "tage"};
+    const char *learners[] = {"two-level", "gshare", "yags", "tage", "tournament"};
     for (size_t i = 0; i < COUNT_OF(learners); i++)
         ck_assert_double_lt(mispredicts(learners[i], pattern), 30);
 }

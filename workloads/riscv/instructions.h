@@ -160,8 +160,8 @@
     X(fence_i, 0x0000100f, FENCE, FENCE, do_nothing)                                               \
     X(ecall, 0x00000073, EXACT, ALU, defer)                                                        \
     X(ebreak, 0x00100073, EXACT, ALU, breakpoint)                                                  \
-    X(csr, 0x00000073, CSR, ALU, access_csr)                                                       \
-    X(csr_immediate, 0x00004073, CSR_IMMEDIATE, ALU, access_csr)                                   \
+    X(csr, 0x00000073, CSR, FENCE, access_csr)                                                     \
+    X(csr_immediate, 0x00004073, CSR_IMMEDIATE, FENCE, access_csr)                                 \
     X(illegal, 0x00000000, EXACT, ALU, illegal_instruction)
 
 #define INSTRUCTIONS(X)                                                                            \
