@@ -16,7 +16,8 @@ static void print_heading(FILE *stream, const json_t *document) {
                format_percent(json_get_figure(first, "timed_percent")).text);
     size_t i = 0;
     json_array_foreach(json_object_get(sampling, "pilots"), i, pilot) {
-        print_line(stream, "A pilot of %.0f units had an error of %s.", json_get_figure(pilot, "units"),
+        print_line(stream, "A pilot of %.0f units had an error of %s.",
+                   json_get_figure(pilot, "units"),
                    format_percent(json_get_figure(pilot, "error_percent")).text);
     }
 }
@@ -28,9 +29,10 @@ static void start_table(struct table *table, const json_t *document, const char 
     table_cell(table, "%s", heading);
     table_cell(table, "%s interval", format_level(json_get_figure(first, "confidence")).text);
     table_cell(table, "error");
-    table_cell(table, "units for %s",
-               format_percent(json_get_figure(json_object_get(document, "sampling"), "error_percent"))
-                   .text);
+    table_cell(
+        table, "units for %s",
+        format_percent(json_get_figure(json_object_get(document, "sampling"), "error_percent"))
+            .text);
 }
 
 static void add_ratio(struct table *table, const char *name, const json_t *ratio) {
@@ -70,7 +72,8 @@ static void print_speedups(FILE *stream, const json_t *document) {
         double saving = json_get_figure(speedup, "units_needed_for_cpi") /
                         json_get_figure(speedup, "units_needed");
         add_ratio(&table, json_get_text(speedup, "b"), speedup);
-        table_cell(&table, "%.1f times %s", fmax(saving, 1 / saving), saving < 1 ? "more" : "fewer");
+        table_cell(&table, "%.1f times %s", fmax(saving, 1 / saving),
+                   saving < 1 ? "more" : "fewer");
         table_end_row(&table);
     }
     table_print(&table, stream);
@@ -96,7 +99,8 @@ static void print_autocorrelation(FILE *stream, const char *machine, const json_
     }
     table_print(&table, stream);
     const char *verdict = json_get_text(analysis, "verdict");
-    print_line(stream, "%s\nCounting each unit's warm-up, --unit-size %.0f needs the fewest timed "
+    print_line(stream,
+               "%s\nCounting each unit's warm-up, --unit-size %.0f needs the fewest timed "
                "instructions.",
                !strcmp(verdict, "more")     ? "More units pay better than longer ones."
                : !strcmp(verdict, "longer") ? "Longer units pay better than more of them."
@@ -109,8 +113,9 @@ void print_sample(FILE *stream, const json_t *document, const void *context) {
     print_heading(stream, document);
     print_estimates(stream, document);
     print_speedups(stream, document);
-    print_line(stream, "\nThe intervals are of the whole run, by the ratio estimator with Student's "
-                       "t, widened for skew.\nThey hold the error of sampling, not that of warming.");
+    print_line(stream,
+               "\nThe intervals are of the whole run, by the ratio estimator with Student's "
+               "t, widened for skew.\nThey hold the error of sampling, not that of warming.");
     const json_t *estimate = NULL;
     size_t i = 0;
     json_array_foreach(json_object_get(document, "estimates"), i, estimate) {
@@ -122,17 +127,20 @@ void print_sample(FILE *stream, const json_t *document, const void *context) {
 
 void tabulate_sample(struct csv_writer *csv, const json_t *document, const void *context) {
     (void)context;
-    const json_t *estimates = json_object_get(document, "estimates"), *estimate = NULL, *start = NULL;
+    const json_t *estimates = json_object_get(document, "estimates"), *estimate = NULL,
+                 *start = NULL;
     size_t machine = 0, unit = 0;
     csv_put_text(csv, "start");
     json_array_foreach(estimates, machine, estimate) {
         csv_put_text(csv, json_get_text(estimate, "name"));
     }
     csv_end_row(csv);
-    json_array_foreach(json_object_get(json_object_get(document, "sampling"), "starts"), unit, start) {
+    json_array_foreach(json_object_get(json_object_get(document, "sampling"), "starts"), unit,
+                       start) {
         csv_put_number(csv, json_number_value(start));
         json_array_foreach(estimates, machine, estimate) {
-            csv_put_number(csv, json_number_value(json_array_get(json_object_get(estimate, "values"), unit)));
+            csv_put_number(
+                csv, json_number_value(json_array_get(json_object_get(estimate, "values"), unit)));
         }
         csv_end_row(csv);
     }
