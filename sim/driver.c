@@ -74,7 +74,7 @@ static void take_batch(struct machine *machine, struct core *core, const struct 
         return;
     }
     core_warm(core);
-    core_warm_data(core, call->accesses, call->access_count);
+    core_warm_l2(core, call->accesses, call->access_count);
     core_skip_to(core, call->cycle + call->instructions);
 }
 
@@ -126,8 +126,8 @@ static void call_source(struct machine *machine, struct core *core, const struct
     if (!timed) {
         /* A prefetcher needs to know which instruction made an access. */
         const struct config *config = &machine->context.config;
-        call.data_only =
-            machine->mode == MODE_WARM_DATA && !config->l1d.prefetcher && !config->l2.prefetcher;
+        call.takes_log =
+            machine->mode == MODE_WARM_L2 && !config->l1d.prefetcher && !config->l2.prefetcher;
         uint64_t end =
             earlier(horizon_of(machine, core), machine->scheduler.seats[core->index].slice_end);
         call.limit = earlier(call.limit, earlier(later(end, cycle) - cycle + 1, UNTIMED_BATCH));

@@ -132,7 +132,7 @@ enum machine_stop machine_advance(struct machine *machine, struct span span, str
     if (machine->seed_is_new) draw_from_seed(machine);
     if (machine->mode == MODE_TIMED && span.mode != MODE_TIMED) settle(machine);
     machine->mode = span.mode;
-    machine->hierarchy.instant = span.mode == MODE_WARM || span.mode == MODE_WARM_DATA;
+    machine->hierarchy.instant = span.mode == MODE_WARM || span.mode == MODE_WARM_L2;
     progress->end_cycle = machine->clock + earlier(or_never(span.cycles), NEVER - machine->clock);
 
     resume_stopped_core(machine);

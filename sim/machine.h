@@ -11,9 +11,9 @@
 
 enum machine_mode {
     MODE_TIMED,
-    MODE_WARM, /* one instruction a cycle; caches, TLBs and predictors learn, nothing is timed */
-    MODE_WARM_DATA, /* the same, but only data caches and TLBs need to learn, which is quicker */
-    MODE_SKIP,      /* one instruction a cycle, and nothing learns */
+    MODE_WARM,    /* one instruction a cycle; caches, TLBs and predictors learn, nothing is timed */
+    MODE_WARM_L2, /* the same, but only the L2, TLBs and page placement need to: much quicker */
+    MODE_SKIP,    /* one instruction a cycle, and nothing learns */
 };
 
 /* How far to go from here. The first limit reached ends it; 0 is no limit. */

@@ -42,6 +42,9 @@ struct uop {
     uint8_t reads[4], writes[2]; /* registers; 0 is none. A store reads address and data. */
 };
 
+/* An entry of a log of accesses is LOG_KINDS times an address, plus one of these. */
+enum logged_kind { LOG_LOAD, LOG_STORE, LOG_FETCH, LOG_KINDS = 4 };
+
 enum { SOURCE_BATCH = 256, THREAD_LIMIT = 4096 };
 #define NEVER UINT64_MAX
 
@@ -75,13 +78,13 @@ struct source_call {
      * stop after a basic block or so, since its loads and stores take effect during this call. */
     bool concurrent;
     struct uop *uops; /* room for SOURCE_BATCH; NULL when fast-forwarding: only count then */
-    bool data_only;   /* the source may give `accesses` in place of micro-ops */
+    bool takes_log;   /* the source may give `accesses` in place of micro-ops */
     struct error *error;
 
     /* Zero on entry; set by the source. A batch holds whole instructions. */
     uint32_t uop_count;
     uint64_t instructions;
-    const uint64_t *accesses; /* each twice a data address, plus 1 for a store */
+    const uint64_t *accesses; /* in program order; fetches of recent lines may be left out */
     size_t access_count;
     enum wait_kind wait;  /* these three for STEP_BLOCK */
     uint64_t wait_object; /* the address waited on */

@@ -110,6 +110,9 @@ bool l1_has_free_mshr(const struct l1 *l1);
 void l1_prefetch(struct hierarchy *hierarchy, struct l1 *l1, const struct access *access);
 /* Has the line in the L1 on return. The hierarchy must be quiet, and `instant` set. */
 void hierarchy_warm(struct hierarchy *hierarchy, struct l1 *l1, struct access access);
+/* The same for the L2 alone, without messages. False, and nothing done, if an L1 holds the victim.
+ */
+bool l2_warm(struct l2 *l2, uint64_t line, bool write);
 
 /* An MSHR that has been freed; `mshr` is negative if none was. */
 struct release {

@@ -220,3 +220,17 @@ void l2_receive(struct hierarchy *hierarchy, const struct event *message) {
     if (fill) retry_starved(hierarchy, cycle);
     if (get && l2->prefetch.state) prefetch(hierarchy, message, cycle);
 }
+
+bool l2_warm(struct l2 *l2, uint64_t line, bool write) {
+    uint32_t slot = tags_search(&l2->tags, line);
+    if (slot != NO_SLOT) {
+        tags_touch(&l2->tags, slot);
+        if (write) l2->entries[slot].dirty = true;
+        return true;
+    }
+    slot = tags_victim(&l2->tags, line);
+    if (l2->entries[slot].state > L2_Valid) return false;
+    tags_insert(&l2->tags, slot, line, TAG_VALID);
+    l2->entries[slot] = (struct directory_entry){.state = L2_Valid, .dirty = write};
+    return true;
+}

@@ -13,6 +13,8 @@ enum core_status {
     CORE_STALLED, /* until core_release says so */
 };
 
+enum { RECENT_LINES = 1024 };
+
 enum stall { STALL_NONE, STALL_FETCH, STALL_DATA };
 enum barrier { BARRIER_NONE, BARRIER_MISPREDICT, BARRIER_ATOMIC };
 
@@ -41,6 +43,7 @@ struct core {
     struct branch_unit branches;
     struct window window;
     struct uop batch[SOURCE_BATCH];
+    uint64_t recent_lines[RECENT_LINES]; /* stand in for the L1s in core_warm_l2 */
 };
 
 void core_init(struct core *core, uint32_t index, struct hierarchy *hierarchy, struct pages *pages);
@@ -52,8 +55,8 @@ void core_enter_process(struct core *core, uint32_t process);
 enum core_status core_run(struct core *core);
 /* Lets caches, TLBs and predictors learn from the batch, in no time. */
 void core_warm(struct core *core);
-/* The same for the data side alone, from the `accesses` of a source_call. */
-void core_warm_data(struct core *core, const uint64_t *accesses, size_t count);
+/* Lets the L2 and the TLBs learn from the `accesses` of a source_call. */
+void core_warm_l2(struct core *core, const uint64_t *accesses, size_t count);
 /* Moves the clock to when all work is complete; false if the core has stalled instead. */
 bool core_drain(struct core *core);
 /* Tells the core of a freed MSHR. Returns whether that ends its stall. */

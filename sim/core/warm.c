@@ -26,7 +26,19 @@ void core_warm(struct core *core) {
     core->next_uop = core->uop_count;
 }
 
-void core_warm_data(struct core *core, const uint64_t *accesses, size_t count) {
-    for (size_t i = 0; i < count; i++)
-        touch(core, &core->dtlb, core->l1d, accesses[i] >> 1, 0, accesses[i] & 1);
+void core_warm_l2(struct core *core, const uint64_t *accesses, size_t count) {
+    const uint32_t line_shift = core->line_shift;
+    for (size_t i = 0; i < count; i++) {
+        uint64_t address = accesses[i] / LOG_KINDS, line = address >> line_shift;
+        uint64_t write = accesses[i] & LOG_STORE;
+        uint64_t *recent = &core->recent_lines[(line ^ line / RECENT_LINES) % RECENT_LINES];
+        /* The lowest bit says that the line has not been written. */
+        if (LIKELY((*recent & ~(write ^ 1)) == 2 * line)) continue;
+        *recent = 2 * line + !write;
+        bool fetch = accesses[i] & LOG_FETCH;
+        line = translate(core, fetch ? &core->itlb : &core->dtlb, address, 0).line;
+        if (!l2_warm(&core->hierarchy->l2, line, write))
+            hierarchy_warm(core->hierarchy, fetch ? core->l1i : core->l1d,
+                           (struct access){.line = line, .write = write});
+    }
 }

@@ -37,8 +37,8 @@ static const struct option_group warming_group = {
          .help = "instructions before those, from which caches, TLBs and predictors learn",
          .initial = "20000", .most = 1e15},
         {"warming", OPTION_CHOICE, AT(shape.warming), WARMING_NAMES,
-         .help = "what learns before that: data caches and TLBs, everything, or nothing",
-         .initial = "data"},
+         .help = "what learns before that: the L2 and TLBs, everything, or nothing",
+         .initial = "l2"},
         {0}}};
 
 static int sample(struct invocation *invocation, void *given, struct error *error) {

@@ -108,7 +108,7 @@ static void add_warnings(const struct sample *sample) {
     if (sample->settings->shape.warming == WARMING_BOUNDED)
         json_append_text(sample->warnings,
                          "With bounded warming the caches miss part of the run. The intervals "
-                         "leave that bias out; compare with --warming data.");
+                         "leave that bias out; compare with --warming full.");
 }
 
 json_t *sample_to_json(const struct sample *sample) {

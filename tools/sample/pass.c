@@ -34,7 +34,7 @@ static struct reading read_counters(const struct run *run) {
         busy += (double)counters.core[core][COUNT_BUSY_CYCLES];
         stalled += (double)counters.core[core][COUNT_STALL_OS];
     }
-    double width = config->core.model == CORE_BLOCKING ? 1 : (double)config->core.width;
+    double width = (double)config_width(config);
     return (struct reading){instructions, cycles, cycles - busy + stalled / width};
 }
 
@@ -72,7 +72,7 @@ static uint64_t back_from(uint64_t place, uint64_t distance) {
 
 static int approach(struct walk *walk, uint64_t start) {
     static const enum machine_mode gap_modes[] = {
-        [WARMING_DATA] = MODE_WARM_DATA, [WARMING_FULL] = MODE_WARM, [WARMING_BOUNDED] = MODE_SKIP};
+        [WARMING_L2] = MODE_WARM_L2, [WARMING_FULL] = MODE_WARM, [WARMING_BOUNDED] = MODE_SKIP};
     const struct unit_shape *shape = &walk->pass->shape;
     uint64_t timed_from = back_from(start, shape->warmup);
     int status =

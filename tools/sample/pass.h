@@ -6,8 +6,8 @@
 #include "stats/sampling/selection.h"
 #include "tools/study/run.h"
 
-/* What learns in the gaps: only data caches and TLBs; everything; or nothing. */
-enum warming { WARMING_DATA, WARMING_FULL, WARMING_BOUNDED };
+/* What learns in the gaps: only the L2 and TLBs; everything; or nothing. */
+enum warming { WARMING_L2, WARMING_FULL, WARMING_BOUNDED };
 
 /* In instructions. */
 struct unit_shape {
@@ -40,5 +40,5 @@ void measured_free(struct measured *units);
 
 /* For JSON and help. */
 #define SELECTION_NAMES "stratified|systematic|random"
-#define WARMING_NAMES "data|full|bounded"
+#define WARMING_NAMES "l2|full|bounded"
 json_t *pass_to_json(const struct pass *pass);

@@ -82,7 +82,10 @@ struct block *block_decode(struct space *memory, const struct map *watches, uint
     struct block *block = allocate(1, sizeof *block + op_count * sizeof *ops +
                                           sizeof(struct exits) + padded * sizeof *uops);
     struct exits *exits = (struct exits *)(block->ops + op_count);
-    *block = (struct block){.pc = pc, .count = count, .watched = map_find(watches, pc) != NULL};
+    *block = (struct block){.pc = pc,
+                            .count = count,
+                            .last_offset = (uint16_t)(uops[count - 1].pc - pc),
+                            .watched = map_find(watches, pc) != NULL};
     memcpy(block->ops, ops, op_count * sizeof *ops);
     exits->pc[0] = end;
     exits->pc[1] = uops[count - 1].address;

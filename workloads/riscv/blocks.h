@@ -35,8 +35,9 @@ struct exits {
 struct block {
     uint64_t pc;
     const struct uop *uops;
-    uint32_t count; /* of instructions, each with one micro-op */
-    bool watched;   /* nothing links to such a block */
+    uint32_t count;       /* of instructions, each with one micro-op */
+    uint16_t last_offset; /* of the last instruction from `pc` */
+    bool watched;         /* nothing links to such a block */
     struct op ops[];
 };
 

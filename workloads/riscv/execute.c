@@ -10,7 +10,7 @@ enum {
     LONE_BATCH = SOURCE_BATCH - BLOCK_LIMIT - UOP_CHUNK,
     CONCURRENT_SKIP = 1 << 12,
     LONE_SKIP = 1 << 16,
-    LOGGED_SKIP = ACCESS_LOG / 2 - BLOCK_LIMIT, /* an access that is tried again is logged twice */
+    LOGGED_SKIP = ACCESS_LOG / 4 - BLOCK_LIMIT, /* an instruction logs two fetches and two tries */
     CHAIN_LIMIT = 1 << 10, /* bounds the stack in a build whose tail calls are real calls */
 };
 
@@ -144,15 +144,16 @@ static uint64_t run_chain(struct process *process, struct thread *thread, struct
 }
 
 void execute(struct process *process, struct thread *thread, struct source_call *call) {
-    struct uop *uops = call->data_only ? NULL : call->uops;
+    struct uop *uops = call->takes_log ? NULL : call->uops;
     uint64_t wanted = uops ? (call->concurrent ? CONCURRENT_BATCH : LONE_BATCH)
                            : (call->concurrent ? CONCURRENT_SKIP : LONE_SKIP);
-    if (call->data_only) wanted = LOGGED_SKIP;
+    if (call->takes_log) wanted = LOGGED_SKIP;
     process->access_count = 0;
     uint64_t done = 0, most = process->instruction_limit - process->instructions;
     if (call->limit < most) most = call->limit;
     if (most < wanted) wanted = most;
     process->gives_uops = uops != NULL;
+    process->gives_log = call->takes_log;
     while (done < wanted && !thread->deferred && !thread->fault.kind) {
         struct block *block = next_block(process, thread, !done);
         if (!block) break;
@@ -167,5 +168,5 @@ void execute(struct process *process, struct thread *thread, struct source_call 
     call->instructions = done;
     call->uop_count = uops ? (uint32_t)done : 0;
     call->accesses = process->accesses;
-    call->access_count = call->data_only ? process->access_count : 0;
+    call->access_count = call->takes_log ? process->access_count : 0;
 }

@@ -73,10 +73,6 @@ static uint64_t address_of(const struct op *op, const struct thread *thread) {
     return thread->x[op->rs1] + (uint64_t)op->immediate;
 }
 
-static inline void log_access(struct process *process, uint64_t address, bool store) {
-    process->accesses[process->access_count++ % ACCESS_LOG] = 2 * address + store;
-}
-
 /* The slot is chosen by the first byte and checked against the last, so an access that crosses
  * into another page misses. */
 #define CACHED(table) process->memory.cache.table[(address >> PAGE_SHIFT) % TRANSLATIONS]
@@ -91,7 +87,7 @@ static inline void log_access(struct process *process, uint64_t address, bool st
 #define LOAD_HANDLER(name, match, format, unit, type, above)                                       \
     STEP(name) {                                                                                   \
         uint64_t address = uops[op->index].address = address_of(op, thread);                       \
-        log_access(process, address, false);                                                       \
+        log_access(process, address, LOG_LOAD);                                                    \
         if (!HITS(read, type)) return false;                                                       \
         type value;                                                                                \
         memcpy(&value, CACHED(read).bytes + address % PAGE_BYTES, sizeof value);                   \
@@ -111,7 +107,7 @@ LOAD_INSTRUCTIONS(LOAD_HANDLER)
 #define STORE_HANDLER(name, match, format, unit, type)                                             \
     STEP(name) {                                                                                   \
         uint64_t address = uops[op->index].address = address_of(op, thread);                       \
-        log_access(process, address, true);                                                        \
+        log_access(process, address, LOG_STORE);                                                   \
         if (!HITS(write, type)) return false;                                                      \
         memcpy(CACHED(write).bytes + address % PAGE_BYTES, &thread->x[op->rs2], sizeof(type));     \
         return true;                                                                               \
@@ -183,6 +179,7 @@ HANDLER(defer) {
 
 HANDLER(defer_atomic) {
     uops[op->index].address = thread->x[op->rs1];
+    log_access(process, thread->x[op->rs1], LOG_STORE);
     PASS_TO(defer);
 }
 

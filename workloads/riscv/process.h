@@ -14,7 +14,8 @@ enum {
     OUTPUT_LIMIT = 64 << 20,
     RECENT_BLOCKS = 4096,
     ATOMIC_VERSIONS = 256,
-    ACCESS_LOG = 1024,
+    ACCESS_LOG = 2048,
+    FETCHED_LINES = 1024,
     ECALL = 0x73,
 };
 
@@ -128,13 +129,14 @@ struct process {
     /* The interpreter's working space. Handlers keep nothing on the stack whose address they pass
      * on, since that would stop their tail calls from being jumps. */
     struct code *code;
-    bool gives_uops;
+    bool gives_uops, gives_log;
     struct block *_Atomic *unlinked; /* the exit at which the last chain stopped */
     uint64_t transfer;
     struct float_unit float_unit;
     struct uop unread[BLOCK_LIMIT];
     uint64_t accesses[ACCESS_LOG]; /* a ring of this call's, in the form of source_call's */
     size_t access_count;
+    uint64_t fetched_lines[FETCHED_LINES]; /* those that the log has had lately */
     struct block *recent[RECENT_BLOCKS];
 
     struct space memory; /* last, since a copy does not take its caches */
