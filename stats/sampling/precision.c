@@ -14,17 +14,21 @@ struct sampled_ratio sampled_ratio(const double *numerators, const double *denom
         squares += residual * residual / n;
         cubes += residual * residual * residual / n;
     }
-    return (struct sampled_ratio){count, fmax(population, n), estimate.ratio,
+    return (struct sampled_ratio){count,
+                                  fmax(population, n),
+                                  estimate.ratio,
                                   sqrt(estimate.variance * n) / estimate.ratio,
-                                  squares > 0 ? cubes / pow(squares, 1.5) : 0};
+                                  squares > 0 ? cubes / pow(squares, 1.5) : 0,
+                                  0};
 }
 
 struct interval sampled_interval(struct sampled_ratio ratio, double confidence) {
     double n = (double)ratio.count, t = t_critical(confidence, n - 1);
     double standard_error = ratio.value * ratio.cov * sqrt((1 - n / ratio.population) / n);
     double stretch = ratio.skewness * (2 * t * t + 1) / (6 * sqrt(n));
-    return (struct interval){ratio.value - standard_error * (t + fmax(0, -stretch)),
-                             ratio.value + standard_error * (t + fmax(0, stretch))};
+    double radius = standard_error * t + ratio.allowance * ratio.value;
+    return (struct interval){ratio.value - radius + standard_error * fmin(0, stretch),
+                             ratio.value + radius + standard_error * fmax(0, stretch)};
 }
 
 double sampled_error(struct sampled_ratio ratio, double confidence) {

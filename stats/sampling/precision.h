@@ -7,6 +7,7 @@ struct sampled_ratio {
     size_t count;
     double population, value;
     double cov, skewness; /* of one unit about the ratio; `cov` is a fraction */
+    double allowance; /* for a bias in every unit: a fraction that widens each side; 0 at first */
 };
 
 struct sampled_ratio sampled_ratio(const double *numerators, const double *denominators,

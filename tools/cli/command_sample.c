@@ -12,9 +12,11 @@ static const struct option_group sampling_group = {
         {"error", OPTION_CUSTOM, AT(error_percent), "PERCENT",
          .help = "let a pilot choose the units for this error of the CPI, or of the speedups",
          .parse = parse_error},
-        {"units", OPTION_COUNT, AT(units), "N",
-         .help = "units to measure (default one in 200, but more in a short workload)",
+        {"units", OPTION_COUNT, AT(units), "N", .help = "units to measure, in place of --period",
          .least = LEAST_UNITS, .most = UNIT_LIMIT},
+        {"period", OPTION_COUNT, AT(period), "N",
+         .help = "measure one unit in N, but more in a short workload", .initial = "200",
+         .least = 2, .most = 1e6},
         {"unit-size", OPTION_COUNT, AT(shape.size), "N", .help = "instructions in a unit",
          .initial = "1000", .least = 100, .most = 1e10},
         {"method", OPTION_CHOICE, AT(method), SELECTION_NAMES,
@@ -35,14 +37,18 @@ static const struct option_group warming_group = {
          .initial = "2000", .most = 1e15},
         {"warm-distance", OPTION_COUNT, AT(shape.warm_distance), "N",
          .help = "instructions before those, from which caches, TLBs and predictors learn",
-         .initial = "20000", .most = 1e15},
+         .initial = "50000", .most = 1e15},
         {"warming", OPTION_CHOICE, AT(shape.warming), WARMING_NAMES,
          .help = "what learns before that: the L2 and TLBs, everything, or nothing",
          .initial = "l2"},
         {0}}};
 
 static int sample(struct invocation *invocation, void *given, struct error *error) {
-    const struct sample_settings *settings = given;
+    struct sample_settings *settings = given;
+    /* A tight goal would be spent on the allowance for the quicker warming. */
+    if (settings->error_percent > 0 && settings->error_percent < 2 * L2_WARMING_ALLOWANCE_PERCENT &&
+        !option_given(&invocation->arguments, "warming"))
+        settings->shape.warming = WARMING_FULL;
     size_t count = 0;
     struct variant *variants = variants_resolve(&settings->machine, &count, error);
     if (!variants) return EXIT_BAD_INPUT;

@@ -122,6 +122,7 @@ json_t *sample_to_json(const struct sample *sample) {
     json_set_figure(sampling, "population", (double)sample_population(sample));
     json_set_figure(sampling, "units", (double)sample->units->count);
     json_set_figure(sampling, "error_percent", goal_percent(sample));
+    json_set_figure(sampling, "allowance_percent", 100 * sample_allowance(sample));
     json_object_set(sampling, "pilots", sample->pilots);
     json_object_set_new(sampling, "starts",
                         json_figures(sample->units->starts, sample->units->count));

@@ -18,7 +18,8 @@ struct walk {
     struct run *run;
     const struct pass *pass;
     struct reading first, now;
-    uint64_t end, timed; /* `end` is the machine's count of instructions at the window's end */
+    uint64_t end; /* the machine's count of instructions at the window's end */
+    uint64_t timed, l2_warmed;
     json_t *starts, *instructions, *cycles;
     struct error *error;
 };
@@ -62,6 +63,7 @@ static int advance_to(struct walk *walk, enum machine_mode mode, uint64_t target
         if (status != EXIT_DONE) return status;
         walk->now = read_counters(walk->run);
         if (mode == MODE_TIMED) walk->timed += walk->now.instructions - from;
+        if (mode == MODE_WARM_L2) walk->l2_warmed += walk->now.instructions - from;
     }
     return has_one_thread(walk) ? EXIT_DONE : EXIT_BAD_INPUT;
 }
@@ -128,6 +130,7 @@ static int perform(struct run *run, const void *context, struct error *error) {
     uint64_t length = walk.now.instructions - walk.first.instructions;
     record_add(run->record, "instructions", (double)length);
     record_add(run->record, "timed_instructions", (double)walk.timed);
+    record_add(run->record, "l2_warmed_instructions", (double)walk.l2_warmed);
     record_add(run->record, "waiting_cycles", walk.now.waiting - walk.first.waiting);
     if (status != EXIT_DONE || length >= wanted) return status;
     fail(error,
@@ -175,6 +178,7 @@ void measured_from_record(struct measured *units, const struct run_record *recor
                                .cycles = read_list(record, "unit_cycles", count),
                                .length = record_value(record, "instructions"),
                                .timed = record_value(record, "timed_instructions"),
+                               .l2_warmed = record_value(record, "l2_warmed_instructions"),
                                .waiting = record_value(record, "waiting_cycles")};
     for (size_t i = 0; i < count; i++)
         units->cycles[i] += units->waiting * (units->instructions[i] / units->length);

@@ -32,7 +32,8 @@ struct measured {
     /* Waits for files and the scheduler are rare and long, but known without timing. So each unit
      * has its share of all of them, in place of its own. */
     double *cycles;
-    double length, timed, waiting; /* instructions in all, those that were timed, and cycles */
+    double waiting;                  /* the cycles of those waits */
+    double length, timed, l2_warmed; /* instructions: all, those timed, and those in WARMING_L2 */
 };
 
 void measured_from_record(struct measured *units, const struct run_record *record);

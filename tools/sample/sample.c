@@ -6,7 +6,6 @@
 #include <inttypes.h>
 
 enum {
-    USUAL_PERIOD = 200, /* units; also the rate while the length is unknown */
     USUAL_UNITS = 1000, /* at least, unless that is more than an eighth of all */
     PILOT_UNITS = 200,
     MOST_ROUNDS = 4,
@@ -29,10 +28,18 @@ uint64_t sample_population(const struct sample *sample) {
     return divide_up(sample->length, sample->settings->shape.size);
 }
 
+double sample_allowance(const struct sample *sample) {
+    /* A trace has no quicker way than full warming, and takes that. */
+    bool lags = sample->units->l2_warmed > 0 && workload_facts(sample->workload).has_program;
+    return lags ? L2_WARMING_ALLOWANCE_PERCENT / 100 : 0;
+}
+
 struct sampled_ratio sample_cpi(const struct sample *sample, size_t machine) {
     const struct measured *units = &sample->units[machine];
-    return sampled_ratio(units->cycles, units->instructions, units->count,
-                         (double)sample_population(sample));
+    struct sampled_ratio cpi = sampled_ratio(units->cycles, units->instructions, units->count,
+                                             (double)sample_population(sample));
+    cpi.allowance = sample_allowance(sample);
+    return cpi;
 }
 
 struct sampled_ratio sample_speedup(const struct sample *sample, size_t machine) {
@@ -41,6 +48,7 @@ struct sampled_ratio sample_speedup(const struct sample *sample, size_t machine)
                       (double)sample_population(sample));
     speedup.value *=
         (double)sample->variants[machine].config.clock / (double)sample->variants->config.clock;
+    speedup.allowance = sample_allowance(sample);
     return speedup;
 }
 
@@ -113,14 +121,15 @@ static uint64_t usual_units(const struct sample *sample) {
     uint64_t population = sample_population(sample);
     uint64_t least = sample->settings->error_percent > 0 ? PILOT_UNITS : USUAL_UNITS;
     least = clamped(population / 8, LEAST_UNITS, least);
-    return clamped(population / USUAL_PERIOD, least, UNIT_LIMIT);
+    return clamped(population / sample->settings->period, least, UNIT_LIMIT);
 }
 
 /* A program's length shows only when it has run. Unless a number of units was asked for, that run
  * takes a sample on its way, which is enough if the program is long. */
 static int measure_first(struct sample *sample, bool length_is_known, struct error *error) {
     uint64_t asked = sample->settings->units;
-    int status = length_is_known ? EXIT_DONE : measure(sample, !asked, USUAL_PERIOD, !asked, error);
+    int status = length_is_known ? EXIT_DONE
+                                 : measure(sample, !asked, sample->settings->period, !asked, error);
     if (status != EXIT_DONE) return status;
     if (!is_long_enough(sample, error)) return EXIT_BAD_INPUT;
     if (sample->units->count >= clamped(usual_units(sample) / 2, LEAST_UNITS, USUAL_UNITS))
@@ -136,7 +145,8 @@ static double judge(const struct sample *sample, double goal, double *needed) {
     for (size_t i = sample->count > 1; i < sample->count; i++) {
         struct sampled_ratio ratio = i ? sample_speedup(sample, i) : sample_cpi(sample, i);
         worst = fmax(worst, sampled_error(ratio, confidence));
-        *needed = fmax(*needed, units_for_error(ratio, AIM * goal, confidence, LEAST_UNITS));
+        double aim = ratio.allowance + AIM * (goal - ratio.allowance);
+        *needed = fmax(*needed, units_for_error(ratio, aim, confidence, LEAST_UNITS));
     }
     return worst;
 }
@@ -153,7 +163,7 @@ static int pursue_error(struct sample *sample, struct error *error) {
             json_append_text(
                 sample->warnings,
                 "The error of %s was not reached: that takes about %.0f of the %" PRIu64
-                " units. A full run would cost little more.",
+                " units. Use `varisim run`.",
                 format_percent(100 * goal).text, needed, sample_population(sample));
             return EXIT_DONE;
         }
@@ -180,6 +190,11 @@ static bool check_settings(const struct sample_settings *settings, struct error 
     const struct window *window = &settings->window;
     if (settings->units && settings->error_percent > 0)
         return fail(error, "--error chooses the number of units, so leave out --units");
+    if (settings->shape.warming == WARMING_L2 && settings->error_percent > 0 &&
+        settings->error_percent <= L2_WARMING_ALLOWANCE_PERCENT)
+        return fail(error,
+                    "--warming l2 may itself be off by %g%%; this --error needs --warming full",
+                    L2_WARMING_ALLOWANCE_PERCENT);
     if (window->measure.transactions || window->interval_cycles || window->interval_transactions)
         return fail(error, "units are counted in instructions, so --transactions and --interval do "
                            "not apply; limit the stretch to sample with --instructions");

@@ -7,9 +7,13 @@
 
 enum { LEAST_UNITS = 30, UNIT_LIMIT = 1000000, BURST_UNITS = 16 };
 
+/* When only the L2 is warmed, the L1s and predictors lag a little. Intervals are wider by this
+ * much on each side; docs/sampling.md has the biases that were measured. */
+#define L2_WARMING_ALLOWANCE_PERCENT 1.0
+
 struct sample_settings {
     unsigned method;
-    uint64_t units, seed;
+    uint64_t units, period, seed;
     double error_percent, confidence;
     bool autocorrelation;
     struct unit_shape shape;
@@ -39,6 +43,7 @@ void sample_free(struct sample *sample);
 
 /* How many units the workload has, the last of which may be short. */
 uint64_t sample_population(const struct sample *sample);
+double sample_allowance(const struct sample *sample); /* as a fraction */
 struct sampled_ratio sample_cpi(const struct sample *sample, size_t machine);
 /* Of a machine over the first, in time. */
 struct sampled_ratio sample_speedup(const struct sample *sample, size_t machine);

@@ -113,9 +113,14 @@ void print_sample(FILE *stream, const json_t *document, const void *context) {
     print_heading(stream, document);
     print_estimates(stream, document);
     print_speedups(stream, document);
-    print_line(stream,
-               "\nThe intervals are of the whole run, by the ratio estimator with Student's "
-               "t, widened for skew.\nThey hold the error of sampling, not that of warming.");
+    double allowance = json_get_figure(json_object_get(document, "sampling"), "allowance_percent");
+    print_line(stream, "\nIntervals are of the whole run, by the ratio estimator with Student's t, "
+                       "widened for skew.");
+    if (allowance > 0)
+        print_line(
+            stream,
+            "They allow %g%% for warming only the L2 between units; --warming full needs none.",
+            allowance);
     const json_t *estimate = NULL;
     size_t i = 0;
     json_array_foreach(json_object_get(document, "estimates"), i, estimate) {
