@@ -98,3 +98,11 @@ bool split_words(char *line, struct words *words, struct error *error) {
     }
     return true;
 }
+
+char *without_quotes(char *text) {
+    size_t length = strlen(text);
+    if (length < 2 || !strchr("\"'", *text) || strchr(text + 1, *text) != text + length - 1)
+        return text;
+    text[length - 1] = '\0';
+    return memmove(text, text + 1, length - 1);
+}

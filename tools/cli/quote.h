@@ -12,3 +12,5 @@ char *quote_for_shell(const struct words *words);
 
 /* The reverse, in place, with quotes and backslashes but no expansion of any kind. */
 bool split_words(char *line, struct words *words, struct error *error);
+/* In place, if one pair of quotes holds all of the text. Returns `text`. */
+char *without_quotes(char *text);

@@ -4,6 +4,7 @@
 #include "base/ini_file.h"
 #include "base/text.h"
 #include "tools/cli/json.h"
+#include "tools/cli/quote.h"
 #include "tools/config/data.h"
 #include "tools/dram/device_file.h"
 
@@ -95,6 +96,7 @@ static bool add_machine_file(struct recipe *recipe, const char *path, struct err
     bool added = file.count || fail(error, "%s: the machine file is empty", file.name);
     for (size_t i = 0, first = recipe->count; added && i < file.count; i++) {
         if (!file.entries[i].key) continue;
+        without_quotes(file.entries[i].value);
         char *place = format_text("%s:%zu", file.name, file.entries[i].line);
         added = add_entry(recipe, first, &file.entries[i], place, folder, error);
         free(place);

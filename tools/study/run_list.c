@@ -2,6 +2,7 @@
 
 #include "base/allocate.h"
 #include "tools/cli/progress.h"
+#include "tools/study/subprocess.h"
 
 #include <pthread.h>
 
@@ -74,7 +75,9 @@ static void do_next_run(struct execution *execution) {
     warm_ahead(execution, at);
     struct run_record record = warm_pool_run(execution->pool, of, of->first_seed + at.offset);
     struct error error;
-    bool kept = !list->store || store_put(list->store, list->keys[at.index], &record, &error);
+    bool lost = list->is_slurm_share && of->external && was_ended_from_outside(record.exit_code);
+    bool kept =
+        !list->store || lost || store_put(list->store, list->keys[at.index], &record, &error);
 
     pthread_mutex_lock(&execution->lock);
     *slot = (struct slot){record, true};

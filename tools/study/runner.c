@@ -177,7 +177,8 @@ static int run_list(struct runner *runner, const struct run_list *list, struct r
     bool incomplete = missing != 0;
     for (size_t i = 0; i < list->count; i++) runner->reused += list->cases[i].runs;
     runner->reused -= missing;
-    if (incomplete && runner->task.folder) return do_share(runner, list, error);
+    if (runner->task.folder && (incomplete || slurm_task_is_for(&runner->task, list)))
+        return do_share(runner, list, error);
     if (!load_workloads(list, error)) return EXIT_BAD_INPUT;
     int status = EXIT_DONE;
     if (incomplete && runner->options->executor == EXECUTOR_SLURM)
@@ -197,7 +198,7 @@ int runner_run(struct runner *runner, const struct run_case *cases, size_t count
     bool registered = true;
     for (size_t i = 0; keys && registered && i < count; i++)
         registered = register_case(runner->store, &cases[i], &keys[i], error);
-    struct run_list list = {cases, count, runner->store, keys};
+    struct run_list list = {cases, count, runner->store, .keys = keys};
     int status = registered ? run_list(runner, &list, receiver, error) : EXIT_BAD_INPUT;
     free(keys);
     return status;

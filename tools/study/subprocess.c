@@ -12,7 +12,13 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-enum { KEPT = 16 << 20, TAIL_SHOWN = 400, SIGNALLED = 128, CHECK_MILLISECONDS = 100 };
+enum {
+    KEPT = 16 << 20,
+    TAIL_SHOWN = 400,
+    TIMED_OUT = 124,
+    SIGNALLED = 128,
+    CHECK_MILLISECONDS = 100
+};
 
 char *text_tail(const char *text, size_t size) {
     while (size && text[size - 1] == '\n') size--;
@@ -97,8 +103,13 @@ bool subprocess_run(struct subprocess *process, const struct words *command, str
     if (!process->started)
         return fail(error, "cannot start %s: %s", command->at[0], strerror(cause));
     process->exit_code = WIFSIGNALED(status) ? SIGNALLED + WTERMSIG(status) : WEXITSTATUS(status);
+    if (!in_time) process->exit_code = TIMED_OUT;
     return (in_time && !process->exit_code) ||
            explain(process, command->at[0], in_time, status, error);
+}
+
+bool was_ended_from_outside(int exit_code) {
+    return exit_code == SIGNALLED + SIGTERM || exit_code == SIGNALLED + SIGKILL;
 }
 
 void subprocess_free(struct subprocess *process) {

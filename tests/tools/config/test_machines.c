@@ -35,6 +35,7 @@ START_TEST(a_file_reads_the_same_however_it_was_saved) {
                                        "iconv -t UTF-16",
                                        "iconv -t UTF-16BE",
                                        "tr a-z A-Z",
+                                       "sed 's/1.5MiB/\"&\"/'",
                                        "sed 's/ = /: /; s/^/  /'"};
     for (size_t i = 0; i < COUNT_OF(conversions); i++) {
         struct config config;

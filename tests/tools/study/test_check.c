@@ -107,6 +107,18 @@ START_TEST(equals_seldom_beat_and_the_estimate_of_runs_has_its_power) {
 }
 END_TEST
 
+START_TEST(a_swept_section_is_claimed_point_by_point) {
+    write_study("expect = \"fast beats slow\"\n[sweep]\ncore.rob = 16, 32\n"
+                "[claim d]\nexpect = half way core.rob=32 beats slow");
+    json_t *claims = json_at(shell_json("varisim check s.ini --json"), "claims");
+    ck_assert_uint_eq(json_array_size(json_at(claims, "0/tests")), 2);
+    ck_assert_str_eq(string_in(claims, "0/tests/1/statement"),
+                     "fast core.rob=32 beats slow core.rob=32");
+    ck_assert_str_eq(string_in(claims, "1/tests/0/statement"),
+                     "half way core.rob=32 beats slow core.rob=16");
+}
+END_TEST
+
 START_TEST(a_baseline_tells_when_results_move) {
     write_study("expect = unchanged from the baseline in old runs within 2%");
     assert_contains(expect_exit(2, "check s.ini").err, "makes the baseline");
@@ -160,5 +172,6 @@ TEST_MAIN(each_form_of_claim_gives_its_exit_code,
           an_undecided_claim_is_decided_by_the_runs_that_it_asks_for,
           the_error_rate_is_shared_among_all_tests,
           equals_seldom_beat_and_the_estimate_of_runs_has_its_power,
-          a_baseline_tells_when_results_move, failed_runs_decide_nothing,
-          names_stay_text_in_every_output, the_model_meets_the_claims_of_the_bundled_studies)
+          a_swept_section_is_claimed_point_by_point, a_baseline_tells_when_results_move,
+          failed_runs_decide_nothing, names_stay_text_in_every_output,
+          the_model_meets_the_claims_of_the_bundled_studies)

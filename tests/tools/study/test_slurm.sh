@@ -77,6 +77,19 @@ grep -q '1 run did not come back' gated.err || die "the lost run was not reporte
 "$varisim" study gated.ini --out gated-local >/dev/null 2>&1
 same_tables gated-local gated
 
+echo "$SECONDS s: a run that failed is tried again by the next command"
+printf '[study]\nruns = 2\nmetric = value\n[workload w]\ncommand = sh -c "cat number*"\n' >flaky.ini
+"$varisim" study flaky.ini --out flaky --executor slurm >/dev/null 2>flaky.err
+[[ $? == 4 ]] || die "failed runs must exit with 4"
+echo 5 >number
+"$varisim" study flaky.ini --out flaky --executor slurm >/dev/null 2>flaky.err || die "the second try"
+
+echo "$SECONDS s: runs that are always killed are given up"
+printf '[study]\nruns = 1\n[workload w]\ncommand = sh -c "kill $$"\n' >killed.ini
+"$varisim" study killed.ini --out killed --executor slurm --retries 0 2>killed.err
+[[ $? == 4 ]] || die "lost runs must exit with 4"
+grep -q 'Slurm lost' killed.err || die "the loss was not explained"
+
 echo "$SECONDS s: Slurm's refusal is passed on"
 "$varisim" study gated.ini --out refused --executor slurm --partition nowhere 2>refused.err
 [[ $? == 2 ]] || die "a bad partition must exit with 2"

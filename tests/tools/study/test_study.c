@@ -50,7 +50,7 @@ END_TEST
 
 START_TEST(any_run_can_be_repeated_from_its_record) {
     write_file("s.ini", FOUR_RUNS "dram.device = ddr4-3200\n" QUICK_WORKLOAD "warmup = 3K\n"
-                                  "[workload other]\nrun = padded --instructions 1K\n");
+                                  "[workload other]\nrun = 'padded --instructions 1K'\n");
     expect_exit(0, "study s.ini --out out");
     assert_contains(expect_exit(2, "repeat out 3").err, "several runs have seed 3");
     assert_contains(expect_exit(0, "repeat out 3 lock").out, "every metric equals the record");

@@ -3,6 +3,7 @@
 
 #include "base/allocate.h"
 #include "tools/cli/quote.h"
+#include "tools/config/paths.h"
 
 #include <string.h>
 #include <strings.h>
@@ -108,21 +109,30 @@ static bool read_keys(struct reading *reading, const struct section *section,
     return all;
 }
 
+/* Quotes round the whole line are dropped, unless they hold the name of a file. */
+static bool split_line(struct study_workload *workload, const char *line, struct words *words,
+                       struct error *error) {
+    workload->line = without_quotes(copy_text(line));
+    char *path = path_from(workload->options.workload.folder, workload->line);
+    bool names_file = is_file(path);
+    free(path);
+    if (names_file) words_add(words, workload->line);
+    return names_file || split_words(workload->line, words, error);
+}
+
 static bool read_run_line(struct study_workload *workload, struct error *error) {
     struct study_options *options = &workload->options;
     if (options->run && options->command)
         return fail(error, "a workload has `run` or `command`, not both");
     if (options->command)
-        return split_words(workload->line = copy_text(options->command), &workload->command,
-                           error) &&
+        return split_line(workload, options->command, &workload->command, error) &&
                (workload->command.count || fail(error, "the command is empty"));
     if (options->read || options->timeout > 0)
         return fail(error, "`read` and `timeout` go with `command`");
     struct words words = {0};
     if (!options->run) words_add(&words, workload->name);
-    bool read =
-        (!options->run || split_words(workload->line = copy_text(options->run), &words, error)) &&
-        options_parse_more(run_line_options, options, &words, &workload->arguments, error);
+    bool read = (!options->run || split_line(workload, options->run, &words, error)) &&
+                options_parse_more(run_line_options, options, &words, &workload->arguments, error);
     words_free(&words);
     for (size_t i = 0; read && i < workload->arguments.given.count; i++)
         if (is_for_whole_study(workload->arguments.given.at[i]))
@@ -151,6 +161,7 @@ static void apply_command_line(struct reading *reading, struct study_options *op
 bool read_options(struct reading *reading, const struct section *section,
                   struct study_workload *workload) {
     struct study_options *options = workload ? &workload->options : &reading->study->options;
+    options->workload.folder = reading->study->folder;
     bool read = options_parse(all_options, options, &(struct words){0}, NULL, &reading->error);
     FOR_EACH_SECTION(general, reading, SECTION_STUDY) read &= read_keys(reading, general, options);
     if (workload) {
@@ -162,6 +173,5 @@ bool read_options(struct reading *reading, const struct section *section,
         read_slurm(reading, options);
     }
     apply_command_line(reading, options);
-    options->workload.folder = reading->study->folder;
     return read;
 }

@@ -72,5 +72,3 @@ void make_cells(struct reading *reading);
 
 /* For an OPTION_CUSTOM row whose field is an enum direction. */
 bool parse_direction(void *field, const char *text, struct error *error);
-/* In place, if one pair of quotes holds all of the name. */
-const char *without_quotes(char *name);

@@ -3,6 +3,7 @@
 #include "base/allocate.h"
 #include "base/map.h"
 #include "base/text.h"
+#include "tools/cli/quote.h"
 #include "tools/config/data.h"
 #include "tools/study/fingerprint.h"
 
@@ -43,14 +44,6 @@ size_t line_of(const struct reading *reading, const struct section *section, con
     return section->line;
 }
 
-const char *without_quotes(char *name) {
-    size_t length = strlen(name);
-    if (length < 2 || !strchr("\"'", *name) || strchr(name + 1, *name) != name + length - 1)
-        return name;
-    name[length - 1] = '\0';
-    return name + 1;
-}
-
 static bool read_header(struct reading *reading, char *header, struct section *section) {
     size_t length = strcspn(header, " \t:");
     section->name = without_quotes(trim(header + length + (header[length] != '\0')));
@@ -70,6 +63,10 @@ static bool read_header(struct reading *reading, char *header, struct section *s
 
 static bool may_repeat(const char *key) {
     return !strcasecmp(key, "env") || !strcasecmp(key, "depends") || !strcasecmp(key, "sbatch");
+}
+
+static bool holds_words(const char *key) {
+    return !strcasecmp(key, "run") || !strcasecmp(key, "command");
 }
 
 static void check_repeats(struct reading *reading, const struct section *section,
@@ -101,7 +98,8 @@ static void read_sections(struct reading *reading) {
         /* Keys before the first header are those of [study]. */
         struct ini_entry *header = entry->key ? NULL : entry++;
         struct section section = {SECTION_STUDY, "", header ? header->line : entry->line, entry, 0};
-        while (entry != end && entry->key) entry++;
+        for (; entry != end && entry->key; entry++)
+            if (!holds_words(entry->key)) without_quotes(entry->value);
         section.end = entry;
         if (header && !read_header(reading, header->section, &section)) continue;
         if (header) check_repeats(reading, &section, &seen);

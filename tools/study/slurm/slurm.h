@@ -20,6 +20,8 @@ struct slurm_task {
 };
 
 struct slurm_task slurm_task_from_environment(void);
+/* Whether the task's runs are among these. */
+bool slurm_task_is_for(const struct slurm_task *task, const struct run_list *list);
 /* Gives the task's share of the list, whose two arrays the caller frees. */
 bool slurm_task_begin(const struct slurm_task *task, const struct run_list *list,
                       struct run_list *share, struct error *error);

@@ -57,10 +57,26 @@ static bool read_share(char *line, const struct run_list *list, struct run_list 
     return true;
 }
 
+bool slurm_task_is_for(const struct slurm_task *task, const struct run_list *list) {
+    struct error unused;
+    struct run_list share = {0};
+    char *line = read_own_line(task, &unused);
+    bool within = line && read_share(line, list, &share, &unused) && share.count;
+    if (within) {
+        const struct run_case *whole = &list->cases[strtoull(line, NULL, 16)];
+        within = share.cases->first_seed - whole->first_seed < whole->runs;
+    }
+    free((void *)share.cases);
+    free((void *)share.keys);
+    free(line);
+    return within;
+}
+
 bool slurm_task_begin(const struct slurm_task *task, const struct run_list *list,
                       struct run_list *share, struct error *error) {
     char *line = read_own_line(task, error), *path = results_path(task, "part");
     share->store = list->store;
+    share->is_slurm_share = true;
     bool begun =
         line && read_share(line, list, share, error) && store_divert(list->store, path, error);
     free(path);

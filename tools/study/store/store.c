@@ -288,6 +288,7 @@ bool store_divert(struct store *store, const char *path, struct error *error) {
     store->written_path = copy_text(path);
     store->writer = open(path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, DEFFILEMODE);
     store->size = 0;
+    store->run_count = 0;
     map_free(&store->columns);
     return store->writer >= 0 || cannot_write(store, error);
 }

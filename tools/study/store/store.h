@@ -31,7 +31,8 @@ bool store_settle(struct store *store, struct error *error);
 bool store_get(struct store *store, uint64_t key, uint64_t seed, struct run_record *record,
                struct error *error);
 
-/* For a reader: what it puts goes to a new file, which the writer can later take in. */
+/* For a reader: it forgets the stored runs, and what it puts goes to a new file, which the writer
+ * can later take in. */
 bool store_divert(struct store *store, const char *path, struct error *error);
 /* Adds the number of new runs to `*runs`. Settle before taking in a file that may repeat them. */
 bool store_take_in(struct store *store, const char *path, uint64_t *runs, struct error *error);
