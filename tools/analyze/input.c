@@ -6,6 +6,7 @@
 #include "tools/compare/prose.h"
 
 #include <stdlib.h>
+#include <string.h>
 #include <unistd.h>
 
 static bool parse_dump(void *field, const char *text, struct error *error) {
@@ -79,6 +80,9 @@ void input_print(FILE *stream, const json_t *document) {
     buffer_print(&line, "Read %zu file%s (%s)", files, files > 1 ? "s" : "",
                  json_get_text(input, "format"));
     if (*grouping) buffer_print(&line, ", grouped by %s", grouping);
+    if (files > 1 && strcmp(grouping, "path") == 0 &&
+        json_array_size(json_object_get(document, "groups")) == 1)
+        buffer_print(&line, " as runs of one machine (--by file compares them)");
     if (*key) buffer_print(&line, ", paired by %s", key);
     if (json_get_figure(input, "filtered_rows") > 0)
         buffer_print(&line, "; --where left out %.0f rows",

@@ -57,7 +57,8 @@ static double read_with(const char *text, char decimal, bool *percent) {
     if (*text == decimal) {
         text++;
         *plain++ = '.';
-        copy_digits(&text, &plain);
+        /* "5." is a number, but "5," is one and an empty cell. */
+        if (!copy_digits(&text, &plain) && decimal == ',') return NAN;
     }
     if (*text == 'e' || *text == 'E') {
         *plain++ = *text++;

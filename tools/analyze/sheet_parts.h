@@ -12,7 +12,7 @@ bool sheet_find_data(struct sheet *sheet, enum header_choice header, struct erro
 
 void sheet_add_row(struct sheet *sheet, size_t line);
 /* Each sets a cell of the last row, and adds the column if it is new. */
-void sheet_put_at(struct sheet *sheet, size_t column, const char *text);
+void sheet_put_at(struct sheet *sheet, size_t index, const char *text);
 void sheet_put(struct sheet *sheet, const char *name, const char *text);
 void sheet_put_number(struct sheet *sheet, const char *name, double number);
 /* Fails if the sheet is overfull. */

@@ -41,7 +41,7 @@ struct comparison {
 };
 
 /* {"metric", "groups", "pairs", "sentence", "warnings", ...}; the caller may add to it. */
-json_t *comparison_to_json(const struct comparison *comparison);
+json_t *comparison_to_json(const struct comparison *given);
 void comparison_print(FILE *stream, const json_t *document);
 
 /* The fewest runs a group that bound every interval in the document. The groups are not read. */

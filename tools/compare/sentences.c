@@ -19,7 +19,7 @@ static void put_advantage(struct buffer *text, const struct pair *pair, bool tur
     const char *loser = (turned ? pair->b : pair->a)->group->name;
     double resolution = fmin(interval.high - interval.low, estimate - pair->ratio);
     struct figure_text size =
-        format_figure(estimate, resolution ? resolution : estimate - pair->ratio);
+        format_figure(estimate, resolution != 0 ? resolution : estimate - pair->ratio);
     if (pair->ratio)
         buffer_print(text, "%s is %s times better than %s", winner, size.text, loser);
     else

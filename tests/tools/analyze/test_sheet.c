@@ -1,5 +1,3 @@
-#include "tools/analyze/sheet.h"
-
 #include "base/allocate.h"
 #include "base/random.h"
 #include "tests/support/harness.h"
@@ -36,8 +34,7 @@ START_TEST(saved_tables_read_like_a_clean_one) {
         "\xef\xbb\xbfNAME,Run_Time\r\na,1234.5\r\nb,7",
         "name\trun time\ra\t1234.5\rb\t7\r",
         "name;run time\nGr\xf6\xdf;1.234,5\nb;7\n",
-        "name;run time\na;1\xc2\xa0"
-        "234,5\nb;7,0\n",
+        "name;run time\na;1\u00a0234,5\nb;7,0\n",
         "name,run time\na,\"1,234.5\"\nb,7\n",
         "name,run time\na,\"1234,5\"\nb,7\n",
         "name | run time\na | 1'234.5\nb | +7\n",
@@ -113,8 +110,8 @@ START_TEST(what_is_ambiguous_or_wrong_is_refused_with_its_line) {
 END_TEST
 
 START_TEST(numerals_need_whole_groups) {
-    static const char *const wrong[] = {"1,23,4", "1.2.3", "0,123.5", "12 ms",
-                                        "0x10",   "1e",    ".",       "(1"};
+    static const char *const wrong[] = {"1,23,4", "1.2.3", "0,123.5", "12 ms", "0x10",
+                                        "1e",     ".",     "5,",      "(1"};
     for (size_t i = 0; i < COUNT_OF(wrong); i++)
         ck_assert_msg(!is_numeral(wrong[i]), "%s", wrong[i]);
     ck_assert_double_eq(numeral_read("12,34,567").with_point, 1234567);
