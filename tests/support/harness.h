@@ -6,6 +6,8 @@
 #include <stdbool.h>
 #include <stddef.h>
 
+#undef fail /* an old macro of Check, which would hide that of base/error.h */
+
 #define SHARED_DIR SOURCE_DIR "/../shared"
 
 /* Runs the listed START_TEST cases, each in its own process and its own empty working folder. */

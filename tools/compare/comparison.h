@@ -36,7 +36,7 @@ struct comparison {
     bool paired;         /* the i-th values of all groups belong together */
     bool sequential;     /* the count depended on the values: use methods valid at any time */
     bool against_first;  /* compare each group with the first alone */
-    bool without_values; /* leave each group's "values" and "seeds" empty */
+    bool without_values; /* "values" and "seeds" stay empty; "thinned_values" has some, by rank */
     uint64_t population; /* how many units the paired ones were drawn from; 0 is endless */
 };
 

@@ -9,7 +9,7 @@
 #include "stats/student.h"
 #include "tools/compare/parts.h"
 
-enum { RESAMPLES = 2000 };
+enum { RESAMPLES = 2000, THINNED_VALUES = 500 };
 
 static const char *const spa_names[] = {
     [SPA_EXACT] = "SPA, exact",
@@ -108,6 +108,15 @@ static void add_values(json_t *object, const struct group *group, size_t count) 
     json_object_set_new(object, "seeds", seeds);
 }
 
+static json_t *thinned_values(const struct sample *sample) {
+    json_t *values = json_array();
+    size_t count = sample->summary.count, kept = count < THINNED_VALUES ? count : THINNED_VALUES;
+    for (size_t i = 0; i < kept; i++)
+        json_array_append_new(
+            values, json_figure(sample->sorted[kept > 1 ? i * (count - 1) / (kept - 1) : 0]));
+    return values;
+}
+
 json_t *group_to_json(const struct comparison *comparison, const struct sample *sample) {
     struct summary summary = sample->summary;
     double confidence = comparison->statistics.confidence;
@@ -133,5 +142,7 @@ json_t *group_to_json(const struct comparison *comparison, const struct sample *
         runs_for_error(summary.cov_percent, comparison->extra.error_percent, confidence));
     json_object_set_new(group, "diagnostics", diagnostics(sample));
     add_values(group, sample->group, comparison->without_values ? 0 : sample->group->count);
+    if (comparison->without_values)
+        json_object_set_new(group, "thinned_values", thinned_values(sample));
     return group;
 }

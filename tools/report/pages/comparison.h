@@ -16,6 +16,7 @@ struct shown_comparison {
     struct shown_group *groups;
     size_t count;
     size_t most_runs; /* of any group */
+    bool thinned;     /* the values are only some of the runs, sorted */
     bool varies;      /* within some group */
     const char *metric, *axis_title;
     const char *noun;    /* for a group: "machine" where it was simulated */

@@ -6,7 +6,7 @@ static void show_facts(const struct shown_comparison *shown) {
     const json_t *misleading = most_misleading_pair(shown);
     double runs = 0, cov = NAN, range = NAN;
     for (size_t i = 0; i < shown->count; i++) {
-        runs += (double)shown->groups[i].count;
+        runs += json_get_figure(shown->groups[i].json, "n");
         cov = fmax(cov, json_get_figure(shown->groups[i].json, "cov_percent"));
         range = fmax(range, json_get_figure(shown->groups[i].json, "range_percent"));
     }
@@ -49,6 +49,11 @@ static void begin_part(const struct shown_comparison *shown, const char *title, 
 void show_evidence(const struct shown_comparison *shown) {
     if (!shown->count) return;
     begin_part(shown, "Runs", true);
+    if (shown->thinned)
+        page_paragraph(
+            shown->page,
+            "So large a study keeps its single runs only in runs.csv. The figures here draw some "
+            "of them, at evenly spaced ranks; intervals and verdicts come from all.");
     show_game(shown, show_dots(shown));
     show_summary(shown);
     show_starts(shown);

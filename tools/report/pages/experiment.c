@@ -9,7 +9,7 @@ static void describe_seeds(const struct shown_comparison *shown, struct buffer *
         const json_t *seeds = json_object_get(group->json, "seeds");
         size_t count = json_array_size(seeds);
         buffer_print(text, "%s%s of %s", i ? "; " : "We took ",
-                     counted(shown->page, (double)group->count, "run"), group->name);
+                     counted(shown->page, json_get_figure(group->json, "n"), "run"), group->name);
         double first = figure_of(json_array_get(seeds, 0));
         if (count == 1) buffer_print(text, " (seed %.0f)", first);
         if (count > 1)

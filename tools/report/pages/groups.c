@@ -22,7 +22,10 @@ struct shown_comparison comparison_read(struct page *page, const json_t *documen
         group->json = json_array_get(groups, i);
         group->runs = json_object_get(shown.count > 1 ? group->json : document, "runs");
         group->name = json_get_text(group->json, "name");
-        group->values = figures_of(page, json_object_get(group->json, "values"), &group->count);
+        const json_t *thinned = json_object_get(group->json, "thinned_values");
+        shown.thinned |= thinned != NULL;
+        group->values = figures_of(page, thinned ? thinned : json_object_get(group->json, "values"),
+                                   &group->count);
         group->sorted = page_keep(page, sorted_copy(group->values, group->count));
         if (group->count > shown.most_runs) shown.most_runs = group->count;
         shown.varies |= group->count && group->sorted[0] < group->sorted[group->count - 1];
@@ -77,7 +80,7 @@ const char *show_dots(const struct shown_comparison *shown) {
     }
     for (size_t i = 0; i < shown->count; i++) {
         chart.rows[i].seeds = json_object_get(shown->groups[i].json, "seeds");
-        chart.rows[i].note = counted(page, (double)shown->groups[i].count, "run");
+        chart.rows[i].note = counted(page, json_get_figure(shown->groups[i].json, "n"), "run");
     }
     const char *text =
         page_text(page, "%s is better. %s",
@@ -198,5 +201,5 @@ void show_distributions(const struct shown_comparison *shown) {
                                  "mean a poor summary."},
                 &histogram_chart, &chart);
     show_cumulative(shown);
-    show_confidence(shown);
+    if (!shown->thinned) show_confidence(shown);
 }

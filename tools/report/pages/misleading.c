@@ -110,8 +110,8 @@ static void show_curves(const struct shown_comparison *shown) {
         const struct shown_group *a = group_of(shown, pair, "a"), *b = group_of(shown, pair, "b");
         double ratio = json_get_figure(pair, "wcr_percent");
         if (!a || !b || !a->count || !b->count || (chart.count && ratio == 0)) break;
-        bool paired =
-            json_is_true(json_object_get(shown->document, "paired")) && a->count == b->count;
+        bool paired = json_is_true(json_object_get(shown->document, "paired")) &&
+                      a->count == b->count && !shown->thinned;
         struct curve *curve = &curves[chart.count];
         *curve = (struct curve){page_text(page, "%s and %s", a->name, b->name), chart.count++,
                                 page_allocate(page, runs, sizeof *curve->points), runs};

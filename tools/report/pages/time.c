@@ -145,9 +145,10 @@ void show_starts(const struct shown_comparison *shown) {
             json_object_get(json_array_get(json_object_get(starts, "configs"), i), "means");
         struct point *points = page_allocate(page, chart.curves[i].count = count, sizeof *points);
         /* A group's values are start by start, so with one missing they cannot be told apart. */
-        size_t each = group->count % count || json_get_figure(group->json, "undefined") > 0
-                          ? 0
-                          : group->count / count;
+        size_t each =
+            shown->thinned || group->count % count || json_get_figure(group->json, "undefined") > 0
+                ? 0
+                : group->count / count;
         for (size_t k = 0; k < count; k++) {
             struct interval range = EMPTY_RANGE;
             for (size_t run = 0; run < each; run++)

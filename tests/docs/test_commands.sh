@@ -1,0 +1,86 @@
+#!/usr/bin/env bash
+# Usage: tests/docs/test_commands.sh BUILD-FOLDER [PAGE...]
+# Runs the commands of README.md and the lessons, each page in an empty folder, and holds the page's
+# statements to their output. With FIGURES set, the pages' figures are saved in that folder.
+#
+# A block fenced as `sh` is run, and must succeed. Lines in it that install, build or test are left
+# out. A line `<!-- check: COMMAND -->` is run too, with the functions below; they read the output
+# of the last block.
+set -uo pipefail
+root=$(realpath "$(dirname "$0")/../..")
+build=$(realpath "$1")
+shift
+if grep -q '^VARISIM_SANITIZE:BOOL=ON' "$build/CMakeCache.txt"; then
+    echo "skipped: the documented commands take too long under the sanitizers"
+    exit 77
+fi
+export PATH=$build:$PATH
+
+# at ROW COLUMN: a cell of the first table that has both. Two spaces part its columns.
+at() {
+    awk -F '  +' -v row="$1" -v name="$2" '
+        { sub(/^ +/, "") }
+        !NF { column = 0 }
+        column && $1 == row { sub(/%$/, "", $column); print $column; found = 1; exit }
+        { for (i = 2; i <= NF; i++) if ($i == name) column = i }
+        END { if (!found) print "(no such cell" }' output
+}
+
+# holds CONDITION, where the condition is awk's
+holds() {
+    awk "BEGIN { exit !($*) }" || { echo "not so: $*" && false; }
+}
+
+# says PATTERN, an extended regular expression
+says() {
+    grep -Eq -- "$1" output
+}
+
+# figure PAGE NAME FILE: docs/figures/FILE.svg is the page's figure of that name.
+figure() {
+    sed -n "/^<figure id=\"$2\"/{n;s/^<div class=\"wide\">//p}" "$1" >figure.svg
+    [ -s figure.svg ] || return
+    [ -z "${FIGURES:-}" ] || cp figure.svg "$FIGURES/$3.svg"
+    [ -s "$root/docs/figures/$3.svg" ]
+}
+
+stop() {
+    printf '%s:%s failed:\n%s\nThe output was:\n' "$page" "$number" "$1"
+    cat output
+    exit 1
+}
+
+run_page() {
+    local line block='' within=false blocks=0
+    number=0
+    while IFS= read -r line; do
+        number=$((number + 1))
+        if ! $within; then
+            [ "$line" != '```sh' ] || within=true block=
+            [[ $line =~ ^\<!--\ check:\ (.*)\ --\>$ ]] || continue
+            eval "${BASH_REMATCH[1]}" </dev/null || stop "$line"
+        elif [ "$line" = '```' ]; then
+            within=false blocks=$((blocks + 1))
+            bash -eo pipefail -c "$block" </dev/null >output 2>&1 || stop "$block"
+            [ -z "${VERBOSE:-}" ] || cat output
+        elif ! [[ $line =~ ^(tools/|sudo\ |apt|cmake\ |ctest\ |git\ |cd\ |export\ PATH) ]]; then
+            block+=$line$'\n'
+        fi
+    done <"$page"
+    echo "${page#"$root"/}: $blocks blocks"
+    [ "$blocks" -gt 0 ]
+}
+
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+[ $# -gt 0 ] || set -- "$root"/README.m[d] "$root"/docs/lessons/[0-9]*.md
+status=0
+for page; do
+    [ -e "$page" ] || continue
+    page=$(realpath "$page")
+    (
+        cd "$(mktemp -d -p "$scratch")" && mkdir build && ln -s "$build/varisim" build/ &&
+            ln -s "$root/configs" "$root/traces" . && run_page
+    ) || status=1
+done
+exit $status
