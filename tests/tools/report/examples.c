@@ -33,7 +33,7 @@ static const struct example examples[] = {
     {"screen",
      "screen locks.txt sweep.txt --factor core.rob=16,128 --factor l2.latency=8,32 --factor "
      "core.width=1,4" SMALL_L2,
-     "rank-sums ranks effects effects-2 distances"},
+     "rank-sums ranks effects effects-2 distances anova anova-2"},
     {"sample",
      "sample sweep.txt --vary core.rob=16,128 --units 30 --unit-size 100 --unit-warmup "
      "100" SMALL_L2,
