@@ -71,7 +71,7 @@ HOT_INLINE void access_l1(struct core *core, size_t id, bool repeated) {
                         : l1_hits(core->l1d, uop->line, write);
     if (!hit && !ask_l1(core, id, repeated)) return;
     /* A miss has paid the L1's latency on its way out. */
-    uint64_t done = later(uop->ready + core->l1d->latency, core->context->events.now);
+    uint64_t done = later(uop->ready + core->l1d->latency - uop->gain, core->context->events.now);
     if (repeated && !write) note_load_latency(core, done - uop->ready);
     finish(&core->window, id, done);
 }
@@ -86,6 +86,7 @@ HOT_INLINE void execute(struct core *core, size_t id, uint64_t ready) {
         if (uop->kind != UOP_STORE) return;
         /* A store asks for its line as it executes, and leaves the store queue in order. */
         resolve(&window->times[WORD_TIMES + forwarding_entry(uop->word)], id, window->times[id]);
+        resolve(&window->times[LAST_STORE_TIME], id, window->times[id]);
         id = uop->store;
     }
     record_of(window, id)->ready = start;
@@ -136,10 +137,11 @@ static void enter_store_queue(struct window *window, struct deferred *record, si
     record->store = window->deferred_stores[entry] = (uint16_t)store;
     window->stored_words[entry] = record->word;
     window->times[store] = PENDING | store;
-    window->times[WORD_TIMES + entry] = PENDING | id;
+    window->times[WORD_TIMES + entry] = window->times[LAST_STORE_TIME] = PENDING | id;
 }
 
-void defer_access(struct core *core, const struct uop *uop, size_t id, uint64_t earliest) {
+void defer_access(struct core *core, const struct uop *uop, size_t id, uint64_t earliest,
+                  uint64_t gain) {
     struct window *window = &core->window;
     struct deferred *record = record_of(window, id);
     struct operands operands = enter(window, uop, id, earliest);
@@ -148,9 +150,12 @@ void defer_access(struct core *core, const struct uop *uop, size_t id, uint64_t 
     record->word = uop->address / 8;
     record->pc = (uint32_t)uop->pc;
     record->delay = where.delay;
+    record->gain = (uint16_t)gain;
     record->store = 0;
     size_t entry = forwarding_entry(record->word);
     if (uop->kind == UOP_STORE) {
+        add_operand(&operands, &record->producers[OPERANDS - 1],
+                    window->times[window->store_order]);
         enter_store_queue(window, record, id);
     } else if (uop->kind == UOP_LOAD && window->stored_words[entry] == record->word) {
         record->store = window->deferred_stores[entry];

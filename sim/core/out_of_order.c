@@ -128,9 +128,11 @@ HOT_INLINE struct issue dispatch(const struct core *core, struct flow *flow,
 }
 
 HOT_INLINE uint64_t complete(const struct core *core, const struct flow *flow,
-                             const struct uop *uop, unsigned kind, struct issue issue) {
+                             const struct uop *uop, unsigned kind, struct issue issue,
+                             uint64_t gain) {
     const struct operation *operation = &core->window.units.operations[kind];
-    uint64_t done = units_issue(&core->window.units, operation, issue.ready) + operation->latency;
+    uint64_t done =
+        units_issue(&core->window.units, operation, issue.ready) + operation->latency - gain;
     uint64_t *times = flow->times;
     times[issue.id] = times[uop->writes[0]] = times[uop->writes[1]] = done;
     times[0] = 0;
@@ -143,7 +145,7 @@ HOT_INLINE void time_operation(struct core *core, struct flow *flow, const struc
     if (UNLIKELY(issue.ready & PENDING))
         defer_operation(core, uop, issue.id, issue.earliest);
     else
-        complete(core, flow, uop, kind, issue);
+        complete(core, flow, uop, kind, issue, 0);
 }
 
 HOT_INLINE void time_access(struct core *core, struct flow *flow, const struct uop *uop,
@@ -152,6 +154,11 @@ HOT_INLINE void time_access(struct core *core, struct flow *flow, const struct u
     struct issue issue = dispatch(core, flow, uop);
     uint64_t word = uop->address / 8;
     size_t entry = forwarding_entry(word);
+    uint64_t gain = kind == UOP_LOAD ? forwarding_gain(window, word, flow->dispatched) : 0;
+    if (kind == UOP_STORE) {
+        window->stored_numbers[entry] = flow->dispatched;
+        issue.ready = later(issue.ready, flow->times[window->store_order]);
+    }
     if (kind == UOP_LOAD)
         issue.ready = later(issue.ready, flow->times[WORD_TIMES + entry] &
                                              -(uint64_t)(window->stored_words[entry] == word));
@@ -160,15 +167,15 @@ HOT_INLINE void time_access(struct core *core, struct flow *flow, const struct u
                  !(translation = translate_quickly(core, &core->dtlb, uop->address)) ||
                  !l1_hits(core->l1d, (uop->address >> core->line_shift) + translation->line_offset,
                           kind != UOP_LOAD))) {
-        defer_access(core, uop, issue.id, issue.earliest);
+        defer_access(core, uop, issue.id, issue.earliest, gain);
         note_horizon(core);
         return;
     }
     issue.ready = later(issue.ready, translation->ready);
-    uint64_t done = complete(core, flow, uop, kind, issue);
+    uint64_t done = complete(core, flow, uop, kind, issue, gain);
     if (kind != UOP_STORE) return;
     window->stored_words[entry] = word;
-    flow->times[WORD_TIMES + entry] = done - earlier(done, window->forward_gain);
+    flow->times[WORD_TIMES + entry] = flow->times[LAST_STORE_TIME] = done;
     flow->times[store_id(window, window->stores)] = done - 1 + core->l1d->latency;
 }
 

@@ -14,6 +14,7 @@ void window_init(struct window *window, const struct config *config) {
                         .commit_latency = config->core.commit_latency,
                         .miss_room = config->core.miss_queue ? config->core.miss_queue : UINT32_MAX,
                         .forward_gain = forward ? config->l1d.latency - forward : 0,
+                        .store_order = config->core.ordered_stores ? LAST_STORE_TIME : 0,
                         .ring_mask = ring - 1,
                         .load_numbers = allocate(ring, sizeof(uint64_t)),
                         .store_numbers = allocate(ring, sizeof(uint64_t)),

@@ -11,10 +11,12 @@ enum {
     FORWARDING_ENTRIES = 256, /* the latest store to each of these many 8-byte words */
     OPERANDS = 5,             /* four registers and an earlier store */
     BRANCH_MEMORY = 64,
-    /* The parts of `times`: when each register is ready, each stored word, and each id is done.
-     * Ids are ROB entries and, after them, store-queue entries: a store outlives its ROB entry. */
+    /* The parts of `times`: when each register is ready, each stored word, the last store, and each
+       id. Ids are ROB entries and, after them, store-queue entries: a store outlives its ROB entry.
+     */
     WORD_TIMES = REGISTERS,
-    FIRST_ID = WORD_TIMES + FORWARDING_ENTRIES,
+    LAST_STORE_TIME = WORD_TIMES + FORWARDING_ENTRIES,
+    FIRST_ID,
 };
 
 struct id_list {
@@ -28,6 +30,7 @@ struct deferred {
     struct id_list readers; /* each waits for one producer at a time */
     uint16_t next, store;
     uint16_t producers[OPERANDS]; /* those that were pending at dispatch, or 0 */
+    uint16_t gain;                /* from forwarding */
     uint8_t writes[2], kind;
 };
 
@@ -39,7 +42,8 @@ struct window {
     uint64_t committed, commit_slot;
     uint64_t loads, stores, drained_stores, branches;
     uint64_t rob_size, load_queue, store_queue, commit_latency;
-    uint64_t forward_gain; /* how much sooner than a hit in the L1D a forwarded load is done */
+    size_t store_order; /* LAST_STORE_TIME, or register 0 if stores execute in any order */
+    uint64_t forward_gain;
     /* All rings have one size: two ROBs, so that a time outlives the last micro-op to ask for it.
      */
     uint64_t ring_mask;
@@ -48,7 +52,7 @@ struct window {
     uint64_t miss_room; /* how many more accesses may wait on an MSHR */
     struct id_list *mshr_waiters, starved, runnable;
     struct units units;
-    uint64_t stored_words[FORWARDING_ENTRIES];
+    uint64_t stored_words[FORWARDING_ENTRIES], stored_numbers[FORWARDING_ENTRIES];
     uint16_t deferred_stores[FORWARDING_ENTRIES];
     uint64_t branch_numbers[BRANCH_MEMORY];
 };
@@ -67,4 +71,13 @@ HOT_INLINE size_t store_id(const struct window *window, uint64_t store) {
 
 HOT_INLINE size_t forwarding_entry(uint64_t word) {
     return (word ^ word >> 8) % FORWARDING_ENTRIES;
+}
+
+/* How much sooner than a hit in the L1D the load with this number is done. */
+HOT_INLINE uint64_t forwarding_gain(const struct window *window, uint64_t word, uint64_t number) {
+    size_t entry = forwarding_entry(word);
+    return UNLIKELY(window->forward_gain) && window->stored_words[entry] == word &&
+                   number - window->stored_numbers[entry] < window->rob_size
+               ? window->forward_gain
+               : 0;
 }

@@ -26,6 +26,7 @@ static const struct {
     {"core.load_queue", "2", "16", "", MISSES},
     {"core.store_queue", "2", "16", "", "store 0x100000 stride 64"},
     {"core.forward_latency", "0", "1", "", "store 0x1000 reads r1\nload 0x1000 writes r1"},
+    {"core.ordered_stores", "on", "off", "", "store 0x1000"},
     {"core.miss_queue", "8", "0", "", "load 0x100000 stride 8"},
     {"core.fetch_queue", "2", "16", "", "compute 8"},
     {"core.fetch_queue", "4", "32", "", "compute 32\n" THREE_JUMPS "\nfence"},
