@@ -26,7 +26,8 @@ struct dram_bank {
     uint64_t ready[DRAM_REFRESH];
     uint64_t waiting_since;
     struct dram_queue queue; /* the scheduler sees the first `bank_queue` requests */
-    uint32_t first_unseen, buffered_writes;
+    uint32_t first_unseen;
+    uint32_t buffered_writes; /* the `address_bit` of each that waits in the write buffer */
     uint32_t row, overtakes;
     uint32_t rank, group;   /* indices in the channel */
     uint32_t place;         /* in the channel's `contenders`, or DRAM_NONE */

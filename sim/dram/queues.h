@@ -33,6 +33,11 @@ static inline void append(struct dram_channel *channel, struct dram_queue *queue
     queue->tail = index;
 }
 
+/* A hash that spares most requests the search of the write buffer. */
+static inline uint32_t address_bit(uint64_t address) {
+    return 1U << (address * 0x9e3779b97f4a7c15U >> 59);
+}
+
 /* The latest request for an address, or NULL. */
 static inline struct dram_request *find_address(struct dram_channel *channel,
                                                 const struct dram_queue *queue, uint64_t address) {
@@ -79,7 +84,8 @@ HOT_INLINE enum dram_command bank_want(const struct dram_channel *channel, struc
     }
     if (!bank->queue.length) {
         bank->priority = LAST_PRIORITY;
-        return open && channel->config.page_policy == DRAM_PAGE_ADAPTIVE ? DRAM_PRECHARGE : DRAM_COMMANDS;
+        return open && channel->config.page_policy == DRAM_PAGE_ADAPTIVE ? DRAM_PRECHARGE
+                                                                         : DRAM_COMMANDS;
     }
     /* First ready, first come: reads and writes before row commands, then the oldest. */
     if (open && !is_used_up(channel, bank) && choose_row_hit(channel, bank)) {
@@ -159,7 +165,7 @@ static inline bool has_room(const struct dram_channel *channel, bool write) {
 static inline void release_writes(struct dram_channel *channel) {
     for (uint32_t index = channel->write_buffer.head, next; index != DRAM_NONE; index = next) {
         next = channel->requests[index].next;
-        channel->banks[channel->requests[index].bank].buffered_writes--;
+        channel->banks[channel->requests[index].bank].buffered_writes = 0;
         enqueue(channel, index);
     }
     channel->write_buffer = (struct dram_queue){.head = DRAM_NONE};

@@ -258,7 +258,8 @@ static void step(struct dram_channel *channel) {
 }
 
 static inline bool is_alone(const struct dram_channel *channel) {
-    return channel->queued == 1 && channel->contender_count == 1 && channel->next.command < DRAM_REFRESH &&
+    return channel->queued == 1 && channel->contender_count == 1 &&
+           channel->next.command < DRAM_REFRESH &&
            !(channel->refreshes_owed | channel->config.power_down) && !channel->log.write;
 }
 
@@ -334,7 +335,7 @@ void dram_channel_drain(struct dram_channel *channel, uint64_t cycle) {
 static inline bool merges(struct dram_channel *channel, uint32_t index) {
     struct dram_request *request = &channel->requests[index], *same = NULL;
     const struct dram_bank *bank = &channel->banks[request->bank];
-    if (bank->buffered_writes)
+    if (bank->buffered_writes & address_bit(request->address))
         same = find_address(channel, &channel->write_buffer, request->address);
     if (!same) same = find_address(channel, &bank->queue, request->address);
     if (!same || (request->write && !same->write)) return false;
@@ -376,7 +377,7 @@ uint64_t dram_channel_accept(struct dram_channel *channel, uint64_t cycle, uint6
     if (merges(channel, index)) return cycle;
     if (write) {
         append(channel, &channel->write_buffer, index);
-        channel->banks[bank].buffered_writes++;
+        channel->banks[bank].buffered_writes |= address_bit(address);
         consider_draining(channel);
         if (channel->write_buffer.length) return cycle;
     } else {

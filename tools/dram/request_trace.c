@@ -157,14 +157,21 @@ static enum request_format detect_format(const struct request_trace *trace,
     return fields->count == 2 || misc ? REQUESTS_UNTIMED : REQUESTS_TIMED;
 }
 
+static bool is_separator(char c) {
+    return c == ' ' || c == '\t' || c == ',' || c == ';';
+}
+
 /* Cuts the line up in place, as far as a comment. */
 static struct fields split(char *line) {
     struct fields fields = {0};
-    line[strcspn(line, "#")] = '\0';
     if (*line == ';' || strncmp(line, "//", 2) == 0) return fields;
-    for (char *rest, *word = strtok_r(line, " \t,;", &rest); word && fields.count < FIELD_LIMIT;
-         word = strtok_r(NULL, " \t,;", &rest))
-        fields.at[fields.count++] = word;
+    while (fields.count < FIELD_LIMIT) {
+        while (is_separator(*line)) *line++ = '\0';
+        if (!*line || *line == '#') break;
+        fields.at[fields.count++] = line;
+        while (*line && *line != '#' && !is_separator(*line)) line++;
+    }
+    *line = '\0';
     return fields;
 }
 

@@ -26,8 +26,8 @@ START_TEST(the_cmp_model_of_the_paper) {
 END_TEST
 
 START_TEST(the_dram_experiment_of_the_paper) {
-    shell("awk 'BEGIN { for (i = 0; i < 150; i++) printf \"%%x %%s %%d\\n\", "
-          "i * i * 7919 %% 9973 * 4096, i %% 3 ? \"READ\" : \"WRITE\", 6 * i }' > trace");
+    shell("awk 'BEGIN { for (i = 0; i < 500; i++) printf \"%%x %%s %%d\\n\", "
+          "i * i * 7919 %% 9973 * 4096, i %% 3 ? \"READ\" : \"WRITE\", 12 * i }' > trace");
     json_t *chaos = shell_json(UNCERTAINTY EXAMPLES "dram.ini trace --json");
     json_t *drawn = shell_json(UNCERTAINTY EXAMPLES
                                "dram.ini trace --method monte-carlo --samples 5000 --json");
