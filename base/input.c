@@ -11,6 +11,7 @@
 
 enum { BUFFER_SIZE = 2 * INPUT_PEEK_LIMIT, XZ_MEMORY_LIMIT = 200 << 20, GZIP_WINDOW = 15 + 16 };
 enum { LARGE_BLOCK = 2 << 20 };
+enum { INFLATED_BYTES = 64 << 20, INFLATED_RATIO = 500 };
 enum compression { PLAIN, GZIP, XZ };
 
 struct input {
@@ -20,7 +21,7 @@ struct input {
     z_stream gzip;
     lzma_stream xz;
     bool file_ended, stream_complete, ended;
-    uint64_t file_bytes;
+    uint64_t file_bytes, used_bytes;
     size_t raw_at, raw_end, at, end;
     uint8_t raw[BUFFER_SIZE], bytes[BUFFER_SIZE];
 };
@@ -33,9 +34,13 @@ static bool read_file(struct input *input, uint8_t *bytes, size_t room, size_t *
     return !ferror(input->file) || fail(error, "%s: %s", input->name, strerror(errno));
 }
 
+static uint64_t packed_position(const struct input *input) {
+    return input->file_bytes - (input->raw_end - input->raw_at);
+}
+
 static bool damaged(const struct input *input, const char *how, struct error *error) {
     return fail(error, "%s: byte %" PRIu64 ": the %s data %s", input->name,
-                input->file_bytes - (input->raw_end - input->raw_at), input_compression(input),
+                packed_position(input), input_compression(input),
                 how);
 }
 
@@ -147,6 +152,11 @@ const char *input_compression(const struct input *input) {
     return names[input->compression];
 }
 
+bool input_is_inflated(const struct input *input) {
+    return input->used_bytes > INFLATED_BYTES && input->compression != PLAIN &&
+           input->used_bytes > INFLATED_RATIO * packed_position(input);
+}
+
 bool input_peek(struct input *input, size_t wanted, const uint8_t **bytes, size_t *size,
                 struct error *error) {
     if (input->end - input->at < wanted) {
@@ -162,6 +172,7 @@ bool input_peek(struct input *input, size_t wanted, const uint8_t **bytes, size_
 
 void input_consume(struct input *input, size_t size) {
     input->at += size;
+    input->used_bytes += size;
 }
 
 bool input_read(struct input *input, void *bytes, size_t wanted, size_t *size,

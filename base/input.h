@@ -14,6 +14,8 @@ struct input *input_open(const char *path, struct error *error);
 void input_close(struct input *input);
 const char *input_name(const struct input *input);        /* for messages */
 const char *input_compression(const struct input *input); /* "none", "gzip" or "xz" */
+/* Whether it has unpacked to over 64 MiB at more than 500 bytes for one. Binary traces can. */
+bool input_is_inflated(const struct input *input);
 
 /* Shows the unread bytes at hand without using them up: at least `wanted` (at most
  * INPUT_PEEK_LIMIT), unless the input ends first. They hold until the next peek or read. */

@@ -7,11 +7,12 @@
 #include <iconv.h>
 #include <string.h>
 
-enum { SNIFF_BYTES = 256 };
+/* A spreadsheet can save a million empty rows. */
+enum { SNIFF_BYTES = 256, IDLE_LINE_LIMIT = 2000000 };
 
 struct lines {
     struct input *input;
-    size_t number;
+    size_t number, idle; /* the latter counts blank lines and comments in a row */
     size_t unit; /* bytes in a code unit; 0 until the encoding is known */
     bool big_endian, after_return;
     struct buffer raw, converted;
@@ -114,6 +115,19 @@ static char *convert(struct lines *lines, const char *encoding) {
     return status == (size_t)-1 ? NULL : lines->converted.data;
 }
 
+static bool is_worth_reading_on(struct lines *lines, const char *line, struct error *error) {
+    while (*line == ' ' || *line == '\t') line++;
+    bool idle = !*line || *line == '#' || *line == ';' || (*line == '/' && line[1] == '/');
+    lines->idle = idle ? lines->idle + 1 : 0;
+    if (lines->idle > IDLE_LINE_LIMIT)
+        return lines_fail(lines, error, "more than the limit of %d blank lines and comments in a row",
+                          IDLE_LINE_LIMIT);
+    return !input_is_inflated(lines->input) ||
+           lines_fail(lines, error,
+                      "the text unpacks to more than the limit of 500 times its size; if that is "
+                      "meant, unpack it first");
+}
+
 bool lines_next(struct lines *lines, char **line, struct error *error) {
     bool found = false;
     *line = NULL;
@@ -133,5 +147,5 @@ bool lines_next(struct lines *lines, char **line, struct error *error) {
     if (!*line) return lines_fail(lines, error, "not text in UTF-8, UTF-16 or Windows-1252");
     /* On any line, since files get joined with cat. */
     while (strncmp(*line, "\xef\xbb\xbf", 3) == 0) *line += 3;
-    return true;
+    return is_worth_reading_on(lines, *line, error);
 }

@@ -1,6 +1,7 @@
 /* libFuzzer's way in. FUZZ_TARGET names the target, and FUZZ_SECONDS is its CPU time. */
 #include "base/input.h"
 #include "tests/fuzz/target.h"
+#include "tools/config/paths.h"
 #include "workloads/riscv/host_files.h"
 
 #include <signal.h>
@@ -55,11 +56,16 @@ static bool is_ours(const char *path) {
 }
 
 __typeof__(input_open) __real_input_open;
+__typeof__(is_regular_file) __real_is_regular_file;
 __typeof__(host_examine) __real_host_examine;
 __typeof__(host_list) __real_host_list;
 
 struct input *__wrap_input_open(const char *path, struct error *error) {
     return __real_input_open(is_ours(path) ? path : "absent/file", error);
+}
+
+bool __wrap_is_regular_file(const char *path) {
+    return is_ours(path) && __real_is_regular_file(path);
 }
 
 enum host_kind __wrap_host_examine(const char *path, uint64_t *size) {

@@ -10,4 +10,5 @@ add_executable(fuzzer EXCLUDE_FROM_ALL ${CMAKE_CURRENT_LIST_DIR}/main.c)
 target_compile_definitions(fuzzer PRIVATE SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 target_link_libraries(fuzzer PRIVATE fuzz_targets)
 target_link_options(fuzzer PRIVATE -fsanitize=fuzzer
-                    LINKER:--wrap=input_open,--wrap=host_examine,--wrap=host_list)
+                    LINKER:--wrap=input_open,--wrap=is_regular_file
+                    LINKER:--wrap=host_examine,--wrap=host_list)

@@ -4,7 +4,7 @@
 #pragma once
 #include "sim/machine.h"
 
-#define FUZZ_TARGETS(X) X(traces) X(elf) X(system_calls) X(checkpoints) X(records) X(devices)
+#define FUZZ_TARGETS(X) X(traces) X(elf) X(system_calls) X(checkpoints) X(records) X(devices) X(studies) X(tables) X(gem5) X(expressions)
 
 #define DECLARE_TARGET(name) void fuzz_##name(struct cursor input);
 FUZZ_TARGETS(DECLARE_TARGET)
@@ -28,6 +28,9 @@ struct cursor cursor_over(const struct buffer *buffer);
 /* Both return `path`. */
 const char *save_input(const char *path, struct cursor input);
 const char *save_text(const char *path, const char *text);
+
+/* Runs `varisim analyze` with one option on one or two files that hold the input. */
+void analyze_input(struct cursor input, char *option);
 
 /* Two cores with tiny caches; it takes the source over. */
 struct machine *small_machine(struct source *source);

@@ -1,7 +1,7 @@
 /* libvarisim: run a simulated machine many times, and judge the results. docs/library.md has more.
  *
- * A function that fails returns false or NULL and leaves a sentence in `error`. Different objects
- * may be used on different threads at once. Without memory, the process exits with code 4. */
+ * A function that fails returns false or NULL and leaves a sentence in `error`. Call from one
+ * thread at a time; varisim_run starts its own. Without memory, the process exits with code 4. */
 #ifndef VARISIM_H
 #define VARISIM_H
 

@@ -7,7 +7,7 @@
 
 #include <string.h>
 
-enum { NEWEST_FORMAT = 1 };
+enum { NEWEST_FORMAT = 1, DEPTH_LIMIT = 2048 };
 static const size_t KEPT_LIMIT = (size_t)1 << 30;
 
 struct filter {
@@ -63,6 +63,8 @@ static bool read_filtered(const char *path, struct filter *filter, struct error 
     bool read = true;
     while (read && (read = lines_next(lines, &line, error)) && line) {
         filter_line(filter, line);
+        if ((ptrdiff_t)filter->depth > DEPTH_LIMIT)
+            read = lines_fail(lines, error, "nested deeper than the limit of %d", DEPTH_LIMIT);
         if (filter->kept.size > KEPT_LIMIT)
             read = lines_fail(lines, error, "a page needs more than the limit of 1 GiB of this");
     }

@@ -2,6 +2,7 @@
 
 #include "base/input.h"
 #include "tools/study/fingerprint.h"
+#include "workloads/riscv/program.h"
 
 #include <errno.h>
 #include <inttypes.h>
@@ -9,12 +10,19 @@
 #include <unistd.h>
 #include <zlib.h>
 
-enum { CHECKPOINT_FORMAT = 1, HEADER_ROOM = 64 };
-#define STATE_LIMIT (UINT64_C(64) << 30)
+enum { CHECKPOINT_FORMAT = 1, HEADER_ROOM = 64, BESIDE_MEMORY = 256 << 20 };
 static const char MAGIC[] = "varisim checkpoint\n";
 
 static uint64_t origin(struct workload *workload) {
     return json_fingerprint(json_object_get(workload_identity(workload), "processes"));
+}
+
+static bool could_hold(const struct workload *workload, uint64_t state_size) {
+    uint64_t memory = workload_settings(workload)->memory_limit;
+    if (!memory) memory = PROGRAM_MEMORY_LIMIT;
+    if (!workload_facts(workload).has_program) memory = 0;
+    uint64_t each = state_size / workload_processes(workload);
+    return each <= BESIDE_MEMORY || each - BESIDE_MEMORY <= memory;
 }
 
 bool checkpoint_write(struct output *output, struct workload *workload,
@@ -49,11 +57,13 @@ static bool read_header(struct input *input, struct workload *workload, uint64_t
     if (format > CHECKPOINT_FORMAT)
         return fail(error, "%s: checkpoint format %" PRIu64 " needs a newer varisim", name, format);
     uint64_t saved_from = cursor_number(&header, UINT64_MAX);
-    *state_size = cursor_number(&header, STATE_LIMIT);
+    *state_size = cursor_number(&header, UINT64_MAX);
     if (header.failed) return fail(error, "%s: the checkpoint's header is damaged", name);
     if (saved_from != origin(workload))
         return fail(error, "%s was not saved from %s with these arguments and files", name,
                     workload_name(workload));
+    if (!could_hold(workload, *state_size))
+        return fail(error, "%s is larger than the workload's memory can be (--max-memory)", name);
     input_consume(input, (size_t)(header.at - bytes));
     return true;
 }
