@@ -1,6 +1,7 @@
 #include "tools/dram/device_file.h"
 
 #include "base/allocate.h"
+#include "base/text.h"
 #include "tools/cli/result.h"
 #include "tools/config/data.h"
 #include "tools/config/machines.h"
@@ -68,7 +69,10 @@ static bool read_file(struct device_reading *reading, const char *path,
     for (size_t i = 0; i < reading->file.count; i++) {
         /* Both DRAMSims allow a comment that touches the value. */
         char *value = reading->file.entries[i].value;
-        if (value) value[strcspn(value, ";")] = '\0';
+        if (!value) continue;
+        value[strcspn(value, ";")] = '\0';
+        const char *clean = trim(value);
+        memmove(value, clean, strlen(clean) + 1);
     }
     bool good = (reading->file.count <= ENTRY_LIMIT ||
                  fail(error, "%s: more than the limit of %d keys", path, ENTRY_LIMIT)) &&
