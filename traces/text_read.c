@@ -213,8 +213,8 @@ static bool read_operation(struct parser *parser, struct error *error) {
     const char *word = tokens_take(&parser->tokens);
     size_t fused = parser->fused;
     parser->fused = 0;
-    for (uint8_t kind = 0; kind < UOP_KINDS; kind++)
-        if (same_word(word, uop_words[kind])) return read_uop(parser, kind, fused, error);
+    for (unsigned kind = 0; kind < UOP_KINDS; kind++)
+        if (same_word(word, uop_words[kind])) return read_uop(parser, (uint8_t)kind, fused, error);
     if (parser->tokens.fused)
         return fail(error, "'+' must be followed by an instruction, such as load");
     for (uint32_t kind = 0; kind < EVENT_KINDS; kind++)

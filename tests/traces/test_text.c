@@ -59,8 +59,7 @@ START_TEST(ordinary_spellings_read_alike) {
     static const char *const spellings[] = {
         "\xef\xbb\xbfthread 0\r\nlock a\r\nload 4096 writes r1\r\nsleep 2us\r\nunlock a",
         "THREAD 0:\n\tLock a  # mine\n\n\tLOAD 0x1000, writes=R1 // first\nsleep 2 us\nunlock A\n",
-        "lock a\rload\xc2\xa0"
-        "4KiB writes r1 ; first\rsleep 2000ns\runlock a\r"};
+        "lock a\rload\302\2404KiB writes r1 ; first\rsleep 2000ns\runlock a\r"};
     const char *clean = "lock a\nload 0x1000 writes r1\nsleep 2000ns\nunlock a\n";
     struct trace *expected = open_text(clean);
     for (size_t i = 0; i <= COUNT_OF(spellings); i++) {
