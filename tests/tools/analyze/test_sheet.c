@@ -1,8 +1,9 @@
 #include "base/allocate.h"
 #include "base/random.h"
-#include "tests/support/harness.h"
 #include "tools/analyze/numeral.h"
 #include "tools/analyze/sheet.h"
+
+#include "tests/support/harness.h"
 
 #include <math.h>
 #include <string.h>
