@@ -145,15 +145,17 @@ static void slide(const struct marginal *marginal, const struct line *line, stru
         steepness += line->size[n] * slopes[n] * slopes[n];
     }
     double size = best->standing.size, weight = -best->standing.pull / size;
-    double step = -(pull_slope + weight * overlap) /
-                  (fabs(weight) * (steepness - overlap * overlap / size));
+    double step =
+        -(pull_slope + weight * overlap) / (fabs(weight) * (steepness - overlap * overlap / size));
     double longest = 0.5 + 0.1 * fabs(best->factors[1]);
     step = fmin(fmax(step, -longest), longest) * polynomials->sd;
     /* An end of a continuous support is no value to try: it may be the 0 of a divisor. */
     double inset = marginal_value_count(marginal) ? 0 : 1e-4 * polynomials->sd;
     double low = marginal->allowed.low + inset, high = marginal->allowed.high - inset;
-    for (int tries = 0; tries < 3; tries++, step /= 3)
+    for (int tries = 0; tries < 3; tries++) {
         if (move_if_better(line, best, fmin(fmax(best->x + step, low), high))) return;
+        step /= 3;
+    }
 }
 
 static struct standing move_along(struct descent *descent, struct node *node, size_t input,

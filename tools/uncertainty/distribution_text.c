@@ -145,8 +145,10 @@ static bool make_listed(char *arguments, size_t count, bool in_bytes, struct mar
     *marginal = (struct marginal){MARGINAL_LISTED, .atoms = atoms, .atom_count = count};
     bool weighted = strpbrk(arguments, ":=");
     double total = 0;
-    for (size_t i = 0; i < count; total += atoms[i++].probability)
+    for (size_t i = 0; i < count; i++) {
         if (!read_atom(strsep(&arguments, ","), in_bytes, weighted, &atoms[i], error)) return false;
+        total += atoms[i].probability;
+    }
     qsort(atoms, count, sizeof *atoms, by_value);
     for (size_t i = 0; i < count; i++) {
         atoms[i].probability /= total;
