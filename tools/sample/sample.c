@@ -197,7 +197,7 @@ static bool check_settings(const struct sample_settings *settings, struct error 
                     L2_WARMING_ALLOWANCE_PERCENT);
     if (window->measure.transactions || window->interval_cycles || window->interval_transactions)
         return fail(error, "units are counted in instructions, so --transactions and --interval do "
-                           "not apply; limit the stretch to sample with --instructions");
+                           "not apply; limit the stretch to sample with --instructions. A threaded workload cannot be sampled: measure its transactions over seeds with `varisim run`");
     return true;
 }
 

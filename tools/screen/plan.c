@@ -2,7 +2,6 @@
 
 #include "base/allocate.h"
 #include "base/text.h"
-#include "tools/cli/json.h"
 
 #include <string.h>
 #include <strings.h>
@@ -119,19 +118,6 @@ static bool make_design(struct plan *plan, const struct plan_options *options,
     return true;
 }
 
-static void warn_of_unused_memory(const struct plan *plan) {
-    if (plan_rule_for(plan, "memory.model")) return;
-    bool dram = plan->base_config.memory.model == MEMORY_DRAM;
-    for (size_t i = 0; i < plan->columns.count; i++) {
-        const char *key = plan->columns.at[i].key;
-        bool of_dram = strstr(key, "dram.") == key || !strcmp(key, "memory.controller_latency");
-        bool of_fixed = !of_dram && strstr(key, "memory.") == key;
-        if (dram ? of_fixed : of_dram)
-            json_append_text(plan->warnings, "%s does nothing without --set memory.model=%s.", key,
-                             dram ? "fixed" : "dram");
-    }
-}
-
 bool plan_make(struct plan *plan, const struct plan_options *options,
                const struct machine_options *machine, struct error *error) {
     *plan = (struct plan){.warnings = json_array()};
@@ -149,7 +135,6 @@ bool plan_make(struct plan *plan, const struct plan_options *options,
         add_paper_rules(plan, paper_ties, true, &set);
     }
     recipe_free(&set);
-    if (made) warn_of_unused_memory(plan);
     return made && make_design(plan, options, error);
 }
 

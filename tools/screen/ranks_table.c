@@ -7,10 +7,12 @@ static bool read_factors(struct screening *screening, const struct sheet *sheet,
     if (sheet->row_count > TABLE_FACTOR_LIMIT || sheet->column_count > SCREEN_WORKLOAD_LIMIT)
         return fail(error, "%s: more than the limit of %d factors or %d workloads", sheet->name,
                     TABLE_FACTOR_LIMIT, SCREEN_WORKLOAD_LIMIT);
-    if (sheet_is_numeric(sheet, 0))
-        return fail(error, "%s: the first column must name the factors", sheet->name);
+    size_t column = 0;
+    while (column < sheet->column_count && sheet_is_numeric(sheet, column)) column++;
+    if (column == sheet->column_count)
+        return fail(error, "%s: there is no column of the factors' names", sheet->name);
     for (size_t row = 0; row < sheet->row_count; row++) {
-        const char *name = sheet_cell(sheet, row, 0);
+        const char *name = sheet_cell(sheet, row, column);
         for (size_t earlier = 0; earlier < row; earlier++)
             if (same_name(screening->factors.at[earlier], name))
                 return sheet_fail(sheet, row, error, "'%.200s' is listed twice", name);
@@ -38,10 +40,10 @@ static bool read_workload(struct screening *screening, struct sheet *sheet, size
 bool screening_from_ranks(struct screening *screening, struct sheet *sheet, struct error *error) {
     if (!read_factors(screening, sheet, error)) return false;
     screening->ranks = allocate(sheet->row_count * sheet->column_count, sizeof(double));
-    for (size_t column = 1; column < sheet->column_count; column++)
-        if (!name_is_among(sheet->columns[column].name, "sum ranksum sumofranks total") &&
+    for (size_t column = 0; column < sheet->column_count; column++)
+        if (sheet_is_numeric(sheet, column) && !is_index_name(sheet->columns[column].name) && !name_is_among(sheet->columns[column].name, "sum ranksum sumofranks total") &&
             !read_workload(screening, sheet, column, error))
             return false;
     return screening->workloads.count ||
-           fail(error, "%s: there is no column of ranks after the factors' names", sheet->name);
+           fail(error, "%s: there is no column of ranks", sheet->name);
 }

@@ -1,6 +1,7 @@
 #include "base/allocate.h"
 #include "base/text.h"
 #include "tools/analyze/names.h"
+#include "tools/analyze/numeral.h"
 #include "tools/screen/tables.h"
 
 #include <string.h>
@@ -23,12 +24,9 @@ struct reading {
 static int sign_of(const char *cell) {
     if (name_is_among(cell, "high hi") || strcmp(cell, "+") == 0) return 1;
     if (name_is_among(cell, "low lo") || strcmp(cell, "-") == 0) return -1;
-    const char *const minus = "\u2212";
-    bool typeset = strncmp(cell, minus, strlen(minus)) == 0;
-    char *end = NULL;
-    double number = strtod(typeset ? cell + strlen(minus) : cell, &end);
-    if (*end == ',') end += 1 + strspn(end + 1, "0");
-    return *end || fabs(number) != 1 ? 0 : typeset || number < 0 ? -1 : 1;
+    struct numeral numeral = numeral_read(cell);
+    double number = fabs(numeral.with_point) == 1 ? numeral.with_point : numeral.with_comma;
+    return (number == 1) - (number == -1);
 }
 
 /* Most is enough, so that a mistyped sign is an error and does not make the column a response. */

@@ -4,7 +4,6 @@
 #include "tools/compare/figure.h"
 
 #include <string.h>
-#include <strings.h>
 
 struct screen {
     const struct screen_settings *settings;
@@ -22,6 +21,19 @@ struct stage {
     struct screening screening;
 };
 
+static void warn_of_unused_memory(const struct plan *plan) {
+    if (plan_rule_for(plan, "memory.model")) return;
+    bool dram = plan->base_config.memory.model == MEMORY_DRAM;
+    for (size_t i = 0; i < plan->columns.count; i++) {
+        const char *key = plan->columns.at[i].key;
+        bool of_dram = strstr(key, "dram.") == key || !strcmp(key, "memory.controller_latency");
+        bool of_fixed = !of_dram && strstr(key, "memory.") == key;
+        if (dram ? of_fixed : of_dram)
+            json_append_text(plan->warnings, "%s does nothing without --set memory.model=%s.", key,
+                             dram ? "fixed" : "dram");
+    }
+}
+
 static bool check_settings(struct screen *screen, const struct plan *plan, struct error *error) {
     const struct screen_settings *settings = screen->settings;
     struct run_count runs = settings->replication.runs;
@@ -36,6 +48,7 @@ static bool check_settings(struct screen *screen, const struct plan *plan, struc
     if (plan_rule_for(plan, "clock") && strstr(metric->unit, "cycle"))
         json_append_text(plan->warnings, "The clock varies, so a cycle is not the same time in "
                                          "each configuration. Use --metric seconds.");
+    warn_of_unused_memory(plan);
     size_t factors = 0;
     for (size_t i = 0; i < plan->columns.count; i++)
         factors += plan->columns.at[i].levels[0] != NULL;
