@@ -196,8 +196,11 @@ static bool check_settings(const struct sample_settings *settings, struct error 
                     "--warming l2 may itself be off by %g%%; this --error needs --warming full",
                     L2_WARMING_ALLOWANCE_PERCENT);
     if (window->measure.transactions || window->interval_cycles || window->interval_transactions)
-        return fail(error, "units are counted in instructions, so --transactions and --interval do "
-                           "not apply; limit the stretch to sample with --instructions. A threaded workload cannot be sampled: measure its transactions over seeds with `varisim run`");
+        return fail(
+            error,
+            "units are counted in instructions, so --transactions and --interval do "
+            "not apply; limit the stretch to sample with --instructions. A threaded workload "
+            "cannot be sampled: measure its transactions over seeds with `varisim run`");
     return true;
 }
 

@@ -41,7 +41,8 @@ bool screening_from_ranks(struct screening *screening, struct sheet *sheet, stru
     if (!read_factors(screening, sheet, error)) return false;
     screening->ranks = allocate(sheet->row_count * sheet->column_count, sizeof(double));
     for (size_t column = 0; column < sheet->column_count; column++)
-        if (sheet_is_numeric(sheet, column) && !is_index_name(sheet->columns[column].name) && !name_is_among(sheet->columns[column].name, "sum ranksum sumofranks total") &&
+        if (sheet_is_numeric(sheet, column) && !is_index_name(sheet->columns[column].name) &&
+            !name_is_among(sheet->columns[column].name, "sum ranksum sumofranks total") &&
             !read_workload(screening, sheet, column, error))
             return false;
     return screening->workloads.count ||
