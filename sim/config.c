@@ -176,6 +176,7 @@ bool config_validate(const struct config *config, struct error *error) {
     if (config->l2.size / config->line_size > L2_LINE_LIMIT)
         return fail(error, "l2.size: more than the limit of %d lines", L2_LINE_LIMIT);
     return check_power_of_two("line_size", config->line_size, error) &&
+           check_power_of_two("core.store_sets", config->core.store_sets, error) &&
            check_power_of_two("os.page_size", config->os.page_size, error) &&
            check_power_of_two("branch.entries", config->branch.entries, error) &&
            check_power_of_two("branch.indirect_entries", config->branch.indirect_entries, error) &&

@@ -26,7 +26,7 @@ struct config {
     uint64_t cores, clock, line_size;
     struct {
         uint64_t model, width, rob, load_queue, store_queue, forward_latency, ordered_stores,
-            miss_queue, fetch_queue, fetch_line_gap, memory_ports, commit_latency;
+            store_sets, miss_queue, fetch_queue, fetch_line_gap, memory_ports, commit_latency;
     } core;
     struct {
         uint64_t alu, multiply, fp_add, fp_multiply;

@@ -2,6 +2,8 @@
  * and is timed when the fill arrives, so that misses overlap and feel real contention. */
 #include "sim/core/parts.h"
 
+enum { WORD_OPERAND = 4, RULE_OPERAND };
+
 HOT_INLINE struct deferred *record_of(const struct window *window, size_t id) {
     return &window->deferred[id - FIRST_ID];
 }
@@ -86,7 +88,6 @@ HOT_INLINE void execute(struct core *core, size_t id, uint64_t ready) {
         if (uop->kind != UOP_STORE) return;
         /* A store asks for its line as it executes, and leaves the store queue in order. */
         resolve(&window->times[WORD_TIMES + forwarding_entry(uop->word)], id, window->times[id]);
-        resolve(&window->times[LAST_STORE_TIME], id, window->times[id]);
         id = uop->store;
     }
     record_of(window, id)->ready = start;
@@ -111,11 +112,11 @@ HOT_INLINE struct operands enter(struct window *window, const struct uop *uop, s
     uint64_t *times = window->times;
     struct deferred *record = record_of(window, id);
     struct operands operands = {earliest, earliest};
-    for (size_t i = 0; i < OPERANDS - 1; i++)
+    for (size_t i = 0; i < WORD_OPERAND; i++)
         add_operand(&operands, &record->producers[i], times[uop->reads[i]]);
     times[id] = times[uop->writes[0]] = times[uop->writes[1]] = PENDING | id;
     times[0] = 0;
-    record->producers[OPERANDS - 1] = record->readers.head = 0;
+    record->producers[WORD_OPERAND] = record->producers[RULE_OPERAND] = record->readers.head = 0;
     record->writes[0] = uop->writes[0];
     record->writes[1] = uop->writes[1];
     record->kind = uop->kind;
@@ -137,11 +138,11 @@ static void enter_store_queue(struct window *window, struct deferred *record, si
     record->store = window->deferred_stores[entry] = (uint16_t)store;
     window->stored_words[entry] = record->word;
     window->times[store] = PENDING | store;
-    window->times[WORD_TIMES + entry] = window->times[LAST_STORE_TIME] = PENDING | id;
+    window->times[WORD_TIMES + entry] = PENDING | id;
 }
 
 void defer_access(struct core *core, const struct uop *uop, size_t id, uint64_t earliest,
-                  uint64_t gain) {
+                  struct access_rule rule) {
     struct window *window = &core->window;
     struct deferred *record = record_of(window, id);
     struct operands operands = enter(window, uop, id, earliest);
@@ -150,17 +151,16 @@ void defer_access(struct core *core, const struct uop *uop, size_t id, uint64_t 
     record->word = uop->address / 8;
     record->pc = (uint32_t)uop->pc;
     record->delay = where.delay;
-    record->gain = (uint16_t)gain;
+    record->gain = (uint16_t)rule.gain;
     record->store = 0;
     size_t entry = forwarding_entry(record->word);
     if (uop->kind == UOP_STORE) {
-        add_operand(&operands, &record->producers[OPERANDS - 1],
-                    window->times[window->store_order]);
         enter_store_queue(window, record, id);
     } else if (uop->kind == UOP_LOAD && window->stored_words[entry] == record->word) {
         record->store = window->deferred_stores[entry];
-        add_operand(&operands, &record->producers[OPERANDS - 1], window->times[WORD_TIMES + entry]);
+        add_operand(&operands, &record->producers[WORD_OPERAND], window->times[WORD_TIMES + entry]);
     }
+    add_operand(&operands, &record->producers[RULE_OPERAND], window->times[rule.after]);
     record->ready = later(operands.known, where.ready);
     if (operands.latest & PENDING)
         wait_for(window, id, operands.latest);

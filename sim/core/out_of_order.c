@@ -1,6 +1,6 @@
 /* The out-of-order core: each micro-op is visited once, in program order, and given its times of
  * dispatch, issue and completion. Commit is worked out only when an entry is needed again.
- * Loads know which stores they depend on, and the issue window is as large as the ROB. */
+ * The issue window is as large as the ROB. */
 #include "sim/core/parts.h"
 
 /* What changes with every micro-op, held apart so that the compiler keeps it in registers. */
@@ -154,10 +154,10 @@ HOT_INLINE void time_access(struct core *core, struct flow *flow, const struct u
     struct issue issue = dispatch(core, flow, uop);
     uint64_t word = uop->address / 8;
     size_t entry = forwarding_entry(word);
-    uint64_t gain = kind == UOP_LOAD ? forwarding_gain(window, word, flow->dispatched) : 0;
-    if (kind == UOP_STORE) {
-        window->stored_numbers[entry] = flow->dispatched;
-        issue.ready = later(issue.ready, flow->times[window->store_order]);
+    struct access_rule rule = {0};
+    if (UNLIKELY(window->order)) {
+        rule = access_order_rule(window, uop, flow->dispatched - 1, issue.ready);
+        issue.ready = later(issue.ready, flow->times[rule.after]);
     }
     if (kind == UOP_LOAD)
         issue.ready = later(issue.ready, flow->times[WORD_TIMES + entry] &
@@ -167,15 +167,15 @@ HOT_INLINE void time_access(struct core *core, struct flow *flow, const struct u
                  !(translation = translate_quickly(core, &core->dtlb, uop->address)) ||
                  !l1_hits(core->l1d, (uop->address >> core->line_shift) + translation->line_offset,
                           kind != UOP_LOAD))) {
-        defer_access(core, uop, issue.id, issue.earliest, gain);
+        defer_access(core, uop, issue.id, issue.earliest, rule);
         note_horizon(core);
         return;
     }
     issue.ready = later(issue.ready, translation->ready);
-    uint64_t done = complete(core, flow, uop, kind, issue, gain);
+    uint64_t done = complete(core, flow, uop, kind, issue, rule.gain);
     if (kind != UOP_STORE) return;
     window->stored_words[entry] = word;
-    flow->times[WORD_TIMES + entry] = flow->times[LAST_STORE_TIME] = done;
+    flow->times[WORD_TIMES + entry] = done;
     flow->times[store_id(window, window->stores)] = done - 1 + core->l1d->latency;
 }
 

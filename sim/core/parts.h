@@ -71,6 +71,6 @@ bool out_of_order_drain(struct core *core);
 /* These take over the micro-op with ROB entry `id`, which cannot start before `earliest`. */
 void defer_operation(struct core *core, const struct uop *uop, size_t id, uint64_t earliest);
 void defer_access(struct core *core, const struct uop *uop, size_t id, uint64_t earliest,
-                  uint64_t gain);
+                  struct access_rule rule);
 /* Times all that waited for a freed MSHR of the L1D. */
 void resume_deferred(struct core *core, int mshr);

@@ -4,7 +4,6 @@
 
 void window_init(struct window *window, const struct config *config) {
     uint32_t ring = power_of_two_from(later(2 * config->core.rob, config->core.store_queue));
-    uint64_t forward = earlier(config->core.forward_latency, config->l1d.latency);
     *window =
         (struct window){.times = allocate(FIRST_ID + 2 * (size_t)ring, sizeof(uint64_t)),
                         .dispatched = ring,
@@ -13,8 +12,8 @@ void window_init(struct window *window, const struct config *config) {
                         .store_queue = config->core.store_queue,
                         .commit_latency = config->core.commit_latency,
                         .miss_room = config->core.miss_queue ? config->core.miss_queue : UINT32_MAX,
-                        .forward_gain = forward ? config->l1d.latency - forward : 0,
-                        .store_order = config->core.ordered_stores ? LAST_STORE_TIME : 0,
+
+                        .order = access_order_create(config),
                         .ring_mask = ring - 1,
                         .load_numbers = allocate(ring, sizeof(uint64_t)),
                         .store_numbers = allocate(ring, sizeof(uint64_t)),
@@ -30,6 +29,7 @@ void window_unshare(struct window *window, const struct config *config) {
     UNSHARE(window->store_numbers, ring);
     UNSHARE(window->deferred, 2 * ring);
     UNSHARE(window->mshr_waiters, 2 * config->l1d.mshrs);
+    window->order = access_order_copy(window->order);
     units_unshare(&window->units);
 }
 
@@ -39,5 +39,6 @@ void window_free(struct window *window) {
     free(window->store_numbers);
     free(window->deferred);
     free(window->mshr_waiters);
+    free(window->order);
     units_free(&window->units);
 }

@@ -1,6 +1,7 @@
 /* The out-of-order core's record of micro-ops in flight. Nothing here is ever scanned: a micro-op
  * is timed when it is dispatched or, if it depends on an unfinished miss, when that ends. */
 #pragma once
+#include "sim/core/access_order.h"
 #include "sim/core/units.h"
 
 /* A time that is not known yet holds this bit and the id of the micro-op that will give it. */
@@ -9,14 +10,13 @@
 enum {
     REGISTERS = 256,
     FORWARDING_ENTRIES = 256, /* the latest store to each of these many 8-byte words */
-    OPERANDS = 5,             /* four registers and an earlier store */
+    OPERANDS = 6,             /* four registers, the store to its word, and one that a rule names */
     BRANCH_MEMORY = 64,
-    /* The parts of `times`: when each register is ready, each stored word, the last store, and each
-       id. Ids are ROB entries and, after them, store-queue entries: a store outlives its ROB entry.
+    /* The parts of `times`: when each register is ready, each stored word, and each id is done.
+     * Ids are ROB entries and, after them, store-queue entries: a store outlives its ROB entry.
      */
     WORD_TIMES = REGISTERS,
-    LAST_STORE_TIME = WORD_TIMES + FORWARDING_ENTRIES,
-    FIRST_ID,
+    FIRST_ID = WORD_TIMES + FORWARDING_ENTRIES,
 };
 
 struct id_list {
@@ -42,8 +42,7 @@ struct window {
     uint64_t committed, commit_slot;
     uint64_t loads, stores, drained_stores, branches;
     uint64_t rob_size, load_queue, store_queue, commit_latency;
-    size_t store_order; /* LAST_STORE_TIME, or register 0 if stores execute in any order */
-    uint64_t forward_gain;
+    struct access_order *order; /* NULL if there is no such rule */
     /* All rings have one size: two ROBs, so that a time outlives the last micro-op to ask for it.
      */
     uint64_t ring_mask;
@@ -52,7 +51,7 @@ struct window {
     uint64_t miss_room; /* how many more accesses may wait on an MSHR */
     struct id_list *mshr_waiters, starved, runnable;
     struct units units;
-    uint64_t stored_words[FORWARDING_ENTRIES], stored_numbers[FORWARDING_ENTRIES];
+    uint64_t stored_words[FORWARDING_ENTRIES];
     uint16_t deferred_stores[FORWARDING_ENTRIES];
     uint64_t branch_numbers[BRANCH_MEMORY];
 };
@@ -71,13 +70,4 @@ HOT_INLINE size_t store_id(const struct window *window, uint64_t store) {
 
 HOT_INLINE size_t forwarding_entry(uint64_t word) {
     return (word ^ word >> 8) % FORWARDING_ENTRIES;
-}
-
-/* How much sooner than a hit in the L1D the load with this number is done. */
-HOT_INLINE uint64_t forwarding_gain(const struct window *window, uint64_t word, uint64_t number) {
-    size_t entry = forwarding_entry(word);
-    return UNLIKELY(window->forward_gain) && window->stored_words[entry] == word &&
-                   number - window->stored_numbers[entry] < window->rob_size
-               ? window->forward_gain
-               : 0;
 }

@@ -27,6 +27,9 @@ static const struct {
     {"core.store_queue", "2", "16", "", "store 0x100000 stride 64"},
     {"core.forward_latency", "0", "1", "", "store 0x1000 reads r1\nload 0x1000 writes r1"},
     {"core.ordered_stores", "on", "off", "", "store 0x1000"},
+    {"core.store_sets", "16", "0", "",
+     "load 0x1000 stride 8 span 512 writes r1\n" CHAIN(
+         "multiply") "\nstore 0x1000 stride 8 span 512 reads r1"},
     {"core.miss_queue", "8", "0", "", "load 0x100000 stride 8"},
     {"core.fetch_queue", "2", "16", "", "compute 8"},
     {"core.fetch_queue", "4", "32", "", "compute 32\n" THREE_JUMPS "\nfence"},

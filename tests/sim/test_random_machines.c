@@ -61,6 +61,7 @@ static void draw_geometry(struct buffer *settings, struct random *random) {
     }
     buffer_print(settings, "line_size=%u branch.entries=%u", line, draw_power(random, 16, 8));
     buffer_print(settings, " branch.indirect_entries=%u", draw_power(random, 1, 8) / 2);
+    buffer_print(settings, " core.store_sets=%u", draw_power(random, 1, 5) / 2);
     buffer_print(settings, " os.page_size=%u", draw_power(random, 4096, 10));
     buffer_print(settings, " crossbar.link_width=%u", draw_power(random, 1, 8));
     buffer_print(settings, " clock=%uMHz", draw_power(random, 125, 6));
