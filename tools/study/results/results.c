@@ -128,7 +128,12 @@ static bool take_run(void *context, size_t index, const struct run_record *recor
 
 int results_gather(struct results *results, struct runner *runner, struct error *error) {
     struct receiver receiver = {.accept = take_run, .context = results, .takes_failures = true};
-    return runner_run(runner, results->study->cases, results->study->cell_count, receiver, error);
+    int status =
+        runner_run(runner, results->study->cases, results->study->cell_count, receiver, error);
+    if (status != EXIT_DONE) return status;
+    bool kept =
+        run_table_finish(results->runs, error) && run_table_finish(results->intervals, error);
+    return kept ? EXIT_DONE : EXIT_BAD_INPUT;
 }
 
 const struct series *results_series(const struct results *results, size_t workload, size_t config) {

@@ -10,15 +10,15 @@
 #include <string.h>
 #include <unistd.h>
 
-/* In the file, `count` doubles follow it. */
 struct row {
-    uint64_t cell, seed, interval, count, failed;
+    uint64_t cell, seed, interval;
+    bool failed;
 };
 
 struct run_table {
     const struct study *study;
     bool of_intervals, has_starts;
-    FILE *rows;
+    FILE *rows;      /* for each: how many metrics were known by then, its text, and a NUL */
     json_t *columns; /* from a name to its place, in order */
     double *values;  /* of the row at hand */
     size_t room;
@@ -68,11 +68,41 @@ static void set_value(struct run_table *table, const char *name, double value) {
     table->values[place] = value;
 }
 
+static const char *axis_name(const struct study *study, size_t index) {
+    return json_get_text(json_array_get(study->axes, index), "parameter");
+}
+
+static void put_labels(const struct run_table *table, struct row row, struct csv_writer *csv) {
+    const struct study *study = table->study;
+    const struct cell *cell = &study->cells[row.cell];
+    const struct study_workload *workload = &study->workloads[cell->workload];
+    const struct variant *config = &study->configs[cell->config];
+    csv_put_text(csv, workload->name);
+    csv_put_text(csv, config->name);
+    for (size_t i = 0; i < json_array_size(study->axes); i++) {
+        char *value = placeholder_value(axis_name(study, i), workload->name, config);
+        csv_put_text(csv, value ? value : "");
+        free(value);
+    }
+    if (table->has_starts) csv_put_text(csv, workload->starts[cell->start].name);
+    csv_put_count(csv, row.seed);
+    if (table->of_intervals)
+        csv_put_count(csv, row.interval);
+    else
+        csv_put_text(csv, row.failed ? "failed" : "ok");
+}
+
+/* As text already, while other runs go on, so that little is left for the end. */
 static void keep_row(struct run_table *table, struct row row) {
-    row.count = json_object_size(table->columns);
-    fwrite(&row, sizeof row, 1, table->rows);
-    if (row.count) fwrite(table->values, sizeof *table->values, row.count, table->rows);
-    for (size_t i = 0; i < row.count; i++) table->values[i] = NAN;
+    struct csv_writer csv = {.stream = table->rows};
+    size_t count = json_object_size(table->columns);
+    fwrite(&count, sizeof count, 1, table->rows);
+    put_labels(table, row, &csv);
+    for (size_t i = 0; i < count; i++) {
+        csv_put_number(&csv, table->values[i]);
+        table->values[i] = NAN;
+    }
+    fputc('\0', table->rows);
 }
 
 static double number_or_nan(const json_t *value) {
@@ -100,11 +130,11 @@ bool run_table_add(struct run_table *table, size_t cell, const struct run_record
         }
         keep_row(table, row);
     }
-    return (fflush(table->rows) == 0 && !ferror(table->rows)) || cannot_keep(error);
+    return !ferror(table->rows) || cannot_keep(error);
 }
 
-static const char *axis_name(const struct study *study, size_t index) {
-    return json_get_text(json_array_get(study->axes, index), "parameter");
+bool run_table_finish(struct run_table *table, struct error *error) {
+    return !table || fflush(table->rows) == 0 || cannot_keep(error);
 }
 
 /* An external command may print a metric with the name of a column of ours. */
@@ -131,34 +161,16 @@ static void put_heading(struct run_table *table, struct csv_writer *csv) {
     words_free(&own);
 }
 
-static void put_labels(const struct run_table *table, struct row row, struct csv_writer *csv) {
-    const struct study *study = table->study;
-    const struct cell *cell = &study->cells[row.cell];
-    const struct study_workload *workload = &study->workloads[cell->workload];
-    const struct variant *config = &study->configs[cell->config];
-    csv_put_text(csv, workload->name);
-    csv_put_text(csv, config->name);
-    for (size_t i = 0; i < json_array_size(study->axes); i++) {
-        char *value = placeholder_value(axis_name(study, i), workload->name, config);
-        csv_put_text(csv, value ? value : "");
-        free(value);
-    }
-    if (table->has_starts) csv_put_text(csv, workload->starts[cell->start].name);
-    csv_put_count(csv, row.seed);
-    if (table->of_intervals)
-        csv_put_count(csv, row.interval);
-    else
-        csv_put_text(csv, row.failed ? "failed" : "ok");
-}
-
 void run_table_write(struct run_table *table, struct csv_writer *csv) {
     put_heading(table, csv);
     rewind(table->rows);
-    for (struct row row; fread(&row, sizeof row, 1, table->rows) == 1;) {
-        size_t count = row.count ? fread(table->values, sizeof(double), row.count, table->rows) : 0;
-        put_labels(table, row, csv);
-        for (size_t i = 0; i < json_object_size(table->columns); i++)
-            csv_put_number(csv, i < count ? table->values[i] : NAN);
+    char *text = NULL;
+    size_t room = 0, count = 0;
+    while (fread(&count, sizeof count, 1, table->rows) == 1 &&
+           getdelim(&text, &room, '\0', table->rows) > 0) {
+        fputs(text, csv->stream);
+        for (; count < json_object_size(table->columns); count++) fputc(',', csv->stream);
         csv_end_row(csv);
     }
+    free(text);
 }

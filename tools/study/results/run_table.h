@@ -12,4 +12,6 @@ void run_table_destroy(struct run_table *table);
 
 bool run_table_add(struct run_table *table, size_t cell, const struct run_record *record,
                    struct error *error);
+/* After the last run. Takes NULL too. */
+bool run_table_finish(struct run_table *table, struct error *error);
 void run_table_write(struct run_table *table, struct csv_writer *csv);
