@@ -39,9 +39,8 @@ static uint64_t packed_position(const struct input *input) {
 }
 
 static bool damaged(const struct input *input, const char *how, struct error *error) {
-    return fail(error, "%s: byte %" PRIu64 ": the %s data %s", input->name,
-                packed_position(input), input_compression(input),
-                how);
+    return fail(error, "%s: byte %" PRIu64 ": the %s data %s", input->name, packed_position(input),
+                input_compression(input), how);
 }
 
 static bool unpack_gzip(struct input *input, struct error *error) {

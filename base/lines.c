@@ -13,7 +13,7 @@ enum { SNIFF_BYTES = 256, IDLE_LINE_LIMIT = 2000000 };
 struct lines {
     struct input *input;
     size_t number, idle; /* the latter counts blank lines and comments in a row */
-    size_t unit; /* bytes in a code unit; 0 until the encoding is known */
+    size_t unit;         /* bytes in a code unit; 0 until the encoding is known */
     bool big_endian, after_return;
     struct buffer raw, converted;
 };
@@ -120,7 +120,8 @@ static bool is_worth_reading_on(struct lines *lines, const char *line, struct er
     bool idle = !*line || *line == '#' || *line == ';' || (*line == '/' && line[1] == '/');
     lines->idle = idle ? lines->idle + 1 : 0;
     if (lines->idle > IDLE_LINE_LIMIT)
-        return lines_fail(lines, error, "more than the limit of %d blank lines and comments in a row",
+        return lines_fail(lines, error,
+                          "more than the limit of %d blank lines and comments in a row",
                           IDLE_LINE_LIMIT);
     return !input_is_inflated(lines->input) ||
            lines_fail(lines, error,

@@ -32,7 +32,7 @@ struct machine {
 };
 
 /* Runs a core, and feeds it, for as long as it may go on. */
-void drive_core(struct machine *machine, uint32_t core);
+void drive_core(struct machine *machine, uint32_t index);
 
 static inline void stop_machine(struct machine *machine, enum machine_stop stop, uint64_t cycle) {
     machine->progress.stopped = true;

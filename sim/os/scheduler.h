@@ -62,7 +62,7 @@ void scheduler_free(struct scheduler *scheduler);
 void scheduler_start(struct scheduler *scheduler, uint64_t cycle);
 uint32_t scheduler_add_thread(struct scheduler *scheduler, uint32_t process);
 /* The thread, which is new or blocked, becomes ready one wake latency after `cycle`. */
-void scheduler_wake(struct scheduler *scheduler, uint32_t thread, uint64_t cycle);
+void scheduler_wake(struct scheduler *scheduler, uint32_t index, uint64_t cycle);
 /* Takes an EVENT_READY or EVENT_TIMEOUT. */
 void scheduler_handle(struct scheduler *scheduler, const struct event *event);
 void scheduler_end_thread(struct scheduler *scheduler, uint32_t thread);

@@ -23,7 +23,8 @@ struct basis basis_create(const struct marginal *marginals, size_t inputs, size_
         for (size_t rest = 0, earlier = basis.count; rest < earlier; rest++) {
             const struct term old = basis.terms[rest];
             size_t most = term_input_count(&old) < 2 ? pair_degree : degree;
-            for (uint64_t n = 1; n <= basis.polynomials[input].degree && old.degree + n <= most; n++)
+            for (uint64_t n = 1; n <= basis.polynomials[input].degree && old.degree + n <= most;
+                 n++)
                 add_term(&basis, (struct term){old.degrees | n << input * DEGREE_BITS,
                                                old.degree + n, input, rest});
         }

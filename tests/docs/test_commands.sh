@@ -6,6 +6,7 @@
 # A block fenced as `sh` is run, and must succeed. Lines in it that install, build or test are left
 # out. A line `<!-- check: COMMAND -->` is run too, with the functions below; they read the output
 # of the last block.
+# shellcheck disable=SC2317 # the pages call the functions
 set -uo pipefail
 root=$(realpath "$(dirname "$0")/../..")
 build=$(realpath "$1")

@@ -35,9 +35,9 @@ static double term_value(const void *seed, const char *term) {
     struct happening happening = {0};
     for (int i = 0; i < HAPPENINGS; i++) {
         uint64_t bits = random_next(&random);
-        happening = (struct happening){happening.cycle + bits % 8, bits >> 8 & 1, bits >> 16 & 1,
-                                       (int)random_below(&random, NO_KIND),
-                                       bits >> 24 & 1, bits >> 32 & 1};
+        happening =
+            (struct happening){happening.cycle + bits % 8,          bits >> 8 & 1,  bits >> 16 & 1,
+                               (int)random_below(&random, NO_KIND), bits >> 24 & 1, bits >> 32 & 1};
         monitor_see(monitor, &happening);
     }
     double value = monitor_finish(monitor, happening.cycle + 1, 3);
@@ -51,7 +51,8 @@ static void read_property(const char *text) {
     if (!property) return;
     struct property_tally tally = {0};
     struct statistics_options options = {.confidence = 0.95, .proportion = 0.5};
-    for (uint64_t seed = 0; seed < RUNS; seed++) property_add_run(property, &tally, term_value, &seed);
+    for (uint64_t seed = 0; seed < RUNS; seed++)
+        property_add_run(property, &tally, term_value, &seed);
     json_decref(property_to_json(property, &tally, "group", &options, false));
     property_destroy(property);
 }

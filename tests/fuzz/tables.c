@@ -28,8 +28,9 @@ static void make_page(struct cursor input) {
 }
 
 void fuzz_tables(struct cursor input) {
-    char *options[] = {"--margin=1", "--json", "--wide",          "--paired",  "--metric=cycles",
-                       "--suite",    "--list", "--decimal=comma", "--header=no", "--html=page.html"};
+    char *options[] = {"--margin=1",      "--json",          "--wide", "--paired",
+                       "--metric=cycles", "--suite",         "--list", "--decimal=comma",
+                       "--header=no",     "--html=page.html"};
     if (take_choice(&input, 2)) {
         make_page(input);
         return;

@@ -106,7 +106,8 @@ static bool read_controller(struct device_reading *reading, struct error *error)
     }
     /* It counts the accesses after the first. */
     if (device_entry(reading, "TOTAL_ROW_ACCESSES") &&
-        !device_derive(reading, "TOTAL_ROW_ACCESSES", "row_use_limit", (double)dram->row_use_limit + 1, error))
+        !device_derive(reading, "TOTAL_ROW_ACCESSES", "row_use_limit",
+                       (double)dram->row_use_limit + 1, error))
         return false;
     /* A request takes two places in its command queue: an activate, and a read or write. */
     if (device_entry(reading, "CMD_QUEUE_DEPTH")) dram->bank_queue = (dram->bank_queue + 1) / 2;

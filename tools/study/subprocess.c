@@ -59,8 +59,9 @@ static bool await(pid_t child, struct pollfd pipes[2], struct subprocess *proces
     double deadline = seconds_now() + process->timeout_seconds;
     for (;;) {
         bool closed = pipes[0].fd < 0 && pipes[1].fd < 0;
-        if (waitpid(child, status, closed && !process->timeout_seconds ? 0 : WNOHANG) != 0) break;
-        if (process->timeout_seconds && seconds_now() > deadline) {
+        if (waitpid(child, status, closed && process->timeout_seconds == 0 ? 0 : WNOHANG) != 0)
+            break;
+        if (process->timeout_seconds > 0 && seconds_now() > deadline) {
             kill(child, SIGKILL);
             waitpid(child, status, 0);
             return false;

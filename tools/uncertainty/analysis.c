@@ -13,12 +13,13 @@ static bool choose_kind(struct analysis *analysis, const struct arguments *argum
     if (workload + !!settings->formulas.count + !!settings->points + !!settings->results != 1)
         return fail(error, "name one model: a workload, a memory trace, --formula, or an outside "
                            "simulator with --points and later --results");
-    analysis->kind = workload ? MODEL_MACHINE
+    analysis->kind = workload                   ? MODEL_MACHINE
                      : settings->formulas.count ? MODEL_FORMULA
                                                 : MODEL_OUTSIDE;
     bool one_file = arguments->operands.count == 1 && !arguments->program.count;
     if (settings->dram && !one_file) return fail(error, "--dram takes one memory trace");
-    if (settings->dram || (one_file && looks_like_memory_trace(analysis, *arguments->operands.at))) {
+    if (settings->dram ||
+        (one_file && looks_like_memory_trace(analysis, *arguments->operands.at))) {
         analysis->kind = MODEL_DRAM;
         analysis->trace = *arguments->operands.at;
     }
@@ -116,11 +117,10 @@ static json_t *parameters_to_json(const struct analysis *analysis) {
         const struct marginal *marginal = &analysis->marginals[i];
         struct polynomials first = polynomials_of(marginal, 1);
         json_array_append_new(
-            parameters,
-            json_pack("{so so sb so so}", "name", json_text(analysis->inputs[i].name),
-                      "distribution", json_text(analysis->inputs[i].distribution), "discrete",
-                      marginal_value_count(marginal) > 0, "mean", json_figure(first.mean), "sd",
-                      json_figure(first.sd)));
+            parameters, json_pack("{so so sb so so}", "name", json_text(analysis->inputs[i].name),
+                                  "distribution", json_text(analysis->inputs[i].distribution),
+                                  "discrete", marginal_value_count(marginal) > 0, "mean",
+                                  json_figure(first.mean), "sd", json_figure(first.sd)));
     }
     return parameters;
 }

@@ -52,7 +52,8 @@ static void draw_outputs(const struct analysis *analysis, struct response *respo
     const struct basis *basis = &analysis->projection.basis;
     size_t inputs = analysis->input_count;
     gsl_rng *generator = generator_create(analysis->settings->replication.seed, DRAW_STREAM);
-    double variables[INPUT_LIMIT + OUTPUT_LIMIT], *terms = allocate(basis->count + 1, sizeof *terms);
+    double variables[INPUT_LIMIT + OUTPUT_LIMIT],
+        *terms = allocate(basis->count + 1, sizeof *terms);
     for (size_t i = 0; i < draw_count(analysis); i++) {
         if (analysis->rule.count) {
             draw_point(analysis, generator, variables);
@@ -89,9 +90,10 @@ static json_t *histogram_to_json(const double *sorted, size_t count) {
     for (int bin = 1; at < end; bin++) {
         size_t first = at;
         while (at < end && (sorted[at] <= low + bin * width || bin == HISTOGRAM_BINS)) at++;
-        json_array_append_new(bins, json_pack("{so so sf}", "low", json_figure(low + (bin - 1) * width),
-                                              "high", json_figure(low + bin * width), "share",
-                                              (double)(at - first) / (double)count));
+        json_array_append_new(bins,
+                              json_pack("{so so sf}", "low", json_figure(low + (bin - 1) * width),
+                                        "high", json_figure(low + bin * width), "share",
+                                        (double)(at - first) / (double)count));
     }
     return bins;
 }
@@ -154,16 +156,16 @@ static json_t *output_to_json(const struct analysis *analysis, struct response *
                          "than the mean are rough. Raise --runs, or measure for longer.",
                          name);
     struct interval_label label = {"the mean", "Student's t", CONFIDENCE, count};
-    return json_pack(
-        "{so so so so so so so so so so}", "name", json_text(name), "unit",
-        json_text(unit_of(analysis, name)), "mean",
-        json_figure(chaos ? surrogate->mean : drawn.mean), "sd", json_figure(sd), "seed_sd",
-        json_figure(sqrt(response->seed_variance)), "mean_interval",
-        chaos ? json_null() : interval_to_json(drawn.mean, t_interval(drawn, CONFIDENCE), label),
-        "quantiles", quantiles_to_json(response->draws, count), "histogram",
-        histogram_to_json(response->draws, count), "sobol",
-        chaos ? sobol_to_json(analysis, surrogate) : json_null(), "fit",
-        chaos ? fit_to_json(analysis, response, name) : json_null());
+    return json_pack("{so so so so so so so so so so}", "name", json_text(name), "unit",
+                     json_text(unit_of(analysis, name)), "mean",
+                     json_figure(chaos ? surrogate->mean : drawn.mean), "sd", json_figure(sd),
+                     "seed_sd", json_figure(sqrt(response->seed_variance)), "mean_interval",
+                     chaos ? json_null()
+                           : interval_to_json(drawn.mean, t_interval(drawn, CONFIDENCE), label),
+                     "quantiles", quantiles_to_json(response->draws, count), "histogram",
+                     histogram_to_json(response->draws, count), "sobol",
+                     chaos ? sobol_to_json(analysis, surrogate) : json_null(), "fit",
+                     chaos ? fit_to_json(analysis, response, name) : json_null());
 }
 
 static json_t *points_to_json(const struct analysis *analysis, const struct response *responses) {
@@ -174,10 +176,10 @@ static json_t *points_to_json(const struct analysis *analysis, const struct resp
             json_array_append_new(at, json_figure(point_at(analysis, i)[k]));
         for (size_t k = 0; k < analysis->outputs.count; k++)
             json_array_append_new(outputs, json_figure(responses[k].means[i]));
-        json_array_append_new(
-            points, json_pack("{ss sf so so}", "role", point_role(analysis, i), "weight",
-                              i < analysis->rule.count ? analysis->rule.weights[i] : 0,
-                              "parameters", at, "outputs", outputs));
+        json_array_append_new(points,
+                              json_pack("{ss sf so so}", "role", point_role(analysis, i), "weight",
+                                        i < analysis->rule.count ? analysis->rule.weights[i] : 0,
+                                        "parameters", at, "outputs", outputs));
     }
     return points;
 }

@@ -40,15 +40,16 @@ bool load_memory_trace(struct analysis *analysis, struct error *error) {
     if (analysis->settings->runner.out && !is_regular_file(analysis->trace))
         return fail(error, "%s: --out needs the trace in a regular file", analysis->trace);
     struct request_trace trace;
-    bool found = true, read = request_trace_open(&trace, analysis->trace,
-                                                 &analysis->settings->requests,
-                                                 &analysis->config.dram, error);
+    bool found = true,
+         read = request_trace_open(&trace, analysis->trace, &analysis->settings->requests,
+                                   &analysis->config.dram, error);
     for (size_t room = 0; read && found; analysis->request_count += found) {
         RESERVE(analysis->requests, room, analysis->request_count + 1);
-        read = request_trace_next(&trace, &analysis->requests[analysis->request_count], &found,
-                                  error) &&
-               (trace.count <= REQUEST_LIMIT ||
-                lines_fail(trace.lines, error, "more than the limit of %d requests", REQUEST_LIMIT));
+        read =
+            request_trace_next(&trace, &analysis->requests[analysis->request_count], &found,
+                               error) &&
+            (trace.count <= REQUEST_LIMIT ||
+             lines_fail(trace.lines, error, "more than the limit of %d requests", REQUEST_LIMIT));
     }
     request_trace_close(&trace);
     return read;
@@ -85,8 +86,9 @@ static json_t *describe_job(const void *context) {
     const struct job *job = context;
     json_t *point = json_array();
     for (size_t i = 0; i < job->analysis->input_count; i++)
-        json_array_append_new(point, json_pack("[oo]", json_text(job->analysis->inputs[i].name),
-                                               json_figure(point_at(job->analysis, job->point)[i])));
+        json_array_append_new(point,
+                              json_pack("[oo]", json_text(job->analysis->inputs[i].name),
+                                        json_figure(point_at(job->analysis, job->point)[i])));
     return json_pack("{so so}", "model", json_deep_copy(job->model), "point", point);
 }
 
@@ -96,8 +98,8 @@ static json_t *describe_model(const struct analysis *analysis) {
     /* A trace of coordinates got its addresses from the configuration without the point. */
     return json_pack("{so ss sf so}", "memory_trace",
                      settings->runner.out ? file_fingerprint(analysis->trace) : json_null(),
-                     "format", request_format_name(settings->requests.format),
-                     "cpu_rate", settings->requests.instructions_per_cycle, "read_with",
+                     "format", request_format_name(settings->requests.format), "cpu_rate",
+                     settings->requests.instructions_per_cycle, "read_with",
                      config_to_json(&analysis->config));
 }
 
@@ -125,7 +127,8 @@ static bool accept(void *jobs, size_t index, const struct run_record *record, st
 
 static uint64_t replicates(const struct analysis *analysis) {
     bool noisy = false;
-    for (size_t i = 0; analysis->kind == MODEL_MACHINE && !noisy && i < analysis->point_count; i++) {
+    for (size_t i = 0; analysis->kind == MODEL_MACHINE && !noisy && i < analysis->point_count;
+         i++) {
         struct config config;
         struct error already_checked;
         config_at(analysis, point_at(analysis, i), &config, &already_checked);

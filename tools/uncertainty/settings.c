@@ -45,7 +45,8 @@ static const struct option_group model_group = {
     "Other models",
     (const struct option_row[]){
         {"dram", OPTION_FLAG, AT(dram), NULL,
-         .help = "WORKLOAD is a memory trace for the DRAM alone, even if it does not look like one"},
+         .help =
+             "WORKLOAD is a memory trace for the DRAM alone, even if it does not look like one"},
         {"points", OPTION_TEXT, AT(points), "FILE",
          .help = "write the points as CSV for an outside simulator, and stop"},
         {"results", OPTION_TEXT, AT(results), "FILE", .help = "read its results at those points"},

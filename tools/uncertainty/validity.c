@@ -55,8 +55,9 @@ static bool keep_in_range(const struct parameter *parameter, struct marginal *ma
 
 static double middle_of(const struct marginal *marginal) {
     double mean = polynomials_of(marginal, 1).mean;
-    return marginal_value_count(marginal) ? marginal_value(marginal, marginal_nearest(marginal, mean))
-                                          : mean;
+    return marginal_value_count(marginal)
+               ? marginal_value(marginal, marginal_nearest(marginal, mean))
+               : mean;
 }
 
 /* However seldom they are drawn, the values of a list or a lattice are all meant. */
@@ -65,7 +66,8 @@ static bool try_values(const struct analysis *analysis, size_t input, struct err
     size_t count = marginal->kind == MARGINAL_BINOMIAL ? 0 : marginal_value_count(marginal);
     double point[INPUT_LIMIT];
     struct config config;
-    for (size_t i = 0; i < analysis->input_count; i++) point[i] = middle_of(&analysis->marginals[i]);
+    for (size_t i = 0; i < analysis->input_count; i++)
+        point[i] = middle_of(&analysis->marginals[i]);
     for (size_t i = 0; i < count && i < VALUES_TRIED; i++) {
         point[input] = marginal_value(marginal, i % 2 ? count - 1 - i / 2 : i / 2);
         if (!config_at(analysis, point, &config, error)) return false;

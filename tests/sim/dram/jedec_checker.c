@@ -86,7 +86,8 @@ static long claim_data_bus(struct check *check, bool read) {
     long start = check->at.cycle + SHEET(AL) + (read ? SHEET(CL) : SHEET(CWL));
     long end = start + SHEET(BL) / 2;
     require(check, start >= channel->burst_end, "two bursts overlap");
-    require(check, channel->burst_rank == check->at.rank || start >= channel->burst_end + SHEET(tRTRS),
+    require(check,
+            channel->burst_rank == check->at.rank || start >= channel->burst_end + SHEET(tRTRS),
             "tRTRS");
     require(check, read || start >= check->rank->turn_round, "read to write");
     if (read) check->rank->turn_round = end + 2;
@@ -154,7 +155,8 @@ static void check_command(struct check *check) {
     check->channel->command = at->cycle;
     for (long i = 0; i < SHEET(ranks); i++)
         require(check,
-                at->cycle / SHEET(tREFI) - check->channel->ranks[i].refreshes <= POSTPONED_REFRESHES,
+                at->cycle / SHEET(tREFI) - check->channel->ranks[i].refreshes <=
+                    POSTPONED_REFRESHES,
                 "tREFI");
     require(check, check->rank->asleep == is(check, "PDX"), "the wrong power state");
     if (is(check, "PDE") || is(check, "PDX")) {

@@ -39,7 +39,8 @@ static const struct example examples[] = {
      "100" SMALL_L2,
      "cpi speedups error units"},
     {"uncertainty",
-     "uncertainty sweep.txt --param 'l2.latency ~ uniform(8, 32)' --param 'core.rob ~ uniform(16, "
+     "uncertainty sweep.txt --param 'l2.latency ~ discrete_uniform(8, 32)' --param 'core.rob ~ "
+     "discrete_uniform(16, "
      "128)' --instructions 2000" SMALL_L2,
      "distribution sobol"},
     {"dram", "dram requests.trace", "latency energy"},

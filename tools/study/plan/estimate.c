@@ -121,8 +121,8 @@ static bool estimate_workload(const struct study *study, const struct store *sto
         const struct run_case *of = &study->cases[workload->first_cell + i];
         uint64_t missing = count_missing(store, of);
         if (missing && of->workload &&
-            !(effort->missing ? window_check(&of->window, of->workload, error)
-                              : take_probe(of, &probe, error)))
+            !(effort->missing > 0 ? window_check(&of->window, of->workload, error)
+                                  : take_probe(of, &probe, error)))
             return fail_at(error, "%s", of->place);
         effort->runs += (double)of->runs;
         effort->missing += (double)missing;

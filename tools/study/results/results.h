@@ -49,7 +49,7 @@ struct comparison results_suite_comparison(const struct results *results);
 /* The study's description, with a comparison for each workload and one for the suite. */
 json_t *results_to_json(const struct results *results);
 /* The analysis of a workload's starting points; null if it has only one. */
-json_t *starts_to_json(const struct results *results, size_t workload);
+json_t *starts_to_json(const struct results *results, size_t index);
 
 void study_print_heading(FILE *stream, const json_t *document);
 void study_print_summary(FILE *stream, const json_t *document);
