@@ -3,8 +3,9 @@
 
 #define HEAP "heap --threads 1 --size 121 "
 
+/* With DRAM, one refresh in a unit would outweigh the difference between the ways of warming. */
 static double sampled_cpi(const char *options) {
-    return number_at(shell_json("varisim sample " HEAP
+    return number_at(shell_json("varisim sample " HEAP "--set memory.model=fixed "
                                 "--instructions 1300K --units 30 --warm-distance 10K --json %s",
                                 options),
                      "estimates/0/cpi/value");
@@ -12,7 +13,7 @@ static double sampled_cpi(const char *options) {
 
 START_TEST(warming_the_l2_is_near_full_warming) {
     double full = sampled_cpi("--warming full");
-    ck_assert_double_eq_tol(sampled_cpi("--warming l2"), full, 0.06 * full);
+    ck_assert_double_eq_tol(sampled_cpi("--warming l2"), full, 0.02 * full);
     ck_assert_double_gt(sampled_cpi("--warming bounded"), 1.1 * full);
 }
 
