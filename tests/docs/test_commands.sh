@@ -37,6 +37,11 @@ says() {
     grep -Eq -- "$1" output
 }
 
+# shows: each line of the page's `text` blocks, but for "...", is a line of the output.
+shows() {
+    ! awk '/^```/ { within = $0 == "```text"; next } within && $0 != "..."' "$page" | grep -vxFf output
+}
+
 # figure PAGE NAME FILE: docs/figures/FILE.svg is the page's figure of that name.
 figure() {
     sed -n "/^<figure id=\"$2\"/{n;s/^<div class=\"wide\">//p}" "$1" >figure.svg
@@ -74,10 +79,9 @@ run_page() {
 
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
-[ $# -gt 0 ] || set -- "$root"/README.m[d] "$root"/docs/lessons/[0-9]*.md
+[ $# -gt 0 ] || set -- "$root"/README.md "$root"/docs/lessons/[0-9]*.md
 status=0
 for page; do
-    [ -e "$page" ] || continue
     page=$(realpath "$page")
     (
         cd "$(mktemp -d -p "$scratch")" && mkdir build && ln -s "$build/varisim" build/ &&

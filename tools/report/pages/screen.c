@@ -11,14 +11,21 @@ static size_t factor_colour(const json_t *factor) {
     return json_is_true(json_object_get(factor, "dummy")) ? GREY : 0;
 }
 
+static const char *real_factors(struct page *page, const json_t *factors) {
+    double count = 0;
+    for (size_t i = 0; i < json_array_size(factors); i++)
+        count += !json_is_true(json_object_get(json_array_get(factors, i), "dummy"));
+    return counted(page, count, "factor");
+}
+
 static const char *conclusion(struct page *page, const json_t *document) {
     const json_t *factors = json_object_get(document, "factors");
     const char *metric = json_get_text(document, "metric"), *names = "";
-    size_t count = json_array_size(factors), named = count > NAMED_FACTORS ? NAMED_FACTORS : 1;
+    size_t named = json_array_size(factors) > NAMED_FACTORS ? NAMED_FACTORS : 1;
     if (isnan(json_get_figure(json_array_get(factors, 0), "rank_sum")))
         return page_text(page,
                          "This design tries %s in %zu configurations, and has no results yet.",
-                         counted(page, (double)count, "factor"),
+                         real_factors(page, factors),
                          json_array_size(json_object_get(document, "configurations")));
     for (size_t i = 0; i < named; i++)
         names = page_text(page, "%s%s%s", names,
@@ -26,9 +33,8 @@ static const char *conclusion(struct page *page, const json_t *document) {
                           : i + 1 < named ? ", "
                                           : " and ",
                           json_get_text(json_array_get(factors, i), "name"));
-    return page_text(page, "Of %s, %s %s the greatest effect%s%s.",
-                     counted(page, (double)count, "factor"), names, named > 1 ? "have" : "has",
-                     *metric ? " on " : "", metric);
+    return page_text(page, "Of %s, %s %s the greatest effect%s%s.", real_factors(page, factors),
+                     names, named > 1 ? "have" : "has", *metric ? " on " : "", metric);
 }
 
 static void show_rank_sums(struct page *page, const json_t *factors) {
