@@ -221,8 +221,9 @@ char *dataset_place(const struct dataset *dataset, struct origin origin) {
 static bool account_for_absent(struct dataset *dataset, struct error *error) {
     struct listing places = {.most = PLACES_SHOWN};
     size_t total = 0;
-    for (const struct bin *bin = dataset->bins; bin < dataset->bins + dataset->names.names.count;
-         total += bin++->count) {
+    for (size_t group = 0; group < dataset->names.names.count; group++) {
+        const struct bin *bin = &dataset->bins[group];
+        total += bin->count;
         for (size_t i = 0; i < bin->count; i++) {
             if (!isnan(bin->values[i])) continue;
             char *place = dataset_place(dataset, bin->origins[i]);

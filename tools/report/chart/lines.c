@@ -55,7 +55,8 @@ static void draw_path(const struct plot *plot, const struct curve *curve) {
     buffer_print(svg, "<path %s stroke-linejoin=\"round\" d=\"",
                  (filled ? fill_at : stroke_at)(curve->colour).text);
     if (joined) put_point(plot, 'M', curve->points->x, 0);
-    for (const struct point *point = curve->points; point < curve->points + curve->count; point++) {
+    for (size_t i = 0; i < curve->count; i++) {
+        const struct point *point = &curve->points[i];
         if (!isfinite(point->y))
             joined = false;
         else if (joined && steps)
@@ -72,7 +73,8 @@ static void draw_curve(const struct plot *plot, const struct curve *curve) {
     enum curve_style style = plot->chart->style;
     if (style != CURVE_POINTS) draw_path(plot, curve);
     if (style != CURVE_POINTS && style != CURVE_MARKED && curve->count > 1) return;
-    for (const struct point *point = curve->points; point < curve->points + curve->count; point++) {
+    for (size_t i = 0; i < curve->count; i++) {
+        const struct point *point = &curve->points[i];
         if (!isfinite(point->y)) continue;
         char tip[64];
         snprintf(tip, sizeof tip, "%.8g, %.6g", point->x, point->y);
@@ -97,10 +99,10 @@ static void draw_legend(struct canvas *canvas, const struct curve_chart *chart) 
 }
 
 static void find_ranges(const struct curve_chart *chart, struct interval *x, struct interval *y) {
-    for (const struct curve *curve = chart->curves; curve < chart->curves + curves_drawn(chart);
-         curve++)
-        for (const struct point *point = curve->points; point < curve->points + curve->count;
-             point++) {
+    for (size_t c = 0; c < curves_drawn(chart); c++) {
+        const struct curve *curve = &chart->curves[c];
+        for (size_t i = 0; i < curve->count; i++) {
+            const struct point *point = &curve->points[i];
             range_include(x, point->x);
             range_include(y, point->y);
             for (int band = 0; band < 2 && chart->band_names[band]; band++) {
@@ -108,6 +110,7 @@ static void find_ranges(const struct curve_chart *chart, struct interval *x, str
                 range_include(y, point->bands[band].high);
             }
         }
+    }
     if (chart->from_zero) range_include(y, 0);
     if (chart->x_rule.label) range_include(x, chart->x_rule.at);
     if (chart->y_rule.label) range_include(y, chart->y_rule.at);
@@ -177,10 +180,10 @@ static json_t *tabulate(const void *description) {
         free(high);
         free(low);
     }
-    for (const struct curve *curve = chart->curves; curve < chart->curves + curves_drawn(chart);
-         curve++)
-        for (const struct point *point = curve->points; point < curve->points + curve->count;
-             point++) {
+    for (size_t c = 0; c < curves_drawn(chart); c++) {
+        const struct curve *curve = &chart->curves[c];
+        for (size_t i = 0; i < curve->count; i++) {
+            const struct point *point = &curve->points[i];
             if (point->name)
                 grid_add(grid, "ttn", curve->name, point->name, point->y);
             else
@@ -188,6 +191,7 @@ static json_t *tabulate(const void *description) {
             for (int band = 0; band < 2 && chart->band_names[band]; band++)
                 grid_extend(grid, "nn", point->bands[band].low, point->bands[band].high);
         }
+    }
     return grid;
 }
 
