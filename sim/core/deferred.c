@@ -54,7 +54,7 @@ static bool ask_l1(struct core *core, size_t id, bool repeated) {
                             uop->kind != UOP_LOAD, repeated};
     int result = ACCESS_HIT;
     if (!repeated && !access.write && store_can_forward(window, uop) &&
-        l1_guess(core->l1d, access.line, false) == NO_SLOT)
+        tags_find(&core->l1d->tags, access.line) == NO_SLOT)
         core->counts[COUNT_FORWARDED_LOADS]++;
     else
         result =
