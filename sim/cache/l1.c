@@ -64,6 +64,8 @@ HOT_INLINE void send_messages(struct hierarchy *hierarchy, const struct l1 *l1,
         message.message = rule->to_l2;
         message.node = NODE_L2;
         message.origin = FROM_L2;
+        uint32_t first_way = tags_expect(&hierarchy->l2.tags, cause->line);
+        __builtin_prefetch(&hierarchy->l2.entries[first_way]); /* sets fill from their first way */
         if (!carries_data(rule->to_l2)) message.value = cause->value;
         send_message(hierarchy, port, message, cycle);
     }

@@ -50,11 +50,6 @@ void tags_free(struct tags *tags) {
     free(tags->hints);
 }
 
-static uint32_t first_slot(const struct tags *tags, uint64_t key) {
-    uint32_t sets = tags->sets;
-    return (uint32_t)(sets & (sets - 1) ? key % sets : key & (sets - 1)) * tags->ways;
-}
-
 static struct ranked_set ranked_set(struct tags *tags, uint32_t first) {
     return (struct ranked_set){tags->ranks + first, tags->ways, &tags->clock};
 }
@@ -65,7 +60,7 @@ static uint8_t print_of(uint64_t key) {
 
 /* Lanes past the end of the set do no harm: no other set holds this key. */
 uint32_t tags_search(const struct tags *tags, uint64_t key) {
-    uint32_t slot = first_slot(tags, key), end = slot + tags->ways;
+    uint32_t slot = tags_first_slot(tags, key), end = slot + tags->ways;
     do {
         uint32_t lanes = matching_lanes(tags->prints + slot, print_of(key));
         for (; lanes; lanes &= lanes - 1)
@@ -76,7 +71,7 @@ uint32_t tags_search(const struct tags *tags, uint64_t key) {
 }
 
 uint32_t tags_victim(struct tags *tags, uint64_t key) {
-    uint32_t first = first_slot(tags, key), end = first + tags->ways;
+    uint32_t first = tags_first_slot(tags, key), end = first + tags->ways;
     for (uint32_t slot = first; slot < end; slot += LANES) {
         uint32_t lanes = matching_lanes(tags->prints + slot, 0);
         if (lanes && slot + lowest_bit(lanes) < end) return slot + lowest_bit(lanes);

@@ -36,6 +36,21 @@ static inline size_t tags_size(const struct tags *tags) {
     return (size_t)tags->sets * tags->ways;
 }
 
+static inline uint32_t tags_first_slot(const struct tags *tags, uint64_t key) {
+    uint32_t sets = tags->sets;
+    return (uint32_t)(sets & (sets - 1) ? key % sets : key & (sets - 1)) * tags->ways;
+}
+
+/* Has the host fetch the key's set into its own cache, ahead of a search. Returns its first slot.
+ */
+HOT_INLINE uint32_t tags_expect(const struct tags *tags, uint64_t key) {
+    uint32_t first = tags_first_slot(tags, key);
+    __builtin_prefetch(tags->prints + first);
+    __builtin_prefetch(tags->words + first);
+    __builtin_prefetch(tags->ranks + first);
+    return first;
+}
+
 static inline unsigned tags_state(const struct tags *tags, uint32_t slot) {
     return tags->words[slot] & TAG_STATE_MOST;
 }
