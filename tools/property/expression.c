@@ -20,9 +20,15 @@ const char *expression_name(const struct expression *expression, size_t index) {
 }
 
 bool expression_is_condition(const struct expression *expression) {
-    const struct expression_node *node = &expression->nodes[expression->node_count - 1];
-    while (node->operation == OPERATION_CHOOSE) node = &expression->nodes[node->operands[1]];
-    return node->operation >= OPERATION_LESS;
+    bool conditions[EXPRESSION_NODE_LIMIT], condition = false;
+    for (size_t i = 0; i < expression->node_count; i++) {
+        const struct expression_node *node = &expression->nodes[i];
+        condition = node->operation == OPERATION_CHOOSE
+                        ? conditions[node->operands[1]] && conditions[node->operands[2]]
+                        : node->operation >= OPERATION_LESS;
+        conditions[i] = condition;
+    }
+    return condition;
 }
 
 static double apply(const struct expression_node *node, double a, double b) {
