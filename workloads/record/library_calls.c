@@ -15,6 +15,7 @@ enum role {
     SETS_UP_BARRIER,
     MEETS_AT_BARRIER,
     JOINS,
+    CONTENDS,
 };
 
 static const struct library_function {
@@ -52,6 +53,9 @@ static const struct library_function {
     {"pthread_barrier_wait", MEETS_AT_BARRIER},
     {"pthread_join", JOINS},
     {"__pthread_join", JOINS},
+    /* glibc's own locks, as in malloc, are inlined and show only when contended. Waiting for the
+     * thread that happened to hold one would fix an order that the program does not have. */
+    {"__lll_lock_wait_private", CONTENDS},
 };
 
 void calls_watch(struct recorder *recorder) {
@@ -179,9 +183,10 @@ static void succeed(struct recorder *recorder, struct recorded_thread *thread) {
 static void leave(struct recorder *recorder, struct recorded_thread *thread) {
     struct library_call *call = &thread->call;
     enum role role = call->function->role;
-    if (!(uint32_t)program_register(recorder->program, thread->number, RISCV_A0))
+    if (role != CONTENDS &&
+        !(uint32_t)program_register(recorder->program, thread->number, RISCV_A0))
         succeed(recorder, thread);
-    else if (role != MEETS_AT_BARRIER) /* it timed out, or only tried */
+    else if (role != MEETS_AT_BARRIER) /* it timed out, only tried, or contended */
         note_sleep(recorder, thread, call->blocked_ns);
     if (role == AWAITS_CONDITION) note_lock(recorder, thread, EVENT_LOCK, call->arguments[1]);
     thread->awaited = 0;

@@ -29,7 +29,7 @@ START_TEST(each_wait_is_kept_and_its_spinning_is_not) {
         {"spinlock", "locks"},  {"condition", "waits"}, {"barrier", "barriers"},
         {"semaphore", "waits"}, {"flag", "waits"},      {"yield", "waits"},
         {"exchange", "waits"},  {"futex", "waits"},     {"sleep", "sleeps"},
-        {"create", "waits"},    {"join", "signals"}};
+        {"create", "waits"},    {"join", "signals"},    {"stream", "sleeps"}};
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         json_t *trace = record("", cases[i][0]), *second = json_at(trace, "by_thread/1");
         ck_assert_msg(number_at(second, cases[i][1]) >= 1, "%s left no event", cases[i][0]);

@@ -7,6 +7,7 @@
 #include <sched.h>
 #include <semaphore.h>
 #include <stdatomic.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/syscall.h>
@@ -48,6 +49,7 @@ static void wait_for_first(void) {
     if (is("exchange"))
         while (atomic_exchange(&taken, 1)) continue;
     if (is("futex")) syscall(SYS_futex, &done, FUTEX_WAIT, 0, NULL);
+    if (is("stream")) flockfile(stdin);
     if (is("sleep")) usleep(60);
     if (is("condition")) {
         pthread_mutex_lock(&mutex);
@@ -68,6 +70,7 @@ static void release_second(void) {
     pthread_mutex_unlock(&mutex);
     pthread_rwlock_unlock(&rwlock);
     pthread_spin_unlock(&spinlock);
+    funlockfile(stdin);
     sem_post(&semaphore);
     pthread_cond_signal(&condition);
     syscall(SYS_futex, &done, FUTEX_WAKE, 1);
@@ -88,6 +91,7 @@ int main(int count, char **words) {
     }
     pthread_rwlock_wrlock(&rwlock);
     pthread_spin_lock(&spinlock);
+    flockfile(stdin);
     pthread_t thread;
     if (is("create")) work();
     pthread_create(&thread, NULL, second, NULL);
