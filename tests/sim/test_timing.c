@@ -47,7 +47,7 @@ START_TEST(a_full_rob_hides_only_what_it_holds) {
     assert_turn("core.rob=128", STREAM "compute 255", 127 + (256 - 128) / 4.0);
 }
 
-/* Dispatch to issue 1, the branch 1, the penalty, and 2 to read the L1I. */
+/* A cycle from dispatch to issue, one for the branch, the penalty, and two to read the L1I. */
 START_TEST(a_mispredicted_branch_costs_the_penalty) {
     const char *return_to_nowhere = "return target 0x9000";
     assert_turn("", return_to_nowhere, 1 + 1 + 10 + 2);
