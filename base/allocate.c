@@ -12,7 +12,21 @@ static void *checked(void *block) {
     _Exit(EXIT_RUN_FAILED);
 }
 
+/* A table starts on a cache line of the host, so that none of its sets straddles one more. A very
+ * large one does not: calloc leaves the pages that are never used untouched. */
+enum { HOST_LINE = 64, SMALLEST_TABLE = 1 << 10, LARGEST_TABLE = 1 << 22 };
+
+static void *table_or_null(size_t count, size_t size) {
+    size_t bytes = 0;
+    if (__builtin_mul_overflow(count, size, &bytes) || bytes < SMALLEST_TABLE ||
+        bytes > LARGEST_TABLE)
+        return NULL;
+    return aligned_alloc(HOST_LINE, (bytes + HOST_LINE - 1) / HOST_LINE * HOST_LINE);
+}
+
 void *allocate(size_t count, size_t size) {
+    void *table = table_or_null(count, size);
+    if (table) return memset(table, 0, count * size);
     return checked(calloc(count ? count : 1, size));
 }
 
@@ -34,7 +48,9 @@ void *reserve(void *block, size_t *room, size_t needed, size_t size) {
 }
 
 void *duplicate(const void *block, size_t count, size_t size) {
-    return block ? memcpy(reallocate(NULL, count, size), block, count * size) : NULL;
+    if (!block) return NULL;
+    void *table = table_or_null(count, size);
+    return memcpy(table ? table : reallocate(NULL, count, size), block, count * size);
 }
 
 char *copy_text(const char *text) {

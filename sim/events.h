@@ -31,7 +31,7 @@ struct event_list {
 
 struct far_event {
     uint64_t cycle, order;
-    struct event event;
+    uint32_t index;
 };
 
 enum { WHEEL_SIZE = 1024 };
@@ -52,20 +52,28 @@ void events_init(struct event_queue *queue);
 void events_unshare(struct event_queue *queue);
 void events_free(struct event_queue *queue);
 void events_grow_pool(struct event_queue *queue);
-void events_add_far(struct event_queue *queue, uint64_t cycle, struct event event);
 
 /* Takes the first event and moves the clock to it. The queue must not be empty. */
 struct event events_take(struct event_queue *queue);
 
-HOT_INLINE void list_append(struct event_queue *queue, struct event_list *list,
-                            struct event event) {
+/* Puts an event in the pool. The caller then gives its index to a list or to events_schedule. */
+HOT_INLINE uint32_t events_store(struct event_queue *queue, struct event event) {
     if (UNLIKELY(!queue->first_free)) events_grow_pool(queue);
     uint32_t index = queue->first_free;
     queue->first_free = queue->pool[index].next;
     event.next = 0;
     queue->pool[index] = event;
+    return index;
+}
+
+HOT_INLINE void list_link(struct event_queue *queue, struct event_list *list, uint32_t index) {
     *(list->head ? &queue->pool[list->tail].next : &list->head) = index;
     list->tail = index;
+}
+
+HOT_INLINE void list_append(struct event_queue *queue, struct event_list *list,
+                            struct event event) {
+    list_link(queue, list, events_store(queue, event));
 }
 
 HOT_INLINE struct event list_take(struct event_queue *queue, struct event_list *list) {
@@ -80,15 +88,21 @@ HOT_INLINE struct event list_take(struct event_queue *queue, struct event_list *
 /* Moves all of `rest` to the end of `list`. */
 void list_join(struct event_queue *queue, struct event_list *list, struct event_list rest);
 
+void events_schedule_far(struct event_queue *queue, uint64_t cycle, uint32_t index);
+
 /* `cycle` must not be in the past. */
-HOT_INLINE void events_add(struct event_queue *queue, uint64_t cycle, struct event event) {
+HOT_INLINE void events_schedule(struct event_queue *queue, uint64_t cycle, uint32_t index) {
     queue->next = earlier(queue->next, cycle);
     if (UNLIKELY(cycle - queue->now >= WHEEL_SIZE)) {
-        events_add_far(queue, cycle, event);
+        events_schedule_far(queue, cycle, index);
         return;
     }
-    unsigned slot = cycle % WHEEL_SIZE;
-    list_append(queue, &queue->wheel[slot], event);
+    size_t slot = cycle % WHEEL_SIZE;
+    list_link(queue, &queue->wheel[slot], index);
     queue->occupied[slot / 64] |= UINT64_C(1) << slot % 64;
     queue->occupied_words |= UINT64_C(1) << slot / 64;
+}
+
+HOT_INLINE void events_add(struct event_queue *queue, uint64_t cycle, struct event event) {
+    events_schedule(queue, cycle, events_store(queue, event));
 }

@@ -52,8 +52,9 @@ enum { NODE_MEMORY = 254, NODE_L2 = 255 };
 /* Where the time of a miss went, for the CPI stack. */
 enum origin { FROM_L2, FROM_PEER, FROM_MEMORY };
 
+/* Rules are aligned so that finding one takes no multiplication. */
 struct l1_rule {
-    bool defined;
+    _Alignas(8) bool defined;
     uint8_t next, to_l2, to_requester;
     bool hit;
 };
@@ -69,7 +70,7 @@ enum l2_action {
 };
 
 struct l2_rule {
-    bool defined;
+    _Alignas(8) bool defined;
     uint8_t next, to_requester, to_other_holders, actions;
 };
 

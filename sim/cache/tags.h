@@ -12,8 +12,10 @@ struct tags {
     uint64_t *words; /* key << 2 | state; state 0 is an empty slot */
     uint64_t *ranks;
     uint8_t *prints; /* a byte of each key's hash, or 0 if empty: a search compares 16 at once */
-    uint32_t *hints; /* where a key was last found: a guess that saves the host a search */
-    uint64_t hint_mask;
+    /* Where a key was last found: a guess that saves the host a search. It is cut to 16 bits to
+     * spare the host's cache, and so is mostly wrong in a larger array. */
+    uint16_t *hints;
+    uint64_t hint_mask, sets_reciprocal;
     uint32_t sets, ways;
     bool lru;
     uint64_t clock;
@@ -37,8 +39,9 @@ static inline size_t tags_size(const struct tags *tags) {
 }
 
 static inline uint32_t tags_first_slot(const struct tags *tags, uint64_t key) {
-    uint32_t sets = tags->sets;
-    return (uint32_t)(sets & (sets - 1) ? key % sets : key & (sets - 1)) * tags->ways;
+    /* key % sets without a division; the quotient is at most one too small. */
+    uint64_t set = key - (uint64_t)((__uint128_t)key * tags->sets_reciprocal >> 64) * tags->sets;
+    return (uint32_t)earlier(set, set - tags->sets) * tags->ways;
 }
 
 /* Has the host fetch the key's set into its own cache, ahead of a search. Returns its first slot.
@@ -77,7 +80,7 @@ HOT_INLINE uint32_t tags_find(struct tags *tags, uint64_t key) {
     uint32_t slot = tags_guess(tags, key);
     if (LIKELY(tags_holds(tags, slot, key, TAG_VALID))) return slot;
     slot = tags_search(tags, key);
-    if (slot != NO_SLOT) tags->hints[key & tags->hint_mask] = slot;
+    if (slot != NO_SLOT) tags->hints[key & tags->hint_mask] = (uint16_t)slot;
     return slot;
 }
 

@@ -27,7 +27,7 @@ enum core_status blocking_run(struct core *core) {
         const struct uop *uop = &core->batch[core->next_uop];
         /* An access that has waited goes at once, before its line can be taken away again. */
         if (core->dispatch_slot > horizon && !core->access_repeats) return CORE_AHEAD;
-        if (uop->pc >> core->line_shift != core->fetch_line && !fetch_quickly(core, uop->pc) &&
+        if (!in_fetch_line(core, uop->pc) && !fetch_quickly(core, uop->pc) &&
             !fetch_slowly(core, uop->pc))
             return CORE_STALLED;
         if (uop->kind >= UOP_BRANCH) {

@@ -39,28 +39,14 @@ void branch_unit_free(struct branch_unit *unit) {
     free(unit->return_stack);
 }
 
-/* Spreads branches over the tables whether instructions are aligned to 1, 2 or 4 bytes. */
-static uint64_t site_of(uint64_t pc) {
-    return pc ^ pc >> 2;
-}
-
-static bool target_is_wrong(uint64_t *known, uint64_t target) {
-    bool wrong = *known != target;
-    *known = target;
-    return wrong;
-}
-
-HOT_INLINE bool btb_is_wrong(struct branch_unit *unit, const struct uop *branch) {
+bool btb_search_is_wrong(struct branch_unit *unit, const struct uop *branch) {
     uint64_t site = site_of(branch->pc);
     uint32_t slot = tags_find(&unit->btb, site);
-    if (UNLIKELY(slot == NO_SLOT)) {
-        slot = tags_victim(&unit->btb, site);
-        tags_insert(&unit->btb, slot, site, TAG_VALID);
-        unit->btb_targets[slot] = branch->address;
-        return true;
-    }
-    tags_touch_lru(&unit->btb, slot);
-    return target_is_wrong(&unit->btb_targets[slot], branch->address);
+    if (slot != NO_SLOT) return btb_entry_is_wrong(unit, slot, branch);
+    slot = tags_victim(&unit->btb, site);
+    tags_insert(&unit->btb, slot, site, TAG_VALID);
+    unit->btb_targets[slot] = branch->address;
+    return true;
 }
 
 static bool return_is_wrong(struct branch_unit *unit, const struct uop *branch) {
@@ -69,8 +55,7 @@ static bool return_is_wrong(struct branch_unit *unit, const struct uop *branch) 
     return branch->address - call - 1 >= LONGEST_CALL;
 }
 
-static enum prediction predict_jump(struct branch_unit *unit, const struct uop *branch,
-                                    uint64_t history) {
+enum prediction predict_jump(struct branch_unit *unit, const struct uop *branch, uint64_t history) {
     if (branch->kind == UOP_RETURN)
         return return_is_wrong(unit, branch) ? PREDICTED_WRONG : PREDICTED_RIGHT;
     if (branch->kind >= UOP_CALL) {
@@ -84,16 +69,4 @@ static enum prediction predict_jump(struct branch_unit *unit, const struct uop *
                      ? target_is_wrong(&unit->indirect_targets[index], branch->address)
                      : btb_is_wrong(unit, branch);
     return wrong ? PREDICTED_WRONG : PREDICTED_RIGHT;
-}
-
-enum prediction branch_predict(struct branch_unit *unit, const struct uop *branch,
-                               unsigned unseen) {
-    if (!unit->predictor->predict) return PREDICTED_RIGHT;
-    uint64_t history = unit->history >> unseen;
-    if (branch->kind != UOP_BRANCH) return predict_jump(unit, branch, history);
-    bool taken = branch->flags & UOP_TAKEN;
-    unit->history = unit->history << 1 | taken;
-    bool predicted = unit->predictor->predict(&unit->state, site_of(branch->pc), history, taken);
-    bool missed = taken && btb_is_wrong(unit, branch);
-    return predicted != taken ? PREDICTED_WRONG : missed ? TARGET_MISSED : PREDICTED_RIGHT;
 }

@@ -25,5 +25,46 @@ enum prediction {
     PREDICTED_WRONG,
 };
 
+/* Spreads branches over the tables whether instructions are aligned to 1, 2 or 4 bytes. */
+HOT_INLINE uint64_t site_of(uint64_t pc) {
+    return pc ^ pc >> 2;
+}
+
+HOT_INLINE bool target_is_wrong(uint64_t *known, uint64_t target) {
+    bool wrong = *known != target;
+    *known = target;
+    return wrong;
+}
+
+HOT_INLINE bool btb_entry_is_wrong(struct branch_unit *unit, size_t slot,
+                                   const struct uop *branch) {
+    tags_touch_lru(&unit->btb, slot);
+    return target_is_wrong(&unit->btb_targets[slot], branch->address);
+}
+
+bool btb_search_is_wrong(struct branch_unit *unit, const struct uop *branch);
+
+HOT_INLINE bool btb_is_wrong(struct branch_unit *unit, const struct uop *branch) {
+    uint64_t site = site_of(branch->pc);
+    uint32_t slot = tags_guess(&unit->btb, site);
+    return LIKELY(tags_holds(&unit->btb, slot, site, TAG_VALID))
+               ? btb_entry_is_wrong(unit, slot, branch)
+               : btb_search_is_wrong(unit, branch);
+}
+
+enum prediction predict_jump(struct branch_unit *unit, const struct uop *branch, uint64_t history);
+
 /* `unseen` is how many of the latest conditional branches have not reached the history yet. */
-enum prediction branch_predict(struct branch_unit *unit, const struct uop *branch, unsigned unseen);
+HOT_INLINE enum prediction branch_predict(struct branch_unit *unit, const struct uop *branch,
+                                          unsigned unseen) {
+    bool usual = LIKELY(unit->predictor == &predictor_gshare);
+    if (!usual && !unit->predictor->predict) return PREDICTED_RIGHT;
+    uint64_t history = unit->history >> unseen, site = site_of(branch->pc);
+    if (branch->kind != UOP_BRANCH) return predict_jump(unit, branch, history);
+    bool taken = branch->flags & UOP_TAKEN;
+    unit->history = unit->history << 1 | taken;
+    bool predicted = usual ? gshare_predict(&unit->state, site, history, taken)
+                           : unit->predictor->predict(&unit->state, site, history, taken);
+    bool missed = taken && btb_is_wrong(unit, branch);
+    return predicted != taken ? PREDICTED_WRONG : missed ? TARGET_MISSED : PREDICTED_RIGHT;
+}

@@ -1,6 +1,6 @@
 #include "sim/core/parts.h"
 
-#define NO_LINE UINT64_MAX
+enum { NO_LINE = 1 }; /* no line starts here */
 
 static void connect(struct core *core, struct hierarchy *hierarchy, struct pages *pages) {
     core->context = hierarchy->context;
@@ -19,6 +19,7 @@ void core_init(struct core *core, uint32_t index, struct hierarchy *hierarchy,
         (struct core){.index = index,
                       .width = width,
                       .line_shift = lowest_bit(config->line_size),
+                      .line_mask = -config->line_size,
                       .page_shift = lowest_bit(config->os.page_size),
                       .lookahead = (uint32_t)(config->l2.latency + config->crossbar.latency - 1),
                       .fetch_lead = config->core.fetch_queue - width,
@@ -33,6 +34,7 @@ void core_init(struct core *core, uint32_t index, struct hierarchy *hierarchy,
     tlb_init(&core->stlb, &config->stlb);
     branch_unit_init(&core->branches, config);
     window_init(&core->window, config);
+    core->plain = !core->line_gap && !core->late_history && !core->window.order;
 }
 
 void core_unshare(struct core *core, struct hierarchy *hierarchy, struct pages *pages) {
@@ -128,6 +130,6 @@ bool fetch_slowly(struct core *core, uint64_t pc) {
     if (core->access_repeats)
         core->stall = STALL_FETCH;
     else
-        core->fetch_line = pc >> core->line_shift;
+        core->fetch_line = pc & core->line_mask;
     return !core->access_repeats;
 }

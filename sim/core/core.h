@@ -26,12 +26,14 @@ struct core {
     uint64_t *counts;
     uint32_t index, line_shift, page_shift, lookahead, line_gap;
     bool blocking, late_history;
+    bool plain; /* no line gap, late history or rule of access order: it has a loop of its own */
     uint64_t width, width_reciprocal;
     uint64_t fetch_lead; /* the most slots that the fetch queue lets fetch be ahead of dispatch */
 
     uint64_t fetch_slot, dispatch_slot; /* the next free ones */
     uint64_t horizon_slot;              /* the first beyond core_horizon */
-    uint64_t fetch_line, space;
+    uint64_t fetch_line;                /* the address of its first byte */
+    uint64_t line_mask, space;
     enum stall stall;
     uint32_t awaited;     /* the id that an out-of-order core's data stall waits for */
     enum barrier barrier; /* why nothing may follow the last micro-op until it is done */

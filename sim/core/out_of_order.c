@@ -7,11 +7,12 @@
 struct flow {
     uint64_t *times;
     uint64_t fetch_slot, dispatch_slot, dispatched;
+    bool plain; /* a constant: core->plain is known to hold */
 };
 
 HOT_INLINE struct flow load_flow(const struct core *core) {
     return (struct flow){core->window.times, core->fetch_slot, core->dispatch_slot,
-                         core->window.dispatched};
+                         core->window.dispatched, false};
 }
 
 HOT_INLINE void save_flow(struct core *core, const struct flow *flow) {
@@ -155,7 +156,7 @@ HOT_INLINE void time_access(struct core *core, struct flow *flow, const struct u
     uint64_t word = uop->address / 8;
     size_t entry = forwarding_entry(word);
     struct access_rule rule = {0};
-    if (UNLIKELY(window->order)) {
+    if (!flow->plain && window->order) {
         rule = access_order_rule(window, uop, flow->dispatched - 1, issue.ready);
         issue.ready = later(issue.ready, flow->times[rule.after]);
     }
@@ -171,7 +172,8 @@ HOT_INLINE void time_access(struct core *core, struct flow *flow, const struct u
         note_horizon(core);
         return;
     }
-    issue.ready = later(issue.ready, translation->ready);
+    issue.ready = units_skip_full_day(&window->units, &window->units.operations[kind],
+                                      later(issue.ready, translation->ready));
     uint64_t done = complete(core, flow, uop, kind, issue, rule.gain);
     if (kind != UOP_STORE) return;
     window->stored_words[entry] = word;
@@ -229,7 +231,7 @@ static void note_misprediction(struct core *core, const struct uop *uop,
 HOT_INLINE enum prediction time_branch(struct core *core, struct flow *flow,
                                        const struct uop *uop) {
     time_operation(core, flow, uop, UOP_BRANCH);
-    unsigned unseen = UNLIKELY(core->late_history)
+    unsigned unseen = !flow->plain && core->late_history
                           ? unseen_branches(&core->window, uop, flow->dispatched - 1,
                                             last_fetch_cycle(core, flow))
                           : 0;
@@ -239,16 +241,17 @@ HOT_INLINE enum prediction time_branch(struct core *core, struct flow *flow,
 }
 
 HOT_INLINE bool fetch(struct core *core, struct flow *flow, const struct uop *uop) {
-    if (uop->pc >> core->line_shift == core->fetch_line) return true;
+    if (in_fetch_line(core, uop->pc)) return true;
     if (!fetch_quickly(core, uop->pc)) return false;
-    if (UNLIKELY(core->line_gap)) pause_fetch(core, flow, core->line_gap);
+    if (!flow->plain && core->line_gap) pause_fetch(core, flow, core->line_gap);
     return true;
 }
 
 /* Times micro-ops until the batch or the horizon ends, or one needs more than the usual. */
-static __attribute__((noinline)) void time_usual(struct core *core) {
+HOT_INLINE void time_usual(struct core *core, bool plain) {
     const struct window *window = &core->window;
     struct flow flow = load_flow(core);
+    flow.plain = plain;
     const struct uop *uop = core->batch + core->next_uop, *end = core->batch + core->uop_count;
     enum prediction prediction = PREDICTED_RIGHT;
     for (; uop < end; uop++) {
@@ -272,6 +275,14 @@ static __attribute__((noinline)) void time_usual(struct core *core) {
     save_flow(core, &flow);
     if (prediction) note_misprediction(core, uop++, prediction);
     core->next_uop = (uint32_t)(uop - core->batch);
+}
+
+static __attribute__((noinline)) void time_plainly(struct core *core) {
+    time_usual(core, true);
+}
+
+static __attribute__((noinline)) void time_with_rules(struct core *core) {
+    time_usual(core, false);
 }
 
 static void time_serialising(struct core *core, const struct uop *uop) {
@@ -305,8 +316,10 @@ enum core_status out_of_order_run(struct core *core) {
             fetch_slowly(core, uop->pc);
         else if (uop->kind == UOP_ATOMIC || uop->kind == UOP_FENCE)
             time_serialising(core, uop);
+        else if (core->plain)
+            time_plainly(core);
         else
-            time_usual(core);
+            time_with_rules(core);
     }
     return CORE_STALLED;
 }

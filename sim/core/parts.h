@@ -31,6 +31,10 @@ HOT_INLINE struct located translate(struct core *core, struct tlb *tlb, uint64_t
                             translation->ready, 0};
 }
 
+HOT_INLINE bool in_fetch_line(const struct core *core, uint64_t pc) {
+    return (pc & core->line_mask) == core->fetch_line;
+}
+
 /* The short way to move fetch to the line of `pc`. If it says no, use fetch_slowly. */
 HOT_INLINE bool fetch_quickly(struct core *core, uint64_t pc) {
     const struct translation *translation = translate_quickly(core, &core->itlb, pc);
@@ -38,7 +42,7 @@ HOT_INLINE bool fetch_quickly(struct core *core, uint64_t pc) {
     if (UNLIKELY(!translation || core->access_repeats ||
                  !l1_hits(core->l1i, line + translation->line_offset, false)))
         return false;
-    core->fetch_line = line;
+    core->fetch_line = pc & core->line_mask;
     return true;
 }
 

@@ -35,3 +35,10 @@ static inline bool counter_predict(uint8_t *counter, bool taken) {
     *counter = next[taken][*counter];
     return predicted;
 }
+
+/* The default predictor is here so that the cores can inline it. */
+static inline bool gshare_predict(const struct predictor_state *state, uint64_t site,
+                                  uint64_t history, bool taken) {
+    uint64_t index = (site ^ (history & state->history_mask)) & state->entry_mask;
+    return counter_predict((uint8_t *)state->tables + index, taken);
+}

@@ -39,7 +39,7 @@ void units_init(struct units *units, const struct config *config) {
             .slow_calendar = units->calendars + (pipelined ? 0 : --calendars * days),
             .units = count,
             .quick_units = pipelined ? count : 0,
-            .latency = (uint32_t)timing.latency,
+            .latency = timing.latency,
             .interval = (uint32_t)timing.interval};
     }
     for (size_t kind = UOP_FENCE; kind < UOP_KINDS; kind++)

@@ -14,8 +14,9 @@ struct operation {
      * `interval` cycles long. That makes its throughput exact, and does not hold up other kinds on
      * its unit. */
     uint64_t *slow_calendar;
-    uint32_t units, latency, interval;
-    uint32_t quick_units; /* 0 if not pipelined, which keeps it off the short path */
+    uint32_t units, interval;
+    uint64_t latency;
+    uint64_t quick_units; /* 0 if not pipelined, which keeps it off the short path */
 };
 
 struct units {
@@ -30,6 +31,13 @@ void units_free(struct units *units);
 
 uint64_t units_issue_slowly(const struct units *units, const struct operation *operation,
                             uint64_t ready);
+
+/* `day`, or the next if it is full. Memory ports often are, and the host cannot predict when. */
+HOT_INLINE uint64_t units_skip_full_day(const struct units *units,
+                                        const struct operation *operation, uint64_t day) {
+    return day + (operation->calendar[day & units->day_mask] ==
+                  (day << BOOKING_BITS) + operation->quick_units);
+}
 
 /* Books the cycle in which a micro-op starts, if its operands are there at `ready`. */
 HOT_INLINE uint64_t units_issue(const struct units *units, const struct operation *operation,

@@ -12,8 +12,8 @@ HOT_INLINE void touch(struct core *core, struct tlb *tlb, struct l1 *l1, uint64_
 void core_warm(struct core *core) {
     const struct uop *end = core->batch + core->uop_count;
     for (const struct uop *uop = core->batch + core->next_uop; uop < end; uop++) {
-        if (uop->pc >> core->line_shift != core->fetch_line) {
-            core->fetch_line = uop->pc >> core->line_shift;
+        if (!in_fetch_line(core, uop->pc)) {
+            core->fetch_line = uop->pc & core->line_mask;
             touch(core, &core->itlb, core->l1i, uop->pc, 0, false);
         }
         if (uop->kind < UOP_LOAD) continue;
