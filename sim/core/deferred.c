@@ -2,7 +2,9 @@
  * and is timed when the fill arrives, so that misses overlap and feel real contention. */
 #include "sim/core/parts.h"
 
-enum { WORD_OPERAND = 4, RULE_OPERAND };
+#include <string.h>
+
+enum { USUAL_OPERANDS = 2, WORD_OPERAND = 4, RULE_OPERAND };
 
 HOT_INLINE struct deferred *record_of(const struct window *window, size_t id) {
     return &window->deferred[id - FIRST_ID];
@@ -112,11 +114,15 @@ HOT_INLINE struct operands enter(struct window *window, const struct uop *uop, s
     uint64_t *times = window->times;
     struct deferred *record = record_of(window, id);
     struct operands operands = {earliest, earliest};
-    for (size_t i = 0; i < WORD_OPERAND; i++)
+    memset(record->producers, 0, sizeof record->producers);
+    for (size_t i = 0; i < USUAL_OPERANDS; i++)
         add_operand(&operands, &record->producers[i], times[uop->reads[i]]);
+    if (UNLIKELY(uop->reads[2] || uop->reads[3]))
+        for (size_t i = USUAL_OPERANDS; i < WORD_OPERAND; i++)
+            add_operand(&operands, &record->producers[i], times[uop->reads[i]]);
     times[id] = times[uop->writes[0]] = times[uop->writes[1]] = PENDING | id;
     times[0] = 0;
-    record->producers[WORD_OPERAND] = record->producers[RULE_OPERAND] = record->readers.head = 0;
+    record->readers.head = 0;
     record->writes[0] = uop->writes[0];
     record->writes[1] = uop->writes[1];
     record->kind = uop->kind;
@@ -160,12 +166,26 @@ void defer_access(struct core *core, const struct uop *uop, size_t id, uint64_t 
         record->store = window->deferred_stores[entry];
         add_operand(&operands, &record->producers[WORD_OPERAND], window->times[WORD_TIMES + entry]);
     }
-    add_operand(&operands, &record->producers[RULE_OPERAND], window->times[rule.after]);
+    if (rule.after)
+        add_operand(&operands, &record->producers[RULE_OPERAND], window->times[rule.after]);
     record->ready = later(operands.known, where.ready);
     if (operands.latest & PENDING)
         wait_for(window, id, operands.latest);
     else
         execute(core, id, record->ready);
+}
+
+HOT_INLINE uint64_t operands_ready(const struct window *window, const struct deferred *uop) {
+    uint64_t ready = uop->ready, unusual = 0;
+    for (size_t i = 0; i < USUAL_OPERANDS; i++)
+        ready = later(ready, window->times[uop->producers[i]]);
+    _Static_assert(sizeof unusual == (OPERANDS - USUAL_OPERANDS) * sizeof *uop->producers,
+                   "one word");
+    memcpy(&unusual, uop->producers + USUAL_OPERANDS, sizeof unusual);
+    if (UNLIKELY(unusual))
+        for (size_t i = USUAL_OPERANDS; i < OPERANDS; i++)
+            ready = later(ready, window->times[uop->producers[i]]);
+    return ready;
 }
 
 void resume_deferred(struct core *core, int mshr) {
@@ -180,10 +200,7 @@ void resume_deferred(struct core *core, int mshr) {
         access_l1(core, take(window, &window->starved), true);
     while (window->runnable.head) {
         size_t id = take(window, &window->runnable);
-        const struct deferred *uop = record_of(window, id);
-        uint64_t ready = uop->ready;
-        for (size_t i = 0; i < OPERANDS; i++)
-            ready = later(ready, window->times[uop->producers[i]]);
+        uint64_t ready = operands_ready(window, record_of(window, id));
         if (ready & PENDING)
             wait_for(window, id, ready);
         else
