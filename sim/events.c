@@ -46,7 +46,7 @@ void events_schedule_far(struct event_queue *queue, uint64_t cycle, uint32_t ind
     queue->far[hole] = added;
 }
 
-static uint32_t take_far(struct event_queue *queue) {
+uint32_t events_take_far(struct event_queue *queue) {
     struct far_event *far = queue->far, first = far[0], last = far[--queue->far_count];
     size_t hole = 0;
     for (size_t child = 1; child < queue->far_count; hole = child, child = 2 * child + 1) {
@@ -58,34 +58,11 @@ static uint32_t take_far(struct event_queue *queue) {
     return first.index;
 }
 
-/* The first event in the words of `occupied` after that of the present slot. */
-static uint64_t next_in_later_words(const struct event_queue *queue) {
+uint64_t events_next_in_later_words(const struct event_queue *queue) {
     if (!queue->occupied_words) return UINT64_MAX;
     size_t slot = queue->now % WHEEL_SIZE, word = slot / 64;
     uint64_t two_turns = queue->occupied_words << WHEEL_SIZE / 64 | queue->occupied_words;
     size_t words_on = 1 + lowest_bit(two_turns >> (word + 1));
     uint64_t found = queue->occupied[(word + words_on) % (WHEEL_SIZE / 64)];
     return queue->now - slot % 64 + 64 * words_on + lowest_bit(found);
-}
-
-struct event events_take(struct event_queue *queue) {
-    uint64_t now = queue->now = queue->next;
-    size_t slot = now % WHEEL_SIZE;
-    struct event_list far = {0}, *list = &queue->wheel[slot];
-    /* A far event was added before any on the wheel for its cycle. */
-    if (UNLIKELY(queue->far_count && queue->far[0].cycle == now)) {
-        far.head = take_far(queue);
-        list = &far;
-    }
-    struct event event = list_take(queue, list);
-    uint64_t word = queue->occupied[slot / 64] &=
-        ~((uint64_t)!queue->wheel[slot].head << slot % 64);
-    if (LIKELY(word >> slot % 64)) {
-        queue->next = now + lowest_bit(word >> slot % 64);
-    } else {
-        queue->occupied_words &= ~((uint64_t)!word << slot / 64);
-        queue->next = next_in_later_words(queue);
-    }
-    if (queue->far_count) queue->next = earlier(queue->next, queue->far[0].cycle);
-    return event;
 }

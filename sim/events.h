@@ -53,9 +53,6 @@ void events_unshare(struct event_queue *queue);
 void events_free(struct event_queue *queue);
 void events_grow_pool(struct event_queue *queue);
 
-/* Takes the first event and moves the clock to it. The queue must not be empty. */
-struct event events_take(struct event_queue *queue);
-
 /* Puts an event in the pool. The caller then gives its index to a list or to events_schedule. */
 HOT_INLINE uint32_t events_store(struct event_queue *queue, struct event event) {
     if (UNLIKELY(!queue->first_free)) events_grow_pool(queue);
@@ -105,4 +102,31 @@ HOT_INLINE void events_schedule(struct event_queue *queue, uint64_t cycle, uint3
 
 HOT_INLINE void events_add(struct event_queue *queue, uint64_t cycle, struct event event) {
     events_schedule(queue, cycle, events_store(queue, event));
+}
+
+uint32_t events_take_far(struct event_queue *queue);
+/* The first event in the words of `occupied` after that of the present slot. */
+uint64_t events_next_in_later_words(const struct event_queue *queue);
+
+/* Takes the first event and moves the clock to it. The queue must not be empty. */
+HOT_INLINE struct event events_take(struct event_queue *queue) {
+    uint64_t now = queue->now = queue->next;
+    size_t slot = now % WHEEL_SIZE;
+    struct event_list far = {0}, *list = &queue->wheel[slot];
+    /* A far event was added before any on the wheel for its cycle. */
+    if (UNLIKELY(queue->far_count && queue->far[0].cycle == now)) {
+        far.head = events_take_far(queue);
+        list = &far;
+    }
+    struct event event = list_take(queue, list);
+    uint64_t word = queue->occupied[slot / 64] &=
+        ~((uint64_t)!queue->wheel[slot].head << slot % 64);
+    if (LIKELY(word >> slot % 64)) {
+        queue->next = now + lowest_bit(word >> slot % 64);
+    } else {
+        queue->occupied_words &= ~((uint64_t)!word << slot / 64);
+        queue->next = events_next_in_later_words(queue);
+    }
+    if (queue->far_count) queue->next = earlier(queue->next, queue->far[0].cycle);
+    return event;
 }

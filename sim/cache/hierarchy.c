@@ -81,17 +81,6 @@ bool hierarchy_is_quiet(const struct hierarchy *hierarchy) {
     return !hierarchy->messages_in_flight && !hierarchy->l2.fetches;
 }
 
-struct release hierarchy_handle(struct hierarchy *hierarchy, const struct event *event) {
-    if (event->kind == EVENT_DRAM) {
-        memory_advance(hierarchy);
-    } else {
-        hierarchy->messages_in_flight--;
-        if (event->kind == EVENT_TO_L1) return l1_receive(hierarchy, event);
-        l2_receive(hierarchy, event);
-    }
-    return (struct release){.mshr = -1};
-}
-
 static void deliver_instant_messages(struct hierarchy *hierarchy) {
     while (hierarchy->instant_messages.head) {
         struct event message = list_take(&hierarchy->context->events, &hierarchy->instant_messages);

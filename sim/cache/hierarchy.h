@@ -120,5 +120,18 @@ struct release {
     uint8_t node, origin;
 };
 
+struct release l1_receive(struct hierarchy *hierarchy, const struct event *message);
+void l2_receive(struct hierarchy *hierarchy, const struct event *message);
+void memory_advance(struct hierarchy *hierarchy);
+
 /* Takes an EVENT_TO_L1, EVENT_TO_L2 or EVENT_DRAM. */
-struct release hierarchy_handle(struct hierarchy *hierarchy, const struct event *event);
+HOT_INLINE struct release hierarchy_handle(struct hierarchy *hierarchy, const struct event *event) {
+    if (event->kind == EVENT_DRAM) {
+        memory_advance(hierarchy);
+    } else {
+        hierarchy->messages_in_flight--;
+        if (event->kind == EVENT_TO_L1) return l1_receive(hierarchy, event);
+        l2_receive(hierarchy, event);
+    }
+    return (struct release){.mshr = -1};
+}

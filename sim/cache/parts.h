@@ -57,9 +57,5 @@ void report_step(struct hierarchy *hierarchy, const struct event *cause, uint64_
 size_t prefetch_suggestions(const struct hierarchy *hierarchy, const struct prefetch_unit *unit,
                             uint32_t pc, uint64_t line, uint64_t wanted[PREFETCH_DEGREE]);
 
-struct release l1_receive(struct hierarchy *hierarchy, const struct event *message);
-void l2_receive(struct hierarchy *hierarchy, const struct event *message);
-
 void memory_read(struct hierarchy *hierarchy, uint64_t line);
 void memory_write(struct hierarchy *hierarchy, uint64_t line, uint32_t value);
-void memory_advance(struct hierarchy *hierarchy);
