@@ -6,7 +6,7 @@
 #include "stats/distributions.h"
 #include "stats/summary.h"
 #include "tools/analyze/sheet.h"
-#include "tools/bench/calibration_dir/procedures.h"
+#include "tools/bench/error_rates/procedures.h"
 #include "tools/cli/table.h"
 
 #include <gsl/gsl_cdf.h>

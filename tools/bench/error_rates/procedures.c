@@ -1,4 +1,4 @@
-#include "tools/bench/calibration_dir/procedures.h"
+#include "tools/bench/error_rates/procedures.h"
 
 #include "base/allocate.h"
 #include "stats/bootstrap.h"
