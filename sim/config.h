@@ -26,7 +26,8 @@ struct config {
     uint64_t cores, clock, line_size;
     struct {
         uint64_t model, width, rob, load_queue, store_queue, forward_latency, ordered_stores,
-            store_sets, miss_queue, fetch_queue, fetch_line_gap, memory_ports, commit_latency;
+            store_sets, miss_queue, fetch_queue, fetch_line_gap, memory_ports, commit_latency,
+            fence_penalty;
     } core;
     struct {
         uint64_t alu, multiply, fp_add, fp_multiply;
@@ -47,8 +48,8 @@ struct config {
     } memory;
     struct dram_config dram;
     struct {
-        uint64_t quantum, switch_cost, wake_latency, pages, page_size, page_fault, io_latency,
-            io_bandwidth;
+        uint64_t quantum, switch_cost, wake_latency, pages, page_size, page_fault, system_call,
+            io_latency, io_bandwidth;
     } os;
     struct {
         uint64_t max, scheduler, refresh, start_skew;

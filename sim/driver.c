@@ -69,6 +69,7 @@ static void take_batch(struct machine *machine, struct core *core, const struct 
     core->next_uop = 0;
     core->uop_count = call->uops ? call->uop_count : 0;
     if (machine->mode == MODE_TIMED) {
+        if (then_drain) core->drain_cost = machine->context.config.os.system_call;
         if (then_drain || (call->uop_count && core->batch[call->uop_count - 1].kind == UOP_ATOMIC))
             machine->must_drain |= UINT64_C(1) << core->index;
         return;

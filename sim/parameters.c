@@ -58,6 +58,7 @@ static const struct parameter parameters[] = {
     COUNT(core.fetch_line_gap, "0", 0, 1000, "cycles", "From the last fetch in one line to the first in another; with 0, a cycle's fetch can span lines"),
     COUNT(core.memory_ports, "2", 1, 64, "ports", "Loads and stores that can start in a cycle"),
     COUNT(core.commit_latency, "1", 0, 1000, "cycles", "Time from completion until the ROB entry is free"),
+    COUNT(core.fence_penalty, "0", 0, 1000, "cycles", "From a fence or an access to a control register until younger work is dispatched; with 0, that does not wait"),
 
     COUNT(units.alu, "4", 1, 64, "units", "Integer ALUs; they also resolve branches"),
     COUNT(units.multiply, "1", 1, 64, "units", "Integer multiply and divide units"),
@@ -105,6 +106,7 @@ static const struct parameter parameters[] = {
     CHOICE(os.pages, "first-touch", placement_name, "Page placement; random depends on the seed"),
     SIZE(os.page_size, "4KiB", 4096, 1 << 30, "Page size; a power of two"),
     COUNT(os.page_fault, "0", 0, 1e6, "cycles", "Time added to the first access to a page"),
+    COUNT(os.system_call, "0", 0, 1e6, "cycles", "Time that a system call of a program adds, once the pipeline is empty"),
     COUNT(os.io_latency, "20000", 0, 1e10, "ns", "Time for which a file read or write blocks its thread"),
     SIZE(os.io_bandwidth, "2GiB", 1024, 1e15, "File data moved in a second"),
 

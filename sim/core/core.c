@@ -64,7 +64,11 @@ enum core_status core_run(struct core *core) {
 }
 
 bool core_drain(struct core *core) {
-    return core->blocking || out_of_order_drain(core);
+    if (!core->blocking && !out_of_order_drain(core)) return false;
+    if (core->drain_cost)
+        core_stall_until(core, core_cycle(core) + core->drain_cost, COUNT_STALL_OS);
+    core->drain_cost = 0;
+    return true;
 }
 
 bool core_release(struct core *core, struct release release) {

@@ -16,7 +16,7 @@ enum core_status {
 enum { RECENT_LINES = 1024 };
 
 enum stall { STALL_NONE, STALL_FETCH, STALL_DATA };
-enum barrier { BARRIER_NONE, BARRIER_MISPREDICT, BARRIER_ATOMIC };
+enum barrier { BARRIER_NONE, BARRIER_MISPREDICT, BARRIER_ATOMIC, BARRIER_FENCE };
 
 struct core {
     struct context *context;
@@ -39,6 +39,7 @@ struct core {
     enum barrier barrier; /* why nothing may follow the last micro-op until it is done */
     bool access_repeats;  /* the next fetch, or the blocking core's next access, has waited */
     uint64_t access_began;
+    uint64_t drain_cost; /* of the system call that ends the batch */
     uint32_t next_uop, uop_count;
 
     struct tlb itlb, dtlb, stlb;

@@ -74,7 +74,8 @@ bool out_of_order_drain(struct core *core) {
     return drained;
 }
 
-/* Holds dispatch back until the last micro-op, a mispredicted branch or an atomic, is done. */
+/* Holds dispatch back until the last micro-op, a mispredicted branch, an atomic or a fence, is
+ * done. */
 static bool pass_barrier(struct core *core) {
     struct flow flow = load_flow(core);
     size_t id = rob_id(&core->window, flow.dispatched - 1);
@@ -84,6 +85,8 @@ static bool pass_barrier(struct core *core) {
         core_stall_until(core, done, COUNT_STALL_SYNC);
         observe(core->context, OBSERVE_ATOMIC, done, core->index,
                 core->batch[core->next_uop - 1].address);
+    } else if (core->barrier == BARRIER_FENCE) {
+        core_stall_until(core, done + core->context->config.core.fence_penalty, COUNT_STALL_SYNC);
     } else {
         core_stall_until(core, done + core->context->config.branch.penalty + core->l1i->latency,
                          COUNT_STALL_BRANCH);
@@ -293,6 +296,7 @@ static void time_serialising(struct core *core, const struct uop *uop) {
         core->barrier = BARRIER_ATOMIC;
     } else {
         time_operation(core, &flow, uop, UOP_FENCE);
+        if (core->context->config.core.fence_penalty) core->barrier = BARRIER_FENCE;
     }
     save_flow(core, &flow);
     core->next_uop++;

@@ -36,6 +36,7 @@ static const struct {
     {"core.fetch_line_gap", "3", "0", "", THREE_PAGES},
     {"core.memory_ports", "1", "4", "", "load 0x1000"},
     {"core.commit_latency", "9", "1", "core.rob=8", "compute 8"},
+    {"core.fence_penalty", "9", "0", "", "fence"},
     {"units.alu", "1", "4", "", "compute 8"},
     {"units.multiply", "1", "4", "", "multiply"},
     {"units.fp_add", "1", "4", "", "fp-add"},

@@ -41,6 +41,21 @@ static uint32_t next_batch(struct source *source, enum source_step expected) {
     return call_with(source, (struct source_call){.limit = 1000, .uops = uops}, expected).uop_count;
 }
 
+static uint64_t cycles_of_loop(enum core_model model, uint64_t system_call) {
+    struct source *source = open_words(loop, sizeof loop);
+    struct config config = config_default();
+    config.core.model = model;
+    config.os.system_call = system_call;
+    return finish_guest(machine_create(&config, &source, 1, 1), MODE_TIMED).cycles;
+}
+
+START_TEST(a_system_call_takes_its_set_time) {
+    ck_assert_uint_eq(cycles_of_loop(CORE_OUT_OF_ORDER, 700),
+                      cycles_of_loop(CORE_OUT_OF_ORDER, 0) + 700);
+    ck_assert_uint_eq(cycles_of_loop(CORE_BLOCKING, 700), cycles_of_loop(CORE_BLOCKING, 0) + 700);
+}
+END_TEST
+
 START_TEST(micro_ops_carry_registers_addresses_and_outcomes) {
     struct source *source = open_words(loop, sizeof loop);
     next_batch(source, STEP_RUN);
@@ -236,7 +251,8 @@ START_TEST(a_checkpoint_of_version_1_still_loads) {
 }
 END_TEST
 
-TEST_MAIN(micro_ops_carry_registers_addresses_and_outcomes, jumps_and_fences_get_their_kinds,
+TEST_MAIN(a_system_call_takes_its_set_time, micro_ops_carry_registers_addresses_and_outcomes,
+          jumps_and_fences_get_their_kinds,
           an_atomic_ends_its_batch_and_takes_effect_in_the_next_call, the_limit_of_a_call_is_exact,
           batches_are_short_while_other_threads_run,
           a_watched_address_is_reported_each_time_before_it_runs,
