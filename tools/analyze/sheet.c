@@ -83,7 +83,8 @@ void sheet_keep_rows(struct sheet *sheet, const bool *kept) {
     sheet->row_count = keep(sheet->lines, sheet->row_count, kept);
 }
 
-char *sheet_place(const struct sheet *sheet, size_t row) {
+/* "FILE:LINE", for the caller to free. */
+static char *sheet_place(const struct sheet *sheet, size_t row) {
     if (row >= sheet->row_count || !sheet->lines[row]) return copy_text(sheet->name);
     return format_text("%s:%u", sheet->name, sheet->lines[row]);
 }

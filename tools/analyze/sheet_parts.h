@@ -21,5 +21,3 @@ void sheet_keep_rows(struct sheet *sheet, const bool *kept);
 
 __attribute__((format(printf, 3, 4))) void sheet_remark(struct sheet *sheet, size_t row,
                                                         const char *format, ...);
-/* "FILE:LINE", for the caller to free. */
-char *sheet_place(const struct sheet *sheet, size_t row);

@@ -84,7 +84,8 @@ GROUP(replication_group, "Runs",
        .parse = parse_runs});
 #undef AT
 
-bool parse_share(const char *text, double *share, struct error *error) {
+/* Strictly between 0 and 1; "95%" is 0.95. */
+static bool parse_share(const char *text, double *share, struct error *error) {
     char *end = NULL;
     *share = strtod(text, &end);
     if (end != text && end[0] == '%' && !end[1])

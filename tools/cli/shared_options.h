@@ -45,8 +45,6 @@ extern const struct option_group runner_group;      /* runner_options: -j, --out
 
 /* "2" or "2%", not negative. */
 bool parse_percent(const char *text, double *percent, struct error *error);
-/* Strictly between 0 and 1; "95%" is 0.95. */
-bool parse_share(const char *text, double *share, struct error *error);
 bool store_share(void *field, const char *text, struct error *error);
 
 /* The row of --confidence, for a command that takes no other statistics option. */

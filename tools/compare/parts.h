@@ -40,7 +40,6 @@ json_t *spa_to_json(const struct comparison *comparison, const double *sorted, s
                     bool exact, const char *what);
 json_t *group_to_json(const struct comparison *comparison, const struct sample *sample);
 
-bool compares_all_pairs(const struct comparison *comparison);
 size_t pair_count(const struct comparison *comparison);
 /* The fewest runs a group that bound a pair's interval at `level`. */
 size_t pair_least_runs(const struct comparison *comparison, double level);

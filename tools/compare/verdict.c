@@ -8,7 +8,7 @@
 #include "stats/wilcoxon.h"
 #include "tools/compare/parts.h"
 
-bool compares_all_pairs(const struct comparison *comparison) {
+static bool compares_all_pairs(const struct comparison *comparison) {
     return !comparison->against_first && comparison->group_count <= ALL_PAIRS_LIMIT;
 }
 

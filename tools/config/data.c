@@ -29,7 +29,7 @@ static char *own_binary(void) {
     return path ? path : own_executable();
 }
 
-char *data_folder(enum data_kind kind) {
+static char *data_folder(enum data_kind kind) {
     char *binary = own_binary(), *prefix = dirname(dirname(binary));
     char *share = format_text("%s/share/varisim", prefix);
     char *folder = is_folder(share) ? path_from(share, folders[kind].installed)

@@ -5,7 +5,6 @@
 
 enum data_kind { DATA_MACHINES, DATA_DEVICES, DATA_STUDIES, DATA_SAMPLES, DATA_PROGRAMS };
 
-char *data_folder(enum data_kind kind);
 /* The file called `name`, with or without its extension and in any case; NULL if there is none. */
 char *data_find(enum data_kind kind, const char *name);
 /* Sorted, without extensions, and ending with NULL. */

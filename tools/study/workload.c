@@ -205,13 +205,6 @@ struct workload_facts workload_facts(const struct workload *workload) {
     return facts;
 }
 
-uint64_t workload_instructions(struct workload *workload) {
-    struct error kept;
-    if (!workload_load(workload, 0, &kept)) return 0;
-    struct workload_facts facts = workload_facts(workload);
-    return facts.known ? facts.length.instructions : 0;
-}
-
 json_t *workload_to_json(const struct workload *workload) {
     json_t *processes = json_array();
     for (size_t i = 0; i < workload->count; i++) {

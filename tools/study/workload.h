@@ -38,9 +38,6 @@ bool workload_load(struct workload *workload, uint64_t needed, struct error *err
 
 const char *workload_name(const struct workload *workload); /* "oltp", "a.xz + b.xz" */
 size_t workload_processes(const struct workload *workload);
-/* Over all processes; 0 when it is not known before running. Loads all of the workload: call
- * workload_load first to hear of a bad file. */
-uint64_t workload_instructions(struct workload *workload);
 /* {"name", "processes": [{"kind", "path", "arguments"}]}, for a result's document. */
 json_t *workload_to_json(const struct workload *workload);
 

@@ -35,8 +35,9 @@ static struct frame read_prologue(const struct space *memory, uint64_t start, ui
     return frame;
 }
 
-size_t backtrace_names(const struct process *process, const struct thread *thread,
-                       const char **names, size_t most) {
+/* Fills `names` with the thread's function and then its callers, as far as they can be found. */
+static size_t backtrace_names(const struct process *process, const struct thread *thread,
+                              const char **names, size_t most) {
     uint64_t pc = thread->pc, sp = thread->x[RISCV_SP];
     /* After a wild call, the caller is all that can be named. */
     bool innermost = symbol_at(process->image, pc) != NULL;

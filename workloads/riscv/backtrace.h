@@ -2,9 +2,6 @@
 #pragma once
 #include "workloads/riscv/process.h"
 
-/* Fills `names` with the thread's function and then its callers, as far as they can be found. */
-size_t backtrace_names(const struct process *process, const struct thread *thread,
-                       const char **names, size_t most);
 /* Appends " in f, called from g, from h", or nothing for a program without symbols. */
 void put_backtrace(const struct process *process, const struct thread *thread, struct buffer *text);
 /* Appends a program's text, cut short and with '?' for all but printable ASCII. */

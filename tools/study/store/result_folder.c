@@ -53,10 +53,6 @@ json_t *result_folder_load(const char *folder, const char *name, struct error *e
     return document;
 }
 
-json_t *result_folder_document(const char *folder, struct error *error) {
-    return result_folder_load(folder, "result.json", error);
-}
-
 bool result_folder_save(const char *folder, const char *name, const json_t *document,
                         struct error *error) {
     char *path = path_from(folder, name);
