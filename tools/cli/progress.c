@@ -16,6 +16,7 @@ double seconds_now(void) {
 
 struct duration_text format_duration(double seconds) {
     struct duration_text result;
+    if (seconds > 0 && seconds < 0.1) seconds = 0.1; /* some work never reads as none */
     if (seconds < 100)
         snprintf(result.text, sizeof result.text, "%.*f s", seconds < 10, seconds);
     else if (seconds < 6000)
