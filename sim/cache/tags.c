@@ -88,7 +88,7 @@ void tags_tell_policy(struct tags *tags, uint32_t slot, bool inserted) {
 void tags_insert(struct tags *tags, uint32_t slot, uint64_t key, unsigned state) {
     tags->words[slot] = key << TAG_STATE_BITS | state;
     tags->prints[slot] = print_of(key);
-    if (tags->hints) tags->hints[key & tags->hint_mask] = (uint16_t)slot;
+    if (tags->hints) tags->hints[key & tags->hint_mask] = slot;
     if (LIKELY(tags->lru))
         tags_touch_lru(tags, slot);
     else

@@ -12,9 +12,7 @@ struct tags {
     uint64_t *words; /* key << 2 | state; state 0 is an empty slot */
     uint64_t *ranks;
     uint8_t *prints; /* a byte of each key's hash, or 0 if empty: a search compares 16 at once */
-    /* Where a key was last found: a guess that saves the host a search. It is cut to 16 bits to
-     * spare the host's cache, and so is mostly wrong in a larger array. */
-    uint16_t *hints;
+    uint32_t *hints; /* where a key was last found: a guess that saves the host a search */
     uint64_t hint_mask, sets_reciprocal;
     uint32_t sets, ways;
     bool lru;
@@ -80,7 +78,7 @@ HOT_INLINE uint32_t tags_find(struct tags *tags, uint64_t key) {
     uint32_t slot = tags_guess(tags, key);
     if (LIKELY(tags_holds(tags, slot, key, TAG_VALID))) return slot;
     slot = tags_search(tags, key);
-    if (slot != NO_SLOT) tags->hints[key & tags->hint_mask] = (uint16_t)slot;
+    if (slot != NO_SLOT) tags->hints[key & tags->hint_mask] = slot;
     return slot;
 }
 
