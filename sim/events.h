@@ -119,8 +119,8 @@ HOT_INLINE struct event events_take(struct event_queue *queue) {
         list = &far;
     }
     struct event event = list_take(queue, list);
-    uint64_t word = queue->occupied[slot / 64] &=
-        ~((uint64_t)!queue->wheel[slot].head << slot % 64);
+    queue->occupied[slot / 64] &= ~((uint64_t)!queue->wheel[slot].head << slot % 64);
+    uint64_t word = queue->occupied[slot / 64];
     if (LIKELY(word >> slot % 64)) {
         queue->next = now + lowest_bit(word >> slot % 64);
     } else {

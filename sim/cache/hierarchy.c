@@ -94,15 +94,16 @@ void hierarchy_warm(struct hierarchy *hierarchy, struct l1 *l1, struct access ac
     deliver_instant_messages(hierarchy);
 }
 
-uint64_t jittered(struct hierarchy *hierarchy, const struct event *message, uint64_t arrival) {
+uint64_t jittered(struct hierarchy *hierarchy, enum message message, uint8_t sender,
+                  uint64_t arrival) {
     /* Mostly short and sometimes long, so that one message can be overtaken by whole transactions.
      */
     struct random *random = &hierarchy->context->noise[NOISE_LATENCY];
     arrival += random_below(random, hierarchy->jitter) >> random_below(random, 8);
-    if (!is_request(message->message)) return arrival;
-    uint64_t *put_clean_arrival = &hierarchy->l1s[message->sender].put_clean_arrival;
+    if (!is_request(message)) return arrival;
+    uint64_t *put_clean_arrival = &hierarchy->l1s[sender].put_clean_arrival;
     arrival = later(arrival, *put_clean_arrival);
-    if (message->message == PUT_CLEAN) *put_clean_arrival = arrival;
+    if (message == PUT_CLEAN) *put_clean_arrival = arrival;
     return arrival;
 }
 

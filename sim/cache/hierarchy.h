@@ -120,6 +120,7 @@ struct release {
     uint8_t node, origin;
 };
 
+/* For hierarchy_handle alone. */
 struct release l1_receive(struct hierarchy *hierarchy, const struct event *message);
 void l2_receive(struct hierarchy *hierarchy, const struct event *message);
 void memory_advance(struct hierarchy *hierarchy);

@@ -64,7 +64,10 @@ HOT_INLINE void send_messages(struct hierarchy *hierarchy, const struct l1 *l1,
         message.message = rule->to_l2;
         message.node = NODE_L2;
         message.origin = FROM_L2;
-        if (is_request(rule->to_l2)) l2_expect(&hierarchy->l2, cause->line);
+        /* A response finds its set in the host's cache already. Sets fill from their first way. */
+        if (is_request(rule->to_l2))
+            __builtin_prefetch(
+                &hierarchy->l2.entries[tags_expect(&hierarchy->l2.tags, cause->line)]);
         if (!carries_data(rule->to_l2)) message.value = cause->value;
         send_message(hierarchy, port, message, cycle);
     }
@@ -183,7 +186,7 @@ static bool must_queue(struct hierarchy *hierarchy, const struct event *message)
     if (turn == now) return false;
     struct event again = *message;
     again.admitted = true;
-    deliver_at(hierarchy, again, turn, false);
+    deliver_at(hierarchy, again, turn);
     return true;
 }
 

@@ -8,7 +8,7 @@ static void return_line(struct hierarchy *hierarchy, uint64_t line, uint64_t cyc
     if (hierarchy->memory_values)
         message.value = (uint32_t)*map_insert(hierarchy->memory_values, line);
     cycle += random_below(&context->noise[NOISE_LATENCY], context->config.perturb.max + 1);
-    deliver_at(hierarchy, message, cycle, false);
+    deliver_at(hierarchy, message, cycle);
 }
 
 static void dram_read_ends(void *owner, uint64_t address, uint64_t cycle) {

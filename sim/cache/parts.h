@@ -19,35 +19,31 @@ static inline void observe_line(const struct hierarchy *hierarchy, enum observat
     observe(hierarchy->context, kind, cycle, core_of(node), line << hierarchy->line_shift);
 }
 
-uint64_t jittered(struct hierarchy *hierarchy, const struct event *message, uint64_t arrival);
-
 /* Hands over a message that will arrive at `cycle`. */
-HOT_INLINE void deliver_at(struct hierarchy *hierarchy, struct event message, uint64_t cycle,
-                           bool jitter) {
+HOT_INLINE void deliver_at(struct hierarchy *hierarchy, struct event message, uint64_t cycle) {
     struct event_queue *events = &hierarchy->context->events;
     message.kind = message.node == NODE_L2 ? EVENT_TO_L2 : EVENT_TO_L1;
     uint32_t index = events_store(events, message);
     hierarchy->messages_in_flight++;
     if (message.kind == EVENT_TO_L1 && is_probe(message.message))
         hierarchy->probes_in_flight[core_of(message.node)]++;
-    if (UNLIKELY(jitter)) cycle = jittered(hierarchy, &events->pool[index], cycle);
     if (UNLIKELY(hierarchy->instant))
         list_link(events, &hierarchy->instant_messages, index);
     else
         events_schedule(events, cycle, index);
 }
 
+uint64_t jittered(struct hierarchy *hierarchy, enum message message, uint8_t sender,
+                  uint64_t arrival);
+
 /* Puts a message on the crossbar at `cycle`. */
 HOT_INLINE void send_message(struct hierarchy *hierarchy, struct crossbar_port *from,
                              struct event message, uint64_t cycle) {
     bool queues = carries_data(message.message) && !hierarchy->instant;
-    deliver_at(hierarchy, message, crossbar_cross(&hierarchy->crossbar, from, cycle, queues),
-               hierarchy->jitter);
-}
-
-HOT_INLINE void l2_expect(const struct l2 *l2, uint64_t line) {
-    __builtin_prefetch(
-        &l2->entries[tags_expect(&l2->tags, line)]); /* sets fill from their first way */
+    uint64_t arrival = crossbar_cross(&hierarchy->crossbar, from, cycle, queues);
+    if (UNLIKELY(hierarchy->jitter))
+        arrival = jittered(hierarchy, message.message, message.sender, arrival);
+    deliver_at(hierarchy, message, arrival);
 }
 
 /* Tells the observer of a rule taken, or breaks the run if `step.after` is NULL: there is none. */

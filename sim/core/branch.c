@@ -39,14 +39,11 @@ void branch_unit_free(struct branch_unit *unit) {
     free(unit->return_stack);
 }
 
-bool btb_search_is_wrong(struct branch_unit *unit, const struct uop *branch) {
+void btb_insert(struct branch_unit *unit, const struct uop *branch) {
     uint64_t site = site_of(branch->pc);
-    uint32_t slot = tags_find(&unit->btb, site);
-    if (slot != NO_SLOT) return btb_entry_is_wrong(unit, slot, branch);
-    slot = tags_victim(&unit->btb, site);
+    uint32_t slot = tags_victim(&unit->btb, site);
     tags_insert(&unit->btb, slot, site, TAG_VALID);
     unit->btb_targets[slot] = branch->address;
-    return true;
 }
 
 static bool return_is_wrong(struct branch_unit *unit, const struct uop *branch) {

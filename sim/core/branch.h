@@ -36,20 +36,16 @@ HOT_INLINE bool target_is_wrong(uint64_t *known, uint64_t target) {
     return wrong;
 }
 
-HOT_INLINE bool btb_entry_is_wrong(struct branch_unit *unit, size_t slot,
-                                   const struct uop *branch) {
-    tags_touch_lru(&unit->btb, slot);
-    return target_is_wrong(&unit->btb_targets[slot], branch->address);
-}
-
-bool btb_search_is_wrong(struct branch_unit *unit, const struct uop *branch);
+void btb_insert(struct branch_unit *unit, const struct uop *branch);
 
 HOT_INLINE bool btb_is_wrong(struct branch_unit *unit, const struct uop *branch) {
-    uint64_t site = site_of(branch->pc);
-    uint32_t slot = tags_guess(&unit->btb, site);
-    return LIKELY(tags_holds(&unit->btb, slot, site, TAG_VALID))
-               ? btb_entry_is_wrong(unit, slot, branch)
-               : btb_search_is_wrong(unit, branch);
+    uint32_t slot = tags_find(&unit->btb, site_of(branch->pc));
+    if (UNLIKELY(slot == NO_SLOT)) {
+        btb_insert(unit, branch);
+        return true;
+    }
+    tags_touch_lru(&unit->btb, slot);
+    return target_is_wrong(&unit->btb_targets[slot], branch->address);
 }
 
 enum prediction predict_jump(struct branch_unit *unit, const struct uop *branch, uint64_t history);
