@@ -5,6 +5,7 @@ BEGIN {
     print "| set | program | gem5 cycles | error: 4 cores | 1 core | ROB 32 | small L2 | gain from 4 cores: gem5, varisim | from ROB 128 | from the large L2 | times faster |"
     print "|---|---|--:|--:|--:|--:|--:|--:|--:|--:|--:|"
 }
+NF < 18 { next } # the measurement failed, and has said why
 {
     if (!programs[$1]++) sets[++set_count] = $1
     printf "| %s | %s | %d |", $1, $2, $3
