@@ -1,4 +1,4 @@
-#include "sim/config.h"
+#include "sim/common/config.h"
 
 #include "base/allocate.h"
 #include "base/bytes.h"

@@ -4,10 +4,10 @@
  * replays, the size of the issue window, and accesses that straddle two lines. docs/model.md has
  * the rest. */
 #pragma once
-#include "sim/config.h"
-#include "sim/counters.h"
-#include "sim/observer.h"
-#include "sim/source.h"
+#include "sim/common/config.h"
+#include "sim/common/counters.h"
+#include "sim/common/observer.h"
+#include "sim/common/source.h"
 
 enum machine_mode {
     MODE_TIMED,

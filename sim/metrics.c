@@ -2,7 +2,7 @@
 
 #include "base/allocate.h"
 #include "base/text.h"
-#include "sim/numbers.h"
+#include "sim/common/numbers.h"
 
 #include <ctype.h>
 #include <math.h>

@@ -1,7 +1,7 @@
 /* What a run counts, and the named figures that are worked out from the counts. */
 #pragma once
-#include "sim/config.h"
-#include "sim/counters.h"
+#include "sim/common/config.h"
+#include "sim/common/counters.h"
 
 enum better { LOWER_IS_BETTER, HIGHER_IS_BETTER };
 

@@ -2,7 +2,7 @@
 #include "base/allocate.h"
 #include "sim/cache/prefetcher.h"
 #include "sim/cache/replacement.h"
-#include "sim/config.h"
+#include "sim/common/config.h"
 #include "sim/core/predictor.h"
 
 #define NAMES(function, ...)                                                                       \

@@ -1,6 +1,6 @@
 /* Numbers the distinct micro-ops that it is shown. A zeroed struct is empty. */
 #pragma once
-#include "sim/source.h"
+#include "sim/common/source.h"
 
 enum { DICTIONARY_LIMIT = UINT16_MAX };
 

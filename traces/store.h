@@ -4,7 +4,7 @@
  * addresses of the data. A code stands for a template, which is a micro-op without that address.
  * When the dictionary of templates is full a new one is started. Streams are cut into chunks. */
 #pragma once
-#include "sim/source.h"
+#include "sim/common/source.h"
 #include "traces/arena.h"
 #include "traces/dictionary.h"
 #include "traces/event.h"

@@ -1,6 +1,6 @@
 /* A trace in any format that varisim reads. It is decoded once, and then shared by all its runs. */
 #pragma once
-#include "sim/source.h"
+#include "sim/common/source.h"
 
 enum trace_format { TRACE_CHAMPSIM, TRACE_CLOUDSUITE, TRACE_TEXT, TRACE_NATIVE, TRACE_FORMATS };
 

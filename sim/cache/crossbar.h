@@ -1,8 +1,8 @@
 /* The crossbar between the L1s and the L2's banks: one link each way for every core and bank. A
  * control message is one flit, and a line as many as the link's width makes it. */
 #pragma once
-#include "sim/config.h"
-#include "sim/numbers.h"
+#include "sim/common/config.h"
+#include "sim/common/numbers.h"
 
 enum { BANK_LIMIT = 64 };
 

@@ -6,7 +6,7 @@
 #include "sim/cache/prefetcher.h"
 #include "sim/cache/protocol.h"
 #include "sim/cache/tags.h"
-#include "sim/context.h"
+#include "sim/common/context.h"
 
 /* A line in a transient state: a miss, an upgrade or a write-back. It is not in the tag array. */
 struct mshr {

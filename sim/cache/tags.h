@@ -2,7 +2,7 @@
  * payloads beside it, by slot. */
 #pragma once
 #include "sim/cache/replacement.h"
-#include "sim/numbers.h"
+#include "sim/common/numbers.h"
 
 #define NO_SLOT UINT32_MAX
 

@@ -1,8 +1,8 @@
 /* Optional rules on how a load or store relates to the stores before it. With none, a load waits
  * only for the store that it reads, and is as slow as a hit. */
 #pragma once
-#include "sim/config.h"
-#include "sim/source.h"
+#include "sim/common/config.h"
+#include "sim/common/source.h"
 
 struct access_order;
 

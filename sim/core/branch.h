@@ -2,9 +2,9 @@
  * There is no wrong path, so each learns the outcome as soon as it has predicted. */
 #pragma once
 #include "sim/cache/tags.h"
-#include "sim/config.h"
+#include "sim/common/config.h"
+#include "sim/common/source.h"
 #include "sim/core/predictor.h"
-#include "sim/source.h"
 
 struct branch_unit {
     const struct predictor *predictor;

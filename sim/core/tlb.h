@@ -1,7 +1,7 @@
 /* Translation look-aside buffers. A miss adds a fixed time: page walks do not use the caches. */
 #pragma once
 #include "sim/cache/tags.h"
-#include "sim/config.h"
+#include "sim/common/config.h"
 
 struct translation {
     uint64_t line_offset; /* physical line minus virtual line */

@@ -1,9 +1,9 @@
 /* Functional units and memory ports as calendars: how many operations start in each cycle.
  * Micro-ops can then be timed in any order. */
 #pragma once
-#include "sim/config.h"
-#include "sim/numbers.h"
-#include "sim/source.h"
+#include "sim/common/config.h"
+#include "sim/common/numbers.h"
+#include "sim/common/source.h"
 
 enum { BOOKING_BITS = 8 };
 

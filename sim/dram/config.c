@@ -1,7 +1,7 @@
-#include "sim/dram/config.h"
+#include "sim/common/dram_config.h"
 
 #include "base/allocate.h"
-#include "sim/config.h"
+#include "sim/common/config.h"
 #include "sim/dram/mapping.h"
 
 #include <inttypes.h>

@@ -1,6 +1,6 @@
 /* From an address to its place in the DRAM. Addresses beyond the capacity wrap round. */
 #pragma once
-#include "sim/dram/config.h"
+#include "sim/common/dram_config.h"
 
 enum dram_field {
     DRAM_CHANNEL,

@@ -1,6 +1,6 @@
 /* DRAM as the L2 sees it: whole cache lines, and time in core cycles. */
 #pragma once
-#include "sim/dram/config.h"
+#include "sim/common/dram_config.h"
 
 /* Totals that only grow, so that two snapshots subtract to give a window. */
 struct dram_totals {

@@ -1,8 +1,8 @@
 /* The JEDEC timing rules: the least distance from one command to another. Two rules are not of
  * that form and are kept by the channel: one command a cycle, and four activates in tFAW. */
 #pragma once
-#include "sim/dram/config.h"
-#include "sim/numbers.h"
+#include "sim/common/dram_config.h"
+#include "sim/common/numbers.h"
 
 /* Those before DRAM_REFRESH go to a bank, the others to a rank. */
 enum dram_command {

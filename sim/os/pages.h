@@ -1,7 +1,7 @@
 /* Gives each virtual page of each process a physical frame when it is first touched. */
 #pragma once
 #include "base/map.h"
-#include "sim/context.h"
+#include "sim/common/context.h"
 
 /* A page key is the page number xor the process's space, which lies above all page numbers. */
 enum { SPACE_SHIFT = 52 };

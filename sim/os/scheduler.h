@@ -1,8 +1,8 @@
 /* Threads and where they run: a ready queue a core, time slices, and stealing by cores with less to
  * do. It only decides; sim/driver.c runs the cores. */
 #pragma once
-#include "sim/context.h"
-#include "sim/source.h"
+#include "sim/common/context.h"
+#include "sim/common/source.h"
 
 #define NO_THREAD UINT32_MAX
 #define NO_CORE UINT32_MAX

@@ -1,5 +1,5 @@
 #include "base/random.h"
-#include "sim/events.h"
+#include "sim/common/events.h"
 #include "tests/support/harness.h"
 
 START_TEST(events_come_out_by_cycle_and_then_in_the_order_they_went_in) {

@@ -1,6 +1,6 @@
 /* From presets, machine files and KEY=VALUE settings to checked configurations. */
 #pragma once
-#include "sim/config.h"
+#include "sim/common/config.h"
 #include "tools/cli/options.h"
 
 #include <jansson.h>

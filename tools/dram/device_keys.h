@@ -2,7 +2,7 @@
 #pragma once
 #include "base/bytes.h"
 #include "base/ini_file.h"
-#include "sim/config.h"
+#include "sim/common/config.h"
 
 enum key_use {
     KEY_REQUIRED,

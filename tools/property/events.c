@@ -1,7 +1,7 @@
 #include "tools/property/events.h"
 
 #include "base/allocate.h"
-#include "sim/source.h"
+#include "sim/common/source.h"
 
 #include <strings.h>
 

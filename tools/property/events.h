@@ -1,7 +1,7 @@
 /* The events and states that a property can name. */
 #pragma once
 #include "base/error.h"
-#include "sim/observer.h"
+#include "sim/common/observer.h"
 
 #include <stddef.h>
 

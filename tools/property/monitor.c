@@ -3,7 +3,7 @@
 #include "base/allocate.h"
 #include "base/map.h"
 #include "base/text.h"
-#include "sim/config.h"
+#include "sim/common/config.h"
 
 #include <math.h>
 #include <string.h>

@@ -1,6 +1,6 @@
 /* From an instruction's bits to its operands and its micro-op. */
 #pragma once
-#include "sim/source.h"
+#include "sim/common/source.h"
 #include "workloads/riscv/instructions.h"
 
 #define FORMAT_CONSTANT(name, ...) FORMAT_##name,

@@ -1,7 +1,7 @@
 /* All the state of one run of a program. */
 #pragma once
 #include "base/random.h"
-#include "sim/config.h"
+#include "sim/common/config.h"
 #include "workloads/riscv/blocks.h"
 #include "workloads/riscv/floating.h"
 #include "workloads/riscv/program.h"

@@ -1,7 +1,7 @@
 /* A static RV64GC Linux program as a source of micro-ops. Only user code is executed: a system
  * call takes effect at once, apart from the time it blocks. docs/programs.md has the rest. */
 #pragma once
-#include "sim/source.h"
+#include "sim/common/source.h"
 
 #define PROGRAM_MEMORY_LIMIT (UINT64_C(2) << 30)
 #define PROGRAM_INSTRUCTION_LIMIT UINT64_C(10000000000)

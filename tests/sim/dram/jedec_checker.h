@@ -2,7 +2,7 @@
  * the datasheet figures: it reads the log's text, and looks back from each command, where the model
  * looks ahead. */
 #pragma once
-#include "sim/dram/config.h"
+#include "sim/common/dram_config.h"
 
 #include <stdio.h>
 

@@ -1,7 +1,7 @@
 /* Each function of events on a timeline small enough to work out on paper. */
 #include "base/allocate.h"
 #include "base/random.h"
-#include "sim/source.h"
+#include "sim/common/source.h"
 #include "tools/property/monitor.h"
 
 #include "tests/support/harness.h"

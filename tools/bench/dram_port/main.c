@@ -2,7 +2,7 @@
  * many short stretches is shown, since other work on the host only ever adds time. */
 #include "base/allocate.h"
 #include "base/random.h"
-#include "sim/config.h"
+#include "sim/common/config.h"
 #include "sim/dram/port.h"
 
 #include <inttypes.h>

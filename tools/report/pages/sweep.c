@@ -1,6 +1,6 @@
 /* The metric against a varied parameter, with a curve for each setting of the others. */
 #include "base/text.h"
-#include "sim/config.h"
+#include "sim/common/config.h"
 #include "tools/report/pages/comparison.h"
 
 #include <string.h>

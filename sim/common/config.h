@@ -1,8 +1,8 @@
 /* A machine's parameters: one plain value, copied by assignment. `varisim list parameters` and the
  * table in config.c say what each field means. */
 #pragma once
-#include "sim/dram/config.h"
-#include "sim/parameter.h"
+#include "sim/common/dram_config.h"
+#include "sim/common/parameter.h"
 
 enum { CORE_LIMIT = 64 };
 

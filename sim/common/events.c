@@ -1,4 +1,4 @@
-#include "sim/events.h"
+#include "sim/common/events.h"
 
 #include "base/allocate.h"
 

@@ -1,9 +1,9 @@
 /* What every part of one machine shares: parameters, clock, counters, noise and observer. */
 #pragma once
 #include "base/random.h"
-#include "sim/counters.h"
-#include "sim/events.h"
-#include "sim/observer.h"
+#include "sim/common/counters.h"
+#include "sim/common/events.h"
+#include "sim/common/observer.h"
 
 /* Each source of variation has a random stream of its own, so that one does not shift another. */
 enum noise { NOISE_LATENCY, NOISE_PAGES, NOISE_SCHEDULER, NOISE_REFRESH, NOISE_START, NOISES };

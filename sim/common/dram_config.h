@@ -1,7 +1,7 @@
 /* The DRAM parameters: the `dram.` part of struct config. The table in config.c says what each
  * field means. */
 #pragma once
-#include "sim/parameter.h"
+#include "sim/common/parameter.h"
 
 enum { DRAM_RANK_LIMIT = 16 };
 

@@ -1,6 +1,6 @@
 /* Raw counts. They only grow, so two snapshots subtract to give a window. */
 #pragma once
-#include "sim/config.h"
+#include "sim/common/config.h"
 #include "sim/dram/port.h"
 
 /* The counting rules are in the table in metrics.c. */

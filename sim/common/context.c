@@ -1,4 +1,4 @@
-#include "sim/context.h"
+#include "sim/common/context.h"
 
 void context_init(struct context *context, const struct config *config, uint64_t seed) {
     *context = (struct context){.config = *config};

@@ -1,4 +1,4 @@
-#include "sim/counters.h"
+#include "sim/common/counters.h"
 
 void counters_subtract(struct counters *later, const struct counters *earlier) {
     later->cycles -= earlier->cycles;

@@ -1,7 +1,7 @@
 /* The machine's clock and everything due to happen: a wheel of the next 1,024 cycles, and a heap
  * for what lies beyond. Events of one cycle come out in the order they went in. */
 #pragma once
-#include "sim/numbers.h"
+#include "sim/common/numbers.h"
 
 #include <stdbool.h>
 #include <stddef.h>
