@@ -35,7 +35,7 @@ if(NOT LIBRARIES_FOUND OR NOT CSV_LIBRARY)
 endif()
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS
-     base/*.c sim/*.c stats/*.c traces/*.c workloads/riscv/*.c tools/*.c)
+     base/*.c sim/*.c stats/*.c traces/*.c workloads/riscv/*.c report/*.c experiments/*.c tools/*.c)
 list(FILTER sources EXCLUDE REGEX "/tools/((bench|library|package)/.*|cli/main\\.c)$")
 add_library(varisim_internal STATIC ${sources})
 target_link_libraries(varisim_internal PUBLIC PkgConfig::LIBRARIES ${CSV_LIBRARY} Threads::Threads m)
@@ -45,7 +45,8 @@ target_link_libraries(varisim PRIVATE varisim_internal)
 
 # A folder with build steps of its own keeps them in its own rules.cmake.
 file(GLOB_RECURSE rules CONFIGURE_DEPENDS
-     configs/rules.cmake tools/rules.cmake traces/rules.cmake workloads/rules.cmake)
+     configs/rules.cmake report/rules.cmake experiments/rules.cmake tools/rules.cmake
+     traces/rules.cmake workloads/rules.cmake)
 foreach(file IN LISTS rules)
   include(${file})
 endforeach()

@@ -3,8 +3,8 @@
  * edit is a place (two bytes), the numbers of bytes to remove and to insert, and those bytes. */
 #include "base/allocate.h"
 #include "base/input.h"
+#include "experiments/run/checkpoint.h"
 #include "tests/fuzz/target.h"
-#include "tools/study/checkpoint.h"
 #include "traces/write.h"
 
 enum { PROGRAM, TEXT, NATIVE, WHOLE_FILE, CHOICES };

@@ -1,10 +1,10 @@
 /* '0' a DRAM device file of any dialect, '1' a machine file. In '0', a form feed starts a DRAMSim2
  * system file. A device that is accepted must also serve requests. */
 #include "base/random.h"
+#include "experiments/dram/replay.h"
+#include "experiments/machines/device_file.h"
+#include "experiments/machines/machines.h"
 #include "tests/fuzz/target.h"
-#include "tools/config/machines.h"
-#include "tools/dram/device_file.h"
-#include "tools/dram/replay.h"
 
 #include <string.h>
 

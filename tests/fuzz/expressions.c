@@ -1,11 +1,11 @@
 /* '0' an expression, '1' a property with its monitors, '2' a distribution. */
 #include "base/allocate.h"
 #include "base/random.h"
+#include "experiments/property/expression.h"
+#include "experiments/property/monitor.h"
+#include "experiments/property/property.h"
+#include "experiments/uncertainty/distribution_text.h"
 #include "tests/fuzz/target.h"
-#include "tools/property/expression.h"
-#include "tools/property/monitor.h"
-#include "tools/property/property.h"
-#include "tools/uncertainty/distribution_text.h"
 
 #include <string.h>
 

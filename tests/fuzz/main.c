@@ -1,7 +1,7 @@
 /* libFuzzer's way in. FUZZ_TARGET names the target, and FUZZ_SECONDS is its CPU time. */
 #include "base/input.h"
+#include "base/paths.h"
 #include "tests/fuzz/target.h"
-#include "tools/config/paths.h"
 #include "workloads/riscv/host_files.h"
 
 #include <signal.h>

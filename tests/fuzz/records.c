@@ -1,9 +1,9 @@
 /* The input is a result folder's records.jsonl. Its checksums are mended first, but for lines that
  * start otherwise than a record does. */
 #include "base/allocate.h"
+#include "experiments/run/store/record_line.h"
+#include "experiments/run/store/store.h"
 #include "tests/fuzz/target.h"
-#include "tools/study/store/record_line.h"
-#include "tools/study/store/store.h"
 
 #include <string.h>
 #include <sys/stat.h>

@@ -1,6 +1,6 @@
 /* A study file is read and resolved. Nothing in it is run. */
+#include "experiments/study/plan/study.h"
 #include "tests/fuzz/target.h"
-#include "tools/study/plan/study.h"
 
 void fuzz_studies(struct cursor input) {
     struct error error;

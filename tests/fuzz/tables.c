@@ -3,7 +3,7 @@
 #include "base/allocate.h"
 #include "tests/fuzz/target.h"
 #include "tools/cli/command.h"
-#include "tools/report/report.h"
+#include "tools/pages/report.h"
 
 extern const struct command command_analyze;
 

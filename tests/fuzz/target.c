@@ -1,7 +1,7 @@
 #include "tests/fuzz/target.h"
 
 #include "base/allocate.h"
-#include "tools/config/machines.h"
+#include "experiments/machines/machines.h"
 #include "workloads/riscv/program.h"
 
 #include <string.h>

@@ -1,8 +1,8 @@
 /* Replays the fuzzers' seeds and each input that once showed a fault, without libFuzzer. */
 #include "base/allocate.h"
+#include "base/paths.h"
 #include "tests/fuzz/target.h"
 #include "tests/support/harness.h"
-#include "tools/config/paths.h"
 
 #include <glob.h>
 

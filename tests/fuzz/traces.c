@@ -1,7 +1,7 @@
 /* '0' any trace file, '1' the frames of a native trace, '2' a DRAM request trace. */
 #include "base/allocate.h"
+#include "experiments/dram/replay.h"
 #include "tests/fuzz/target.h"
-#include "tools/dram/replay.h"
 #include "traces/native.h"
 #include "traces/write.h"
 

@@ -1,7 +1,7 @@
 /* On blocking cores at 1 GHz, an instruction takes a cycle and a cycle a nanosecond. */
+#include "experiments/machines/machines.h"
 #include "sim/machine.h"
 #include "tests/traces/examples.h"
-#include "tools/config/machines.h"
 
 #define MACHINE "--set core.model=blocking --set clock=1GHz"
 enum { SLACK = 9000 }; /* for misses, wake-ups and switches */

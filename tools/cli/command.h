@@ -1,8 +1,8 @@
-/* Each tools/cli/command_NAME.c defines `const struct command command_NAME`, and the build finds
- * it. command_list.c is a short example. */
+/* Each tools/commands/NAME.c defines `const struct command command_NAME`, and the build finds
+ * it. list.c is a short example. */
 #pragma once
+#include "base/options.h"
 #include "base/output.h"
-#include "tools/cli/options.h"
 
 enum command_output {
     OUTPUT_OWN,       /* the command writes what it likes */

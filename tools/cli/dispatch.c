@@ -1,7 +1,7 @@
 /* From the command line to a command, and from its outcome to an exit code. */
 #include "base/allocate.h"
+#include "base/quote.h"
 #include "base/text.h"
-#include "tools/cli/quote.h"
 #include "tools/cli/result.h"
 #include "tools/cli/shared_options.h"
 

@@ -1,9 +1,9 @@
 #include "tools/cli/result.h"
 
 #include "base/allocate.h"
-#include "tools/cli/quote.h"
-#include "tools/report/report.h"
-#include "tools/study/store/result_folder.h"
+#include "base/quote.h"
+#include "experiments/run/store/result_folder.h"
+#include "tools/pages/report.h"
 
 #include <string.h>
 

@@ -1,8 +1,8 @@
 /* The one way out for results: a JSON document, shown as text unless --json asks for it. */
 #pragma once
+#include "base/csv_writer.h"
+#include "base/json.h"
 #include "tools/cli/command.h"
-#include "tools/cli/csv_writer.h"
-#include "tools/cli/json.h"
 
 struct result_form {
     void (*print)(FILE *stream, const json_t *document, const void *context);

@@ -8,9 +8,9 @@
  *         {0}};
  */
 #pragma once
-#include "tools/cli/options.h"
-#include "tools/config/machines.h"
-#include "tools/study/runner.h"
+#include "base/options.h"
+#include "experiments/machines/machines.h"
+#include "experiments/run/runner.h"
 
 enum {
     RUN_LIMIT = 100000000,

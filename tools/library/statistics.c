@@ -1,7 +1,7 @@
 /* The public statistics are read from the document that the commands print, so the two agree. */
 #include "base/allocate.h"
-#include "tools/cli/json.h"
-#include "tools/compare/comparison.h"
+#include "base/json.h"
+#include "experiments/judge/comparison.h"
 #include "tools/library/errors.h"
 
 #include <math.h>

@@ -1,6 +1,6 @@
 #include "base/allocate.h"
+#include "experiments/machines/data.h"
 #include "tools/cli/result.h"
-#include "tools/config/data.h"
 #include "tools/trace/actions.h"
 
 #include <inttypes.h>

@@ -1,7 +1,7 @@
 #include "base/allocate.h"
-#include "tools/cli/quote.h"
+#include "base/quote.h"
+#include "report/table.h"
 #include "tools/cli/result.h"
-#include "tools/cli/table.h"
 #include "tools/trace/actions.h"
 #include "traces/census.h"
 

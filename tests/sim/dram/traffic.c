@@ -1,8 +1,8 @@
 #include "tests/sim/dram/traffic.h"
 
 #include "base/allocate.h"
+#include "experiments/machines/machines.h"
 #include "tests/support/harness.h"
-#include "tools/config/machines.h"
 
 #include <string.h>
 

@@ -1,7 +1,7 @@
 /* Memories and seeded traffic for the DRAM tests. */
 #pragma once
 #include "base/random.h"
-#include "tools/dram/replay.h"
+#include "experiments/dram/replay.h"
 
 /* `settings` reads "tRP=12 page_policy=closed". */
 struct dram_config device_with(const char *device, const char *settings);

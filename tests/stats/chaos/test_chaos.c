@@ -1,8 +1,8 @@
 #include "base/allocate.h"
 #include "base/error.h"
+#include "experiments/uncertainty/distribution_text.h"
 #include "stats/chaos/surrogate.h"
 #include "tests/support/harness.h"
-#include "tools/uncertainty/distribution_text.h"
 
 #include <gsl/gsl_integration.h>
 #include <gsl/gsl_randist.h>

@@ -1,7 +1,7 @@
 #include "base/allocate.h"
+#include "base/csv_writer.h"
+#include "base/quote.h"
 #include "base/random.h"
-#include "tools/cli/csv_writer.h"
-#include "tools/cli/quote.h"
 
 #include "tests/support/harness.h"
 

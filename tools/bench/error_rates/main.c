@@ -3,11 +3,11 @@
  * positive numbers. Exits with 1 if one errs clearly more often than it promises. */
 #include "base/allocate.h"
 #include "base/text.h"
+#include "experiments/import/sheet.h"
+#include "report/table.h"
 #include "stats/distributions.h"
 #include "stats/summary.h"
-#include "tools/analyze/sheet.h"
 #include "tools/bench/error_rates/procedures.h"
-#include "tools/cli/table.h"
 
 #include <gsl/gsl_cdf.h>
 #include <string.h>

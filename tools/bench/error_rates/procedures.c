@@ -1,10 +1,10 @@
 #include "tools/bench/error_rates/procedures.h"
 
 #include "base/allocate.h"
+#include "experiments/judge/parts.h"
 #include "stats/bootstrap.h"
 #include "stats/model_checking.h"
 #include "stats/student.h"
-#include "tools/compare/parts.h"
 
 enum { RUNS = 30, TAIL_RUNS = 40, MAX_RUNS = 200, PROPERTY_RUNS = 2000, GROUPS = 4 };
 

@@ -1,0 +1,82 @@
+/* One run: fast-forward to the region of interest, skip, warm up, measure, and let it end. */
+#pragma once
+#include "experiments/run/record.h"
+#include "experiments/run/workload.h"
+#include "sim/machine.h"
+
+/* A zeroed struct measures the whole region of interest, or else the whole workload. */
+struct window {
+    struct stretch skip, warmup, measure;
+    uint64_t interval_cycles, interval_transactions; /* also keep the metrics of each interval */
+    bool warm_each;                                  /* every seed does its own warm-up */
+    bool warm_skipped; /* caches and predictors learn while fast-forwarding */
+    bool finish;       /* a program runs to its end even when a limit closed the window */
+};
+
+struct run;
+
+/* A command's own way to do a run. Both are called on any host thread, so `context` is read-only.
+ */
+struct run_method {
+    /* All that decides the record beside workload, config, window and seed: stored runs are reused
+     * only if it is equal. Name an input file by file_fingerprint. */
+    json_t *(*describe)(const void *context);
+    /* Fills run->record. Returns EXIT_DONE; EXIT_RUN_FAILED if this run failed; or EXIT_BAD_INPUT
+     * if no run could succeed. A monitor calls machine_observe, run_measure and record_add; a
+     * sampler calls run_advance as it likes; another simulator has no workload and no machine. */
+    int (*perform)(struct run *run, const void *context, struct error *error);
+};
+
+/* Runs that differ only in their seed: first_seed, first_seed + 1, ... */
+struct run_case {
+    const char *name;            /* for messages */
+    struct workload *workload;   /* NULL if the method needs no machine */
+    const struct config *config; /* valid; may be NULL if there is no workload */
+    struct window window;
+    uint64_t first_seed, runs;
+    const struct run_method *method; /* NULL is run_measure */
+    const void *context;
+    const char *place; /* "FILE:LINE", for a message about its workload; may be NULL */
+    /* Only for runs that use no part of our model: the command that does one, from repeat_in. */
+    json_t *external;
+};
+
+struct run {
+    const struct run_case *of;
+    struct machine *machine;   /* this run's own: warmed up, seeded, at the start of the window */
+    struct run_record *record; /* its seed is set */
+    size_t regions;            /* how many processes have yet to leave their region of interest */
+    bool finished;             /* every process has ended */
+    bool ended;                /* the region of interest, or the workload, is over */
+};
+
+/* These return an exit code, as `perform` does. */
+
+/* Measures the window and adds the metrics to the record. */
+int run_measure(struct run *run, struct error *error);
+/* machine_advance within the limit on endless programs. Sets run->ended rather than failing when
+ * the workload is shorter than the span. */
+int run_advance(struct run *run, struct span span, struct error *error);
+
+json_t *window_to_json(const struct window *window);
+
+/* The rest is for the runner. */
+
+enum { SHARED_WARMUP_SEED = 0 };
+
+/* The most instructions that a run takes from a trace, or 0 if that cannot be told. */
+uint64_t window_reach(const struct window *window);
+/* Loads the workload, and refuses a window that is known to be longer. */
+bool window_check(const struct window *window, struct workload *workload, struct error *error);
+/* From a zeroed `start`, it is the distance from the beginning. */
+struct stretch run_gone_since(const struct run *run, struct stretch start);
+bool stretch_reaches(struct stretch gone, struct stretch limit);
+/* Whether the runs of a case branch from one warmed machine. */
+bool case_shares_start(const struct run_case *of);
+/* Makes run->machine, which is to be destroyed in any case, and takes it to the window's start. */
+int run_start(struct run *run, uint64_t seed, struct error *error);
+/* The same for a machine that the caller has just made. */
+int run_approach(struct run *run, struct error *error);
+/* From the window's start to the end of the run. The record says if that failed. */
+void run_complete(struct run *run);
+void run_fail(struct run *run, int status, const struct error *error);

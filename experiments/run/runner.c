@@ -1,0 +1,205 @@
+#include "experiments/run/runner.h"
+
+#include "base/allocate.h"
+#include "base/fingerprint.h"
+#include "base/map.h"
+#include "experiments/run/run_list.h"
+#include "experiments/run/slurm/slurm.h"
+#include "experiments/run/store/case_description.h"
+#include "tools/cli/result.h"
+
+#include <inttypes.h>
+#include <sched.h>
+#include <string.h>
+
+enum { WARNING_LIMIT = 100 };
+
+struct runner {
+    const struct runner_options *options;
+    const struct invocation *invocation;
+    size_t jobs;
+    struct store *store;
+    struct warm_pool *pool;
+    struct slurm_task task;
+    struct map warned;
+    uint64_t reused;
+};
+
+struct delivery {
+    struct runner *runner;
+    const struct run_case *cases;
+    struct receiver receiver;
+};
+
+size_t runner_jobs(const struct runner_options *options) {
+    cpu_set_t cores;
+    if (options->jobs) return options->jobs;
+    return sched_getaffinity(0, sizeof cores, &cores) == 0 ? (size_t)CPU_COUNT(&cores) : 1;
+}
+
+static bool check_options(const struct runner_options *options, struct error *error) {
+    const struct slurm_options *slurm = &options->slurm;
+    if (options->executor == EXECUTOR_SLURM)
+        return options->out ||
+               fail(error,
+                    "--executor slurm needs --out DIR, on a file system that the nodes share");
+    if (slurm->detach || slurm->partition || slurm->account || slurm->time || slurm->memory ||
+        slurm->extra.count)
+        return fail(error, "the options for Slurm need --executor slurm");
+    return true;
+}
+
+struct runner *runner_create(const struct runner_options *options,
+                             const struct invocation *invocation, struct error *error) {
+    if (!check_options(options, error)) return NULL;
+    struct runner *runner = allocate(1, sizeof *runner);
+    *runner = (struct runner){.options = options, .invocation = invocation};
+    if (options->executor == EXECUTOR_SLURM) runner->task = slurm_task_from_environment();
+    runner->jobs = runner->task.folder && !options->jobs ? 1 : runner_jobs(options);
+    runner->pool = warm_pool_create(runner->jobs);
+    if (!options->out) return runner;
+    runner->store =
+        store_open(options->out, runner->task.folder ? STORE_READ_FAILURES : STORE_WRITE, error);
+    if (runner->store && (runner->task.folder || slurm_collect(runner->store, error)))
+        return runner;
+    runner_destroy(runner);
+    return NULL;
+}
+
+void runner_destroy(struct runner *runner) {
+    if (!runner) return;
+    warm_pool_destroy(runner->pool);
+    store_close(runner->store);
+    map_free(&runner->warned);
+    free(runner->task.folder);
+    free(runner);
+}
+
+bool runner_owns_folder(const struct runner *runner) {
+    return runner->store && !runner->task.folder;
+}
+
+uint64_t runner_reused(const struct runner *runner) {
+    return runner->reused;
+}
+
+static void warn_once(struct runner *runner, const char *lines) {
+    while (lines && *lines && runner->warned.count < WARNING_LIMIT) {
+        size_t length = strcspn(lines, "\n");
+        uint64_t *seen = map_insert(&runner->warned, bytes_fingerprint(lines, length));
+        if (length && !(*seen)++) warn_user("%.*s", (int)length, lines);
+        lines += length + (lines[length] == '\n');
+    }
+}
+
+static int deliver(void *context, size_t index, const struct run_record *record,
+                   struct error *error) {
+    const struct delivery *delivery = context;
+    const struct receiver *receiver = &delivery->receiver;
+    const char *name = delivery->cases[index].name;
+    warn_once(delivery->runner, record->warnings);
+    if (record->stop_code) {
+        fail(error, "%s", record->failure ? record->failure : "a run failed");
+        if (name && record->stop_code == EXIT_RUN_FAILED) fail_at(error, "%s", name);
+        return record->stop_code;
+    }
+    if (record->failure && !receiver->takes_failures) {
+        fail(error, "%s%sthe run with seed %" PRIu64 " failed: %s", name ? name : "",
+             name ? ": " : "", record->seed, record->failure);
+        return EXIT_RUN_FAILED;
+    }
+    if (receiver->take) receiver->take(receiver->context, index, record);
+    bool accepted = !receiver->accept || receiver->accept(receiver->context, index, record, error);
+    return accepted ? EXIT_DONE : EXIT_BAD_INPUT;
+}
+
+static int discard(void *context, size_t index, const struct run_record *record,
+                   struct error *error) {
+    (void)context, (void)index, (void)record, (void)error;
+    return EXIT_DONE;
+}
+
+static bool register_case(struct store *store, const struct run_case *of, uint64_t *key,
+                          struct error *error) {
+    if (of->workload && workload_facts(of->workload).from_pipe)
+        return fail(error, "runs of a pipe cannot be stored, since nothing tells whether it is the "
+                           "same next time; save it to a file, or leave out --out");
+    json_t *description = case_describe(of), *repeat = case_repeat(of, description);
+    *key = json_fingerprint(description);
+    bool added = store_add_case(store, *key, of->name ? of->name : "", description, repeat, error);
+    json_decref(repeat);
+    json_decref(description);
+    return added;
+}
+
+/* Reads only the workloads that have runs to do; the longest window first, since a pipe is read
+ * once. */
+static bool load_workloads(const struct run_list *list, struct error *error) {
+    struct map reach = {0};
+    for (struct position at = {0}; run_list_seek_missing(list, &at);
+         at = (struct position){at.index + 1, 0}) {
+        const struct run_case *of = &list->cases[at.index];
+        uint64_t *most = map_insert(&reach, (uintptr_t)of->workload);
+        uint64_t needed = window_reach(&of->window) - 1; /* 0, for all, becomes the greatest */
+        if (needed > *most) *most = needed;
+    }
+    bool loaded = true;
+    for (struct position at = {0}; loaded && run_list_seek_missing(list, &at);
+         at = (struct position){at.index + 1, 0}) {
+        const struct run_case *of = &list->cases[at.index];
+        loaded =
+            !of->workload ||
+            (workload_load(of->workload, *map_find(&reach, (uintptr_t)of->workload) + 1, error) &&
+             window_check(&of->window, of->workload, error));
+        if (!loaded && of->place) fail_at(error, "%s", of->place);
+    }
+    map_free(&reach);
+    return loaded;
+}
+
+/* In a Slurm task. Lists before its own were finished earlier, and are read from the store. */
+static int do_share(struct runner *runner, const struct run_list *list, struct error *error) {
+    struct run_list share = {0};
+    int status = EXIT_BAD_INPUT;
+    if (slurm_task_begin(&runner->task, list, &share, error) && load_workloads(&share, error))
+        status = run_list_execute(&share, runner->pool, runner->jobs, discard, NULL, error);
+    if (status == EXIT_DONE)
+        status =
+            slurm_task_end(&runner->task, list->store, error) ? EXIT_HANDED_OVER : EXIT_BAD_INPUT;
+    free((void *)share.cases);
+    free((void *)share.keys);
+    return status;
+}
+
+static int run_list(struct runner *runner, const struct run_list *list, struct receiver receiver,
+                    struct error *error) {
+    uint64_t missing = run_list_count_missing(list);
+    bool incomplete = missing != 0;
+    for (size_t i = 0; i < list->count; i++) runner->reused += list->cases[i].runs;
+    runner->reused -= missing;
+    if (runner->task.folder && (incomplete || slurm_task_is_for(&runner->task, list)))
+        return do_share(runner, list, error);
+    if (!load_workloads(list, error)) return EXIT_BAD_INPUT;
+    int status = EXIT_DONE;
+    if (incomplete && runner->options->executor == EXECUTOR_SLURM)
+        status = slurm_execute(list, runner->options, &runner->invocation->line, error);
+    if (status != EXIT_DONE) return status;
+    status = run_list_execute(list, runner->pool, runner->jobs, deliver,
+                              &(struct delivery){runner, list->cases, receiver}, error);
+    struct error unsettled;
+    if (!list->store || store_settle(list->store, &unsettled) || status != EXIT_DONE) return status;
+    *error = unsettled;
+    return EXIT_BAD_INPUT;
+}
+
+int runner_run(struct runner *runner, const struct run_case *cases, size_t count,
+               struct receiver receiver, struct error *error) {
+    uint64_t *keys = runner->store ? allocate(count + 1, sizeof *keys) : NULL;
+    bool registered = true;
+    for (size_t i = 0; keys && registered && i < count; i++)
+        registered = register_case(runner->store, &cases[i], &keys[i], error);
+    struct run_list list = {cases, count, runner->store, .keys = keys};
+    int status = registered ? run_list(runner, &list, receiver, error) : EXIT_BAD_INPUT;
+    free(keys);
+    return status;
+}

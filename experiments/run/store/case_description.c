@@ -1,0 +1,64 @@
+#include "experiments/run/store/case_description.h"
+
+#include "base/allocate.h"
+#include "base/fingerprint.h"
+#include "base/json.h"
+#include "experiments/machines/machines.h"
+
+#include <string.h>
+
+json_t *case_describe(const struct run_case *of) {
+    json_t *description = json_object();
+    /* Another simulator's results do not depend on our model. */
+    if (!of->external) json_object_set_new(description, "model", json_string(model_fingerprint()));
+    if (of->workload) {
+        json_object_set(description, "workload", workload_identity(of->workload));
+        json_object_set_new(description, "window", window_to_json(&of->window));
+    }
+    if (of->config) json_object_set_new(description, "configuration", config_to_json(of->config));
+    if (of->method && of->method->describe)
+        json_object_set_new(description, "method", of->method->describe(of->context));
+    return description;
+}
+
+static void add_settings(json_t *command, const struct config *config) {
+    struct config plain = config_default();
+    bool other_device = strcmp(config->dram.device, plain.dram.device) != 0;
+    const struct parameter *parameter = NULL;
+    for (size_t i = 0; (parameter = parameter_at(i)); i++) {
+        struct parameter_text value = config_text(config, parameter);
+        if (strcmp(value.text, config_text(&plain, parameter).text) == 0 &&
+            !(other_device && strncmp(parameter->name, "dram.", strlen("dram.")) == 0))
+            continue;
+        json_append_text(command, "--set=%s=%s", parameter->name, value.text);
+    }
+}
+
+static void add_window(json_t *command, json_t *window) {
+    const char *key = NULL;
+    json_t *value = NULL;
+    json_object_foreach(window, key, value) {
+        char *option = copy_text(key);
+        for (char *c = option; (c = strchr(c, '_'));) *c = '-';
+        if (json_is_true(value)) json_append_text(command, "--%s", option);
+        if (json_number_value(value) > 0)
+            json_append_text(command, "--%s=%.0f", option, json_number_value(value));
+        free(option);
+    }
+}
+
+json_t *case_repeat(const struct run_case *of, const json_t *description) {
+    if (!of->workload) return json_incref(of->external);
+    json_t *command = json_pack("[sss]", "varisim", "run", "--seed={seed}");
+    add_settings(command, of->config);
+    add_window(command, json_object_get(description, "window"));
+    workload_add_words(of->workload, command);
+    return repeat_in(workload_settings(of->workload)->folder, command);
+}
+
+json_t *repeat_in(const char *folder, json_t *command) {
+    char *absolute = realpath(folder ? folder : ".", NULL);
+    json_t *repeat = json_pack("{so so}", "folder", json_text(absolute), "command", command);
+    free(absolute);
+    return repeat;
+}

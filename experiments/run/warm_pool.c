@@ -1,0 +1,142 @@
+#include "experiments/run/warm_pool.h"
+
+#include "base/allocate.h"
+
+#include <pthread.h>
+#include <string.h>
+
+enum { SPARE_STARTS = 8 };
+
+struct start {
+    /* What it is the start of. */
+    const struct workload *workload;
+    struct config config;
+    struct window window;
+
+    struct run run;
+    struct run_record failed; /* with a `failure` if the warm-up had one */
+    bool ready;
+    size_t users;
+    uint64_t last_use;
+};
+
+struct warm_pool {
+    pthread_mutex_t lock;
+    pthread_cond_t warmed;
+    uint64_t uses;
+    size_t count; /* more than there are threads, so that one is always free */
+    struct start starts[];
+};
+
+struct warm_pool *warm_pool_create(size_t threads) {
+    size_t count = threads + SPARE_STARTS;
+    struct warm_pool *pool = allocate(1, sizeof *pool + count * sizeof *pool->starts);
+    pthread_mutex_init(&pool->lock, NULL);
+    pthread_cond_init(&pool->warmed, NULL);
+    pool->count = count;
+    return pool;
+}
+
+static void clear(struct start *start) {
+    if (start->run.machine) machine_destroy(start->run.machine);
+    record_free(&start->failed);
+    *start = (struct start){0};
+}
+
+void warm_pool_destroy(struct warm_pool *pool) {
+    for (size_t i = 0; i < pool->count; i++) clear(&pool->starts[i]);
+    pthread_cond_destroy(&pool->warmed);
+    pthread_mutex_destroy(&pool->lock);
+    free(pool);
+}
+
+static bool same_bytes(const void *a, const void *b, size_t size) {
+    return memcmp(a, b, size) == 0;
+}
+
+static bool is_start_of(const struct start *start, const struct run_case *of) {
+    const struct window *a = &start->window, *b = &of->window;
+    return start->workload == of->workload && a->warm_skipped == b->warm_skipped &&
+           same_bytes(&a->skip, &b->skip, sizeof a->skip) &&
+           same_bytes(&a->warmup, &b->warmup, sizeof a->warmup) &&
+           same_bytes(&start->config, of->config, sizeof start->config);
+}
+
+static void warm_up(struct start *start, const struct run_case *of) {
+    struct error error;
+    start->run = (struct run){.of = of, .record = &start->failed};
+    int status = run_start(&start->run, SHARED_WARMUP_SEED, &error);
+    if (status == EXIT_DONE) return;
+    run_fail(&start->run, status, &error);
+    start->failed.stop_code = status;
+}
+
+/* With the lock held, which it lets go while warming up. The caller becomes a user. */
+static struct start *acquire(struct warm_pool *pool, const struct run_case *of) {
+    struct start *start = NULL, *oldest = NULL;
+    for (struct start *s = pool->starts; !start && s < pool->starts + pool->count; s++) {
+        if (is_start_of(s, of)) start = s;
+        if (!s->users && (!oldest || s->last_use < oldest->last_use)) oldest = s;
+    }
+    bool fresh = !start;
+    if (fresh) {
+        clear(start = oldest);
+        start->workload = of->workload;
+        start->config = *of->config;
+        start->window = of->window;
+    }
+    start->users++;
+    start->last_use = ++pool->uses;
+    if (!fresh) return start;
+    pthread_mutex_unlock(&pool->lock);
+    warm_up(start, of);
+    pthread_mutex_lock(&pool->lock);
+    start->ready = true;
+    pthread_cond_broadcast(&pool->warmed);
+    return start;
+}
+
+bool warm_pool_prepare(struct warm_pool *pool, const struct run_case *of) {
+    if (!case_shares_start(of)) return true;
+    pthread_mutex_lock(&pool->lock);
+    struct start *start = acquire(pool, of);
+    bool ready = start->ready;
+    start->users--;
+    pthread_mutex_unlock(&pool->lock);
+    return ready;
+}
+
+static void branch(struct warm_pool *pool, struct run *run) {
+    pthread_mutex_lock(&pool->lock);
+    struct start *start = acquire(pool, run->of);
+    while (!start->ready) pthread_cond_wait(&pool->warmed, &pool->lock);
+    pthread_mutex_unlock(&pool->lock);
+    if (start->failed.failure) {
+        run->record->failure = copy_text(start->failed.failure);
+        run->record->stop_code = start->failed.stop_code;
+        run->record->exit_code = start->failed.exit_code;
+        record_warn(run->record, start->failed.warnings);
+    } else {
+        run->machine = machine_copy(start->run.machine);
+        run->regions = start->run.regions;
+        machine_reseed(run->machine, run->record->seed);
+    }
+    pthread_mutex_lock(&pool->lock);
+    start->users--;
+    pthread_mutex_unlock(&pool->lock);
+}
+
+struct run_record warm_pool_run(struct warm_pool *pool, const struct run_case *of, uint64_t seed) {
+    struct run_record record = {.seed = seed};
+    struct run run = {.of = of, .record = &record};
+    if (case_shares_start(of)) {
+        branch(pool, &run);
+    } else if (of->workload) {
+        struct error error;
+        int status = run_start(&run, seed, &error);
+        if (status != EXIT_DONE) run_fail(&run, status, &error);
+    }
+    if (!record.failure) run_complete(&run);
+    if (run.machine) machine_destroy(run.machine);
+    return record;
+}

@@ -1,0 +1,13 @@
+/* Warmed-up machines, made once and copied for each seed. Any host thread may call. */
+#pragma once
+#include "experiments/run/run.h"
+
+struct warm_pool;
+
+struct warm_pool *warm_pool_create(size_t threads);
+void warm_pool_destroy(struct warm_pool *pool);
+
+/* Warms up for the case if nobody has. False, at once, while another thread is doing it. */
+bool warm_pool_prepare(struct warm_pool *pool, const struct run_case *of);
+/* Does one whole run. */
+struct run_record warm_pool_run(struct warm_pool *pool, const struct run_case *of, uint64_t seed);

@@ -1,0 +1,60 @@
+/* A WORKLOAD as the user names it, opened once and shared by all its runs. */
+#pragma once
+#include "base/options.h"
+#include "sim/machine.h"
+
+#include <jansson.h>
+
+struct workload_options {
+    const char *folder; /* relative paths start here; NULL is the working directory */
+    const char *input, *save_files, *checkpoint;
+    struct words environment, dependencies;
+    const char *threads, *size; /* handed to a bundled program */
+    uint64_t memory_limit, instruction_limit;
+    bool any_exit_code, ignore_marks;
+};
+
+/* A length of a workload. Where it is a limit, the first one reached counts, and 0 is none. */
+struct stretch {
+    uint64_t instructions, transactions;
+};
+
+struct workload;
+
+/* The operands are trace files ("-" is standard input), samples or bundled programs, each a process
+ * of one machine. Words after "--" are a program and its arguments, or just the arguments if the
+ * operand is a bundled program. 'oltp --threads 4' as one operand does the same. The words of
+ * the options must outlive the workload. */
+struct workload *workload_open(const struct arguments *arguments,
+                               const struct workload_options *options, struct error *error);
+/* For commands that take each operand as a workload of its own. */
+struct workload *workload_open_one(const char *operand, const struct workload_options *options,
+                                   struct error *error);
+void workload_close(struct workload *workload);
+
+/* Opening only finds the files; this reads them, and the runner calls it when it has runs to do.
+ * `needed` is the most instructions that a run will take, or 0 for all. */
+bool workload_load(struct workload *workload, uint64_t needed, struct error *error);
+
+const char *workload_name(const struct workload *workload); /* "oltp", "a.xz + b.xz" */
+size_t workload_processes(const struct workload *workload);
+/* {"name", "processes": [{"kind", "path", "arguments"}]}, for a result's document. */
+json_t *workload_to_json(const struct workload *workload);
+
+/* The rest is for the runner. */
+
+struct workload_facts {
+    struct stretch length; /* as far as it was loaded, if `known` */
+    size_t regions;        /* how many processes mark a region of interest, once loaded */
+    bool known, has_program, from_pipe;
+};
+
+struct workload_facts workload_facts(const struct workload *workload);
+const struct workload_options *workload_settings(const struct workload *workload);
+/* All that decides what the workload does, with its files as fingerprints. Borrowed. */
+json_t *workload_identity(struct workload *workload);
+/* Appends the words that name it on a command line that starts in its folder. */
+void workload_add_words(const struct workload *workload, json_t *command);
+/* A machine with the loaded workload at its start, or at its checkpoint. */
+struct machine *workload_machine(const struct workload *workload, const struct config *config,
+                                 uint64_t seed, struct error *error);

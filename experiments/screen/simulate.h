@@ -1,0 +1,25 @@
+/* A screen on our own machine: the design, then the enhanced design, then the follow-up. */
+#pragma once
+#include "experiments/import/sheet.h"
+#include "experiments/screen/screening.h"
+#include "tools/cli/shared_options.h"
+
+struct screen_settings {
+    struct plan_options plan;
+    struct words enhancement;
+    uint64_t follow_up;
+    const char *metric;
+    struct analysis_options analysis;
+    const char *export, *responses, *ranks, *after;
+    struct sheet_options sheet;
+    struct machine_options machine;
+    struct workload_options workload;
+    struct window window;
+    struct replication_options replication;
+    struct runner_options runner;
+};
+
+/* Returns an exit code. `*document` is set as soon as there is a result to show, even if a later
+ * stage fails. */
+int screen_simulate(const struct invocation *invocation, const struct screen_settings *settings,
+                    const struct plan *plan, json_t **document, struct error *error);

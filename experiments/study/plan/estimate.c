@@ -1,0 +1,186 @@
+#include "experiments/study/plan/estimate.h"
+
+#include "base/fingerprint.h"
+#include "base/json.h"
+#include "base/progress.h"
+#include "experiments/run/store/case_description.h"
+#include "experiments/run/store/store.h"
+#include "report/figure.h"
+#include "report/prose.h"
+#include "report/table.h"
+
+#include <time.h>
+
+enum { SLICE_INSTRUCTIONS = 20000 };
+static const double TIMED_SECONDS = 0.3, SKIPPING_SECONDS = 1;
+
+/* How far a workload got in some CPU time. */
+struct pace {
+    struct stretch gone;
+    double seconds;
+};
+
+struct probe {
+    double setup_seconds, region_seconds; /* to make a machine; to reach the region of interest */
+    struct pace timed, skipping;
+    uint64_t length; /* in instructions; or as far as it was followed, if `cut_short` */
+    bool cut_short;
+};
+
+static double cpu_seconds(void) {
+    return (double)clock() / CLOCKS_PER_SEC;
+}
+
+/* A run that fails ends the probe as any other end does: the study itself will report it. */
+static struct pace advance(struct run *run, enum machine_mode mode, struct stretch limit,
+                           double budget) {
+    struct stretch start = run_gone_since(run, (struct stretch){0});
+    struct pace pace = {{0}, 0};
+    double began = cpu_seconds();
+    struct span slice = {.mode = mode, .instructions = SLICE_INSTRUCTIONS};
+    while (!run->ended && pace.seconds < budget && !stretch_reaches(pace.gone, limit)) {
+        run->ended |= run_advance(run, slice, &(struct error){0}) != EXIT_DONE;
+        pace = (struct pace){run_gone_since(run, start), cpu_seconds() - began};
+    }
+    return pace;
+}
+
+static bool take_probe(const struct run_case *of, struct probe *probe, struct error *error) {
+    if (!window_check(&of->window, of->workload, error)) return false;
+    struct run_case bare = {.workload = of->workload, .config = of->config};
+    struct run run = {.of = &bare};
+    double began = cpu_seconds();
+    struct machine *fresh = workload_machine(of->workload, of->config, 1, error);
+    if (!fresh) return false;
+    machine_destroy(fresh);
+    probe->setup_seconds = cpu_seconds() - began;
+    run.ended = run_start(&run, 1, error) != EXIT_DONE;
+    probe->region_seconds = fmax(0, cpu_seconds() - began - 2 * probe->setup_seconds);
+    const struct window *window = &of->window;
+    bool open_ended = !window->measure.instructions && !window->measure.transactions;
+    struct workload_facts facts = workload_facts(of->workload);
+    probe->timed = advance(&run, MODE_TIMED, (struct stretch){0}, TIMED_SECONDS);
+    probe->skipping = advance(&run, MODE_SKIP, (struct stretch){0},
+                              open_ended && !facts.known ? SKIPPING_SECONDS : TIMED_SECONDS / 10);
+    probe->cut_short = open_ended && !run.ended && !facts.known;
+    probe->length = !run.ended && facts.known
+                        ? facts.length.instructions
+                        : probe->timed.gone.instructions + probe->skipping.gone.instructions;
+    machine_destroy(run.machine);
+    return true;
+}
+
+static double instructions_in(const struct probe *probe, struct stretch stretch) {
+    const struct stretch *gone = &probe->timed.gone;
+    double each = (double)gone->instructions / fmax(1, (double)gone->transactions);
+    double by_count = (double)stretch.instructions, by_marks = (double)stretch.transactions * each;
+    return by_count > 0 && by_marks > 0 ? fmin(by_count, by_marks) : by_count + by_marks;
+}
+
+static double seconds_for(struct pace pace, double instructions) {
+    return instructions * pace.seconds / fmax(1, (double)pace.gone.instructions);
+}
+
+static double case_seconds(const struct probe *probe, const struct run_case *of, uint64_t runs) {
+    double skipped = instructions_in(probe, of->window.skip);
+    double warmed = instructions_in(probe, of->window.warmup);
+    double measured = instructions_in(probe, of->window.measure);
+    if (measured == 0) measured = fmax(0, (double)probe->length - skipped - warmed);
+    struct pace fast = probe->skipping.gone.instructions ? probe->skipping : probe->timed;
+    double start =
+        probe->region_seconds + seconds_for(fast, skipped) + seconds_for(probe->timed, warmed);
+    return start * (case_shares_start(of) ? 1 : (double)runs) +
+           (double)runs * (probe->setup_seconds + seconds_for(probe->timed, measured));
+}
+
+static uint64_t count_missing(const struct store *store, const struct run_case *of) {
+    if (!store) return of->runs;
+    json_t *description = case_describe(of);
+    uint64_t key = json_fingerprint(description), missing = 0;
+    json_decref(description);
+    for (uint64_t i = 0; i < of->runs; i++) missing += !store_has(store, key, of->first_seed + i);
+    return missing;
+}
+
+struct effort {
+    double runs, missing, seconds;
+    bool at_least;
+};
+
+static json_t *effort_to_json(struct effort effort) {
+    return json_pack("{so so so sb}", "runs", json_figure(effort.runs), "runs_to_do",
+                     json_figure(effort.missing), "cpu_seconds", json_figure(effort.seconds),
+                     "at_least", effort.at_least);
+}
+
+static bool estimate_workload(const struct study *study, const struct store *store, size_t index,
+                              struct effort *effort, struct error *error) {
+    const struct study_workload *workload = &study->workloads[index];
+    struct probe probe = {0};
+    for (size_t i = 0; i < study->config_count * workload->start_count; i++) {
+        const struct run_case *of = &study->cases[workload->first_cell + i];
+        uint64_t missing = count_missing(store, of);
+        if (missing && of->workload &&
+            !(effort->missing > 0 ? window_check(&of->window, of->workload, error)
+                                  : take_probe(of, &probe, error)))
+            return fail_at(error, "%s", of->place);
+        effort->runs += (double)of->runs;
+        effort->missing += (double)missing;
+        if (missing) effort->seconds += of->workload ? case_seconds(&probe, of, missing) : NAN;
+    }
+    effort->at_least = probe.cut_short;
+    return true;
+}
+
+bool study_estimate(const struct study *study, json_t *document, struct error *error) {
+    const char *out = study->options.runner.out;
+    struct store *store = out ? store_open(out, STORE_READ, &(struct error){0}) : NULL;
+    struct effort total = {0};
+    bool estimated = true;
+    for (size_t i = 0; estimated && i < study->workload_count; i++) {
+        struct effort effort = {0};
+        estimated = estimate_workload(study, store, i, &effort, error);
+        json_object_set_new(json_array_get(json_object_get(document, "workloads"), i), "dry_run",
+                            effort_to_json(effort));
+        total.runs += effort.runs;
+        total.missing += effort.missing;
+        total.at_least |= effort.at_least || isnan(effort.seconds);
+        if (!isnan(effort.seconds)) total.seconds += effort.seconds;
+    }
+    store_close(store);
+    json_t *whole = effort_to_json(total);
+    double jobs = fmin((double)runner_jobs(&study->options.runner), fmax(1, total.missing));
+    json_set_figure(whole, "jobs", jobs);
+    json_set_figure(whole, "seconds", total.seconds / jobs);
+    json_object_set_new(document, "dry_run", whole);
+    return estimated;
+}
+
+static const char *how_long(const json_t *effort) {
+    return json_is_true(json_object_get(effort, "at_least")) ? "at least" : "about";
+}
+
+void study_print_estimate(FILE *stream, const json_t *document) {
+    struct table table = {.alignment = "lrr"};
+    table_heading(&table, "workload\truns\tto do\tCPU time");
+    const json_t *workload = NULL, *whole = json_object_get(document, "dry_run");
+    size_t i = 0;
+    json_array_foreach(json_object_get(document, "workloads"), i, workload) {
+        const json_t *effort = json_object_get(workload, "dry_run");
+        double seconds = json_get_figure(effort, "cpu_seconds");
+        table_cell(&table, "%s", json_get_text(workload, "name"));
+        table_cell(&table, "%.0f", json_get_figure(effort, "runs"));
+        table_cell(&table, "%.0f", json_get_figure(effort, "runs_to_do"));
+        if (isnan(seconds))
+            table_cell(&table, "unknown: a dry run starts no external command");
+        else
+            table_cell(&table, "%s %s", how_long(effort), format_duration(seconds).text);
+        table_end_row(&table);
+    }
+    fputc('\n', stream);
+    table_print(&table, stream);
+    print_line(
+        stream, "\n%.0f runs to do; estimated time: %s %s, %.0f at once. Nothing was written.",
+        json_get_figure(whole, "runs_to_do"), how_long(whole),
+        format_duration(json_get_figure(whole, "seconds")).text, json_get_figure(whole, "jobs"));
+}

@@ -1,0 +1,86 @@
+/* The kinds of figure. Each draws a description at any width, and lists its numbers. */
+#pragma once
+#include "report/chart/canvas.h"
+#include "report/grid.h"
+
+struct chart_kind {
+    void (*draw)(struct canvas *canvas, const void *chart);
+    json_t *(*tabulate)(const void *chart); /* a grid */
+};
+
+/* A dashed line across a chart. There is none without a label. */
+struct rule {
+    const char *label;
+    double at;
+};
+
+/* Charts with a named row for each thing, and one axis along the bottom. */
+
+/* Further rows are left to the table. */
+enum { ROW_LIMIT = 60 };
+
+struct mark {
+    double value, low, high; /* each NAN where there is none */
+};
+
+struct stint {
+    double from, to;
+    size_t owner;
+};
+
+struct row {
+    const char *label, *note; /* the note stands at the right, and may be NULL */
+    size_t colour;
+    const double *values; /* dots and histograms: the runs; bars and matrices: one a part */
+    size_t count;         /* of values or stints */
+    const json_t *seeds;  /* dots: one a value, or NULL */
+    struct mark marks[2]; /* dots and forests: the intervals that the chart names */
+    const struct stint *stints;
+};
+
+struct row_chart {
+    const char *row_title, *axis_title; /* what the rows are, and what the values are */
+    struct row *rows;
+    size_t count;
+    const char *mark_names[2]; /* NULL where the rows have no such mark */
+    const char **parts;        /* of bars; the columns of a matrix; the owners of stints */
+    size_t part_count;
+    struct rule rule;
+    bool stints_named; /* by their part, not by its number */
+    bool low_is_deep;  /* a matrix shades its low values, not its high ones */
+    bool ratios;       /* a forest's axis may be logarithmic */
+};
+
+extern const struct chart_kind dot_chart, histogram_chart, forest_chart, bar_chart, matrix_chart,
+    timeline_chart;
+
+/* Charts of y against x. */
+
+struct point {
+    double x, y;
+    struct bounds {
+        double low, high;
+    } bands[2];       /* those that the chart names: the inner, then the outer */
+    const char *name; /* labels x on the axis, if every point of the first curve has one */
+};
+
+struct curve {
+    const char *name;
+    size_t colour;
+    struct point *points; /* by rising x; a y of NAN breaks the line */
+    size_t count;
+};
+
+enum curve_style { CURVE_LINE, CURVE_MARKED, CURVE_STEPS, CURVE_FILLED_STEPS, CURVE_POINTS };
+
+struct curve_chart {
+    const char *x_title, *y_title;
+    struct curve *curves;
+    size_t count;
+    enum curve_style style;
+    const char *band_names[2];
+    struct rule x_rule, y_rule;
+    bool from_zero, whole_x, logarithmic_x;
+};
+
+extern const struct chart_kind line_chart;

@@ -1,0 +1,65 @@
+/* Who held each row when. */
+#include "report/chart/frame.h"
+
+#include <stdio.h>
+
+static void draw_stint(const struct row_frame *frame, struct box box, size_t owner) {
+    char number[24];
+    snprintf(number, sizeof number, "%zu", owner);
+    const char *label = frame->chart->stints_named ? frame->chart->parts[owner] : number;
+    canvas_box(frame->canvas, box, fill_at(owner).text, NULL);
+    bool pale = owner / COLOURS % 2;
+    if (text_width(label) + 2 < box.right - box.left)
+        canvas_text(frame->canvas, (box.left + box.right) / 2, (box.top + box.bottom) / 2,
+                    TEXT_MIDDLE | (pale ? 0 : TEXT_BLACK), label);
+}
+
+/* A stint is drawn over the pixels whose middles it covers, so short ones keep their share. */
+static void draw_row(const struct row_frame *frame, size_t index) {
+    const struct row *row = &frame->chart->rows[index];
+    struct box box = frame_row(frame, index, frame->count > 16 ? 17 : 22);
+    for (const struct stint *stint = row->stints; stint < row->stints + row->count; stint++) {
+        struct box part = {round(scale_place(&frame->scale, stint->from)), box.top + 2,
+                           round(scale_place(&frame->scale, stint->to)), box.bottom - 2};
+        if (part.right > part.left) draw_stint(frame, part, stint->owner);
+    }
+    frame_rule(frame, box);
+}
+
+static void draw(struct canvas *canvas, const void *description) {
+    const struct row_chart *chart = description;
+    struct interval range = EMPTY_RANGE;
+    for (const struct row *row = chart->rows; row < chart->rows + rows_drawn(chart); row++) {
+        if (!row->count) continue;
+        range_include(&range, row->stints[0].from);
+        range_include(&range, row->stints[row->count - 1].to);
+    }
+    struct legend legend = {.canvas = canvas};
+    for (size_t i = 0; i < chart->part_count; i++)
+        legend_add(&legend, KEY_BOX, fill_at(i).text, chart->parts[i]);
+    legend_add(&legend, KEY_RULE, NULL, chart->rule.label);
+    legend_end(&legend);
+    struct row_frame frame = frame_begin(canvas, chart, range);
+    for (size_t i = 0; i < frame.count; i++) {
+        if (i && chart->rows[i].colour != chart->rows[i - 1].colour) canvas->height += 12;
+        draw_row(&frame, i);
+    }
+    frame_end(&frame);
+}
+
+static json_t *tabulate(const void *description) {
+    const struct row_chart *chart = description;
+    json_t *grid = json_array();
+    grid_add(grid, "tttt", chart->row_title, chart->stints_named ? "state" : "thread", "from",
+             "to");
+    for (const struct row *row = chart->rows; row < chart->rows + chart->count; row++)
+        for (const struct stint *stint = row->stints; stint < row->stints + row->count; stint++)
+            if (chart->stints_named)
+                grid_add(grid, "ttnn", row->label, chart->parts[stint->owner], stint->from,
+                         stint->to);
+            else
+                grid_add(grid, "tnnn", row->label, (double)stint->owner, stint->from, stint->to);
+    return grid;
+}
+
+const struct chart_kind timeline_chart = {draw, tabulate};

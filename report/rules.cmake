@@ -1,0 +1,11 @@
+# The style sheet and the script of every page, as C strings. Editing either configures again.
+set(assets "#include \"report/assets/assets.h\"\n")
+foreach(kind IN ITEMS css js)
+  set(asset ${CMAKE_CURRENT_LIST_DIR}/assets/page.${kind})
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${asset})
+  file(READ ${asset} bytes HEX)
+  string(REGEX REPLACE "(..)" "\\\\x\\1" bytes ${bytes})
+  string(APPEND assets "const char page_${kind}[] = \"${bytes}\";\n")
+endforeach()
+file(GENERATE OUTPUT ${PROJECT_BINARY_DIR}/report_assets.c CONTENT "${assets}")
+target_sources(varisim_internal PRIVATE ${PROJECT_BINARY_DIR}/report_assets.c)

@@ -1,0 +1,10 @@
+# Each NAME.c here defines `const struct command command_NAME`; main.c lists what is found.
+file(GLOB command_files CONFIGURE_DEPENDS ${CMAKE_CURRENT_LIST_DIR}/*.c)
+set(commands "")
+foreach(command_file IN LISTS command_files)
+  get_filename_component(command ${command_file} NAME_WE)
+  string(APPEND commands "COMMAND(command_${command})")
+endforeach()
+target_compile_definitions(varisim PRIVATE "VARISIM_COMMANDS=${commands}")
+set_property(SOURCE ${PROJECT_SOURCE_DIR}/tools/cli/result.c APPEND
+             PROPERTY COMPILE_DEFINITIONS VARISIM_VERSION="${PROJECT_VERSION}")
