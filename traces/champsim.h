@@ -1,11 +1,17 @@
 /* ChampSim's records: no header, little-endian, one for each instruction. Zero marks an unused
  * slot. The kind of a branch shows only in the registers that it reads and writes. */
 #pragma once
+#include <stddef.h>
 #include <stdint.h>
 
 enum { CHAMPSIM_SP = 6, CHAMPSIM_FLAGS = 25, CHAMPSIM_IP = 26 };
-/* The instruction pointer is no dependence, so its number is free to link micro-ops. */
-enum { CHAMPSIM_LINK = CHAMPSIM_IP };
+
+/* The register that carries the value of a record's nth load to the rest of the record. The
+ * instruction pointer is no dependence, so its number is free for the first. The rare record with
+ * more loads borrows the highest numbers. */
+static inline uint8_t champsim_link(size_t load) {
+    return load ? (uint8_t)(UINT8_MAX + 1 - load) : CHAMPSIM_IP;
+}
 
 struct champsim_record {
     uint64_t ip;

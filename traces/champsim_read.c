@@ -95,38 +95,54 @@ static size_t keep_registers(const uint8_t *registers, bool keep_sp, uint8_t *ke
     return count;
 }
 
-/* Loads, then stores, then the branch. What follows a load waits for it. */
+/* The micro-ops of a record, before they have registers: loads, then stores, then the branch. */
+static size_t list_operations(const struct shape *shape, struct uop *uops) {
+    size_t count = 0;
+    while (count < shape->loads) uops[count++] = (struct uop){.kind = UOP_LOAD};
+    for (size_t i = 0; i < shape->stores; i++) uops[count++] = (struct uop){.kind = UOP_STORE};
+    if (lists(shape->writes, CHAMPSIM_IP)) {
+        enum uop_kind kind = branch_kind(shape);
+        bool taken = kind != UOP_BRANCH || shape->taken;
+        uops[count++] = (struct uop){.kind = (uint8_t)kind,
+                                     .flags = taken ? UOP_TAKEN : 0,
+                                     .address = taken ? shape->target : 0};
+    }
+    return count;
+}
+
+/* Gives the record's results to the micro-ops from `first` on, and adds ALU operations where those
+ * have too little room. Returns the new count. */
+static size_t place_results(const uint8_t *results, size_t result_count, struct uop *uops,
+                            size_t first, size_t count) {
+    for (size_t index = first; result_count; index++) {
+        if (index == count) uops[count++] = (struct uop){.kind = UOP_ALU};
+        for (size_t slot = 0; slot < COUNT_OF(uops->writes) && result_count; slot++)
+            if (!uops[index].writes[slot]) {
+                uops[index].writes[slot] = *results++;
+                result_count--;
+            }
+    }
+    return count;
+}
+
+/* A record's loads are independent of each other, and all else in it waits for them. */
 static size_t translate(const struct shape *shape, struct uop *uops) {
-    bool branch = lists(shape->writes, CHAMPSIM_IP);
-    size_t accesses = (size_t)shape->loads + shape->stores;
-    uint8_t reads[SLOTS] = {0}, writes[SLOTS] = {0};
+    size_t count = list_operations(shape, uops), loads = shape->loads;
+    uint8_t reads[SLOTS] = {0}, results[SLOTS] = {0}, links[SLOTS] = {0};
     keep_registers(shape->reads, true, reads);
     /* As in ChampSim, pushes, pops and constant adjustments do not chain through the stack pointer.
      */
-    size_t unwritten =
-        keep_registers(shape->writes, !branch && !accesses && reads_other(shape), writes);
-    size_t planned = accesses + branch, count = 0;
-    for (const uint8_t *write = writes; count < planned || unwritten || !count; count++) {
-        struct uop uop = {.pc = shape->ip, .flags = count ? UOP_FUSED : 0};
-        if (count < accesses) {
-            uop.kind = count < shape->loads ? UOP_LOAD : UOP_STORE;
-        } else if (count < planned) {
-            uop.kind = (uint8_t)branch_kind(shape);
-            if (uop.kind != UOP_BRANCH || shape->taken) {
-                uop.flags |= UOP_TAKEN;
-                uop.address = shape->target;
-            }
-        }
-        if (count && shape->loads)
-            uop.reads[0] = CHAMPSIM_LINK;
-        else
-            memcpy(uop.reads, reads, sizeof reads);
-        size_t slot = 0;
-        if (uop.kind == UOP_LOAD && (count + 1 < planned || unwritten > COUNT_OF(uop.writes)))
-            uop.writes[slot++] = CHAMPSIM_LINK;
-        for (; count + 1 >= shape->loads && slot < COUNT_OF(uop.writes) && unwritten; unwritten--)
-            uop.writes[slot++] = *write++;
-        uops[count] = uop;
+    size_t result_count = keep_registers(shape->writes, !count && reads_other(shape), results);
+    if (!count) uops[count++] = (struct uop){.kind = UOP_ALU};
+
+    bool linked = count > 1 || result_count > COUNT_OF(uops->writes);
+    for (size_t i = 0; linked && i < loads; i++) uops[i].writes[0] = links[i] = champsim_link(i);
+    /* A lone load gives the result itself. Several need a micro-op that joins them. */
+    count = place_results(results, result_count, uops, loads > 1 ? loads : 0, count);
+    for (size_t i = 0; i < count; i++) {
+        uops[i].pc = shape->ip;
+        uops[i].flags |= i ? UOP_FUSED : 0;
+        memcpy(uops[i].reads, loads && i >= loads ? links : reads, sizeof reads);
     }
     return count;
 }

@@ -25,8 +25,13 @@ static void add_address(uint64_t *slots, size_t count, uint64_t address) {
     if (used < count) slots[used] = address ? address : 1;
 }
 
-static uint8_t renamed(const struct writer *writer, uint8_t number) {
-    if (writer->from_champsim) return number == CHAMPSIM_LINK ? 0 : number;
+/* `loads` is how many the instruction has. */
+static uint8_t renamed(const struct writer *writer, uint8_t number, size_t loads) {
+    if (writer->from_champsim) {
+        for (size_t load = 0; load < loads; load++)
+            if (number == champsim_link(load)) return 0;
+        return number;
+    }
     return number == CHAMPSIM_SP      ? SPARE_FOR_SP
            : number == CHAMPSIM_FLAGS ? SPARE_FOR_FLAGS
            : number == CHAMPSIM_IP    ? SPARE_FOR_IP
@@ -62,16 +67,26 @@ static void mark_branch(struct champsim_record *record, const struct uop *branch
     if (!record->reads[used]) record->reads[used] = signature->operand;
 }
 
+static size_t count_loads(const struct uop *instruction, const struct uop *end) {
+    size_t loads = instruction->kind == UOP_LOAD;
+    while (++instruction < end && instruction->flags & UOP_FUSED)
+        loads += instruction->kind == UOP_LOAD;
+    return loads;
+}
+
 static void put_instructions(void *opaque, const struct uop *uops, size_t count) {
     const struct writer *writer = opaque;
     for (const struct uop *uop = uops; uop < uops + count;) {
         struct champsim_record record = {.ip = uop->pc};
         const struct uop *branch = NULL;
+        size_t loads = count_loads(uop, uops + count);
         do {
             for (size_t i = 0; i < sizeof uop->reads; i++)
-                add_register(record.reads, sizeof record.reads, renamed(writer, uop->reads[i]));
+                add_register(record.reads, sizeof record.reads,
+                             renamed(writer, uop->reads[i], loads));
             for (size_t i = 0; i < sizeof uop->writes; i++)
-                add_register(record.writes, sizeof record.writes, renamed(writer, uop->writes[i]));
+                add_register(record.writes, sizeof record.writes,
+                             renamed(writer, uop->writes[i], loads));
             if (uop->kind == UOP_LOAD || uop->kind == UOP_ATOMIC)
                 add_address(record.loads, COUNT_OF(record.loads), uop->address);
             if (uop->kind == UOP_STORE || uop->kind == UOP_ATOMIC)

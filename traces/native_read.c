@@ -13,7 +13,7 @@ struct reader {
     uint8_t *packed, *frame;
     size_t packed_room, frame_room;
     uint64_t offset, last_pc;
-    uint32_t checksum;
+    uint32_t checksum, version;
     /* Of the frame being decoded. */
     struct cursor tokens, addresses;
     uint32_t thread, fused, uops;
@@ -96,6 +96,8 @@ static bool decode_template(struct reader *reader) {
     uop.pc = reader->last_pc += unfold_sign(cursor_number(tokens, UINT64_MAX));
     bool taken = uop.flags & UOP_TAKEN;
     if (taken) uop.address = uop.pc + unfold_sign(cursor_number(tokens, UINT64_MAX));
+    if (uop_accesses_data(uop.kind) && reader->version >= NATIVE_SIZES_SINCE)
+        uop.size = cursor_number(tokens, ACCESS_SIZE_LIMIT);
     if (tokens->failed || reader->model.dictionary.count == DICTIONARY_LIMIT ||
         (uop.kind != UOP_BRANCH && taken != (uop.kind > UOP_BRANCH)))
         return false;
@@ -161,8 +163,10 @@ static bool read_header(struct reader *reader, struct error *error) {
     if (!read_exactly(reader, &header, sizeof header, error)) return false;
     if (memcmp(header.magic, NATIVE_MAGIC, sizeof header.magic) != 0)
         return damaged(reader, "is corrupt; was it copied as text?", error);
-    return header.version == NATIVE_VERSION ||
-           fail(error, "%s: the trace is of version %" PRIu32 ", and this varisim reads version %d",
+    reader->version = header.version;
+    return (header.version >= 1 && header.version <= NATIVE_VERSION) ||
+           fail(error,
+                "%s: the trace is of version %" PRIu32 ", and this varisim reads versions 1 to %d",
                 reader->trace->name, header.version, NATIVE_VERSION);
 }
 

@@ -104,6 +104,7 @@ static void put_template(struct writer *writer, const struct uop *uop) {
     buffer_put_number(&writer->tokens, fold_sign(uop->pc - writer->last_pc));
     if (uop->flags & UOP_TAKEN)
         buffer_put_number(&writer->tokens, fold_sign(uop->address - uop->pc));
+    if (uop_accesses_data(uop->kind)) buffer_put_number(&writer->tokens, uop->size);
     writer->last_pc = uop->pc;
 }
 

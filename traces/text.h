@@ -5,7 +5,7 @@
 
 #define TEXT_HEADER "varisim-trace"
 #define TEXT_RECORDED "recorded"
-enum { TEXT_VERSION = 1, WORD_LIMIT = 40 };
+enum { TEXT_VERSION = 2, WORD_LIMIT = 40 };
 
 extern const char *const uop_words[UOP_KINDS], *const event_words[EVENT_KINDS];
 

@@ -21,6 +21,7 @@ enum option {
     READS,
     WRITES,
     PC,
+    SIZE,
     STRIDE,
     SPAN,
     RANDOM,
@@ -39,13 +40,11 @@ static const struct {
     const char *name;
     unsigned scope;
 } options[OPTIONS] = {
-    {"reads", FOR_ANY},        {"writes", FOR_ANY},
-    {"pc", FOR_ANY},           {"stride", FOR_DATA},
-    {"span", FOR_DATA},        {"random", FOR_DATA},
-    {"per-thread", FOR_DATA},  {"seed", FOR_DATA | FOR_BRANCH},
-    {"target", FOR_TRANSFER},  {"taken", FOR_BRANCH},
-    {"not-taken", FOR_BRANCH}, {"every", FOR_BRANCH},
-    {"chance", FOR_BRANCH},
+    {"reads", FOR_ANY},       {"writes", FOR_ANY},      {"pc", FOR_ANY},
+    {"size", FOR_DATA},       {"stride", FOR_DATA},     {"span", FOR_DATA},
+    {"random", FOR_DATA},     {"per-thread", FOR_DATA}, {"seed", FOR_DATA | FOR_BRANCH},
+    {"target", FOR_TRANSFER}, {"taken", FOR_BRANCH},    {"not-taken", FOR_BRANCH},
+    {"every", FOR_BRANCH},    {"chance", FOR_BRANCH},
 };
 
 bool same_word(const char *typed, const char *known) {
@@ -145,6 +144,10 @@ static bool read_option(struct tokens *tokens, enum option option, struct statem
     case READS: return take_registers(tokens, uop->reads, COUNT_OF(uop->reads), error);
     case WRITES: return take_registers(tokens, uop->writes, COUNT_OF(uop->writes), error);
     case PC: return take_size(tokens, "an address", &uop->pc, error);
+    case SIZE:
+        return take_number(tokens, "the size of an access", parse_size, ACCESS_SIZE_LIMIT,
+                           &uop->size, error) &&
+               (uop->size || fail(error, "'size' must be at least 1"));
     case STRIDE: return take_size(tokens, "a size", &pattern->stride, error);
     case SPAN: return take_positive(tokens, &pattern->span, error);
     case RANDOM: pattern->random = true; return take_positive(tokens, &pattern->span, error);

@@ -181,8 +181,9 @@ static bool read_section(struct parser *parser, struct error *error) {
 static bool read_header(struct parser *parser, struct error *error) {
     uint64_t version = 0;
     if (!tokens_count(&parser->tokens, "a version", UINT64_MAX, &version, error)) return false;
-    if (version != TEXT_VERSION)
-        return fail(error, "the trace is of version %" PRIu64 ", and this varisim reads version %d",
+    if (version < 1 || version > TEXT_VERSION)
+        return fail(error,
+                    "the trace is of version %" PRIu64 ", and this varisim reads versions 1 to %d",
                     version, TEXT_VERSION);
     if (tokens_take_if(&parser->tokens, TEXT_RECORDED)) parser->trace->facts.recorded = true;
     return true;

@@ -40,12 +40,15 @@ struct uop {
     uint64_t address; /* virtual: of the data, or of a taken branch's target */
     uint8_t kind, flags;
     uint8_t reads[4], writes[2]; /* registers; 0 is none. A store reads address and data. */
+    /* The bytes of an access, up to ACCESS_SIZE_LIMIT; they may cover two lines or pages. An access
+     * of size 0, which is unknown, stands for the aligned 8-byte word that holds its address. */
+    uint64_t size;
 };
 
 /* An entry of a log of accesses is LOG_KINDS times an address, plus one of these. */
 enum logged_kind { LOG_LOAD, LOG_STORE, LOG_FETCH, LOG_KINDS = 4 };
 
-enum { SOURCE_BATCH = 256, THREAD_LIMIT = 4096 };
+enum { SOURCE_BATCH = 256, ACCESS_SIZE_LIMIT = 64, THREAD_LIMIT = 4096 };
 #define NEVER UINT64_MAX
 
 /* Only the first two steps carry instructions; the others take effect at once. */

@@ -49,7 +49,7 @@ START_TEST(branches_are_told_by_their_registers) {
 }
 END_TEST
 
-START_TEST(a_store_waits_for_the_loads_of_its_instruction) {
+START_TEST(the_loads_of_a_record_are_independent_and_its_store_waits_for_all) {
     struct champsim_record record = {.ip = 0x1000,
                                      .writes = {2},
                                      .reads = {1},
@@ -59,8 +59,8 @@ START_TEST(a_store_waits_for_the_loads_of_its_instruction) {
     struct trace *trace = open_trace("trace");
     ck_assert_uint_eq(trace_facts(trace)->instructions, 1);
     assert_contains(text_of(trace), "  load 0x10 reads r1 writes r26 pc 0x1000\n"
-                                    "  + load 0x20 reads r26 writes r26 r2\n"
-                                    "  + store 0x30 reads r26\n");
+                                    "  + load 0x20 reads r1 writes r255\n"
+                                    "  + store 0x30 reads r26 r255 writes r2\n");
     trace_close(trace);
 }
 END_TEST
@@ -176,7 +176,8 @@ START_TEST(a_short_trace_is_never_looped) {
 }
 END_TEST
 
-TEST_MAIN(branches_are_told_by_their_registers, a_store_waits_for_the_loads_of_its_instruction,
+TEST_MAIN(branches_are_told_by_their_registers,
+          the_loads_of_a_record_are_independent_and_its_store_waits_for_all,
           cloudsuite_records_give_the_same_instructions,
           compression_is_told_by_content_and_round_trips, reading_stops_at_what_is_needed,
           damage_is_named_by_record, other_files_are_called_what_they_are,

@@ -7,21 +7,31 @@
 #include <sys/stat.h>
 #include <zlib.h>
 
-#define FIXTURE SOURCE_DIR "/tests/traces/version1"
+#define FIXTURE SOURCE_DIR "/tests/traces/version"
 
 static struct buffer fixture_bytes(void) {
     struct stat status;
     struct buffer bytes = {0};
-    ck_assert_int_eq(stat(FIXTURE ".vst", &status), 0);
-    buffer_put(&bytes, read_file(FIXTURE ".vst"), status.st_size);
+    ck_assert_int_eq(stat(FIXTURE "1.vst", &status), 0);
+    buffer_put(&bytes, read_file(FIXTURE "1.vst"), status.st_size);
     return bytes;
 }
 
 START_TEST(version_1_of_both_formats_opens) {
-    struct trace *native = open_trace(FIXTURE ".vst"), *text = open_trace(FIXTURE ".txt");
-    ck_assert_str_eq(text_of(native), read_file(FIXTURE ".txt"));
+    struct trace *native = open_trace(FIXTURE "1.vst"), *text = open_trace(FIXTURE "1.txt");
+    size_t header = strlen("varisim-trace 1");
+    ck_assert_str_eq(text_of(native) + header, read_file(FIXTURE "1.txt") + header);
     ck_assert_uint_eq(digest_of(text), digest_of(native));
     ck_assert(trace_facts(native)->recorded && trace_facts(native)->has_region);
+    trace_close(native);
+    trace_close(text);
+}
+END_TEST
+
+START_TEST(version_2_keeps_the_sizes_of_accesses) {
+    struct trace *native = open_trace(FIXTURE "2.vst"), *text = open_trace(FIXTURE "2.txt");
+    ck_assert_str_eq(text_of(native), read_file(FIXTURE "2.txt"));
+    ck_assert_uint_eq(digest_of(text), digest_of(native));
     trace_close(native);
     trace_close(text);
 }
@@ -66,7 +76,7 @@ START_TEST(every_cut_and_every_changed_byte_is_refused) {
         assert_refused("damaged", "truncated");
         bytes.data[at] ^= 0x10;
         write_bytes("damaged", bytes.data, bytes.size);
-        assert_refused("damaged", at >= 8 && at < 12 ? "reads version 1" : "byte ");
+        assert_refused("damaged", at >= 8 && at < 12 ? "reads versions 1 to 2" : "byte ");
         bytes.data[at] ^= 0x10;
     }
     write_bytes("damaged", bytes.data, bytes.size + 1);
@@ -129,7 +139,8 @@ START_TEST(a_giant_frame_is_refused_before_it_is_unpacked) {
 }
 END_TEST
 
-TEST_MAIN(version_1_of_both_formats_opens, random_traces_round_trip,
-          a_missing_temporary_folder_is_named, every_cut_and_every_changed_byte_is_refused,
+TEST_MAIN(version_1_of_both_formats_opens, version_2_keeps_the_sizes_of_accesses,
+          random_traces_round_trip, a_missing_temporary_folder_is_named,
+          every_cut_and_every_changed_byte_is_refused,
           nonsense_with_a_good_checksum_is_refused_or_harmless,
           a_giant_frame_is_refused_before_it_is_unpacked)

@@ -92,7 +92,9 @@ START_TEST(mistakes_name_their_line) {
         {"threads 5000\n", "at most 4096 threads"},
         {"repeat 1e9\nrepeat 1e9\ncompute\nend\nend\n", ":2: the trace would be longer"},
         {"# nothing\nthread 0\n", "empty"},
-        {"varisim-trace 2\ncompute\n", "version 2"}};
+        {"load 0 size 65\n", "the limit is 64"},
+        {"load 0 size 0\n", "at least 1"},
+        {"varisim-trace 3\ncompute\n", "version 3"}};
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         write_file("bad.txt", cases[i][0]);
         assert_refused("bad.txt", cases[i][1]);

@@ -95,13 +95,20 @@ static enum uop_kind kind_of(const struct instruction *instruction) {
     }
 }
 
+/* Loads, stores and atomics all give the logarithm of their width in the same two bits. */
+static uint64_t access_size(const struct instruction *instruction, enum uop_kind kind) {
+    if (kind < UOP_LOAD || kind > UOP_ATOMIC) return 0;
+    return UINT64_C(1) << bit_field(encodings[instruction->opcode].match, 12, 2);
+}
+
 struct uop instruction_uop(const struct instruction *instruction, uint64_t pc) {
     enum uop_kind kind = kind_of(instruction);
     struct uop uop = {.pc = pc,
                       .kind = (uint8_t)kind,
                       .flags = kind > UOP_BRANCH ? UOP_TAKEN : 0,
                       .reads = {instruction->rs1, instruction->rs2, instruction->rs3},
-                      .writes = {instruction->rd}};
+                      .writes = {instruction->rd},
+                      .size = access_size(instruction, kind)};
     if (kind == UOP_BRANCH || instruction->opcode == OP_jal)
         uop.address = pc + (uint64_t)instruction->immediate;
     return uop;

@@ -46,7 +46,7 @@ END_TEST
 START_TEST(a_thread_that_is_cut_gives_its_locks_back) {
     ck_assert_str_eq(
         shell("varisim trace dump deadlock --thread 1 --instructions 4").out,
-        "varisim-trace 1\nthread 0\n  lock checking\n  compute 3\n  unlock checking\n");
+        "varisim-trace 2\nthread 0\n  lock checking\n  compute 3\n  unlock checking\n");
 }
 END_TEST
 
