@@ -1,149 +1,65 @@
 /* Joins cores, scheduler and sources: whenever a core has finished a batch, this decides what it
- * does next, and carries out what the source asks for. */
+ * does next. */
+#include "base/allocate.h"
 #include "sim/machine_state.h"
 
-enum {
-    UNTIMED_SLACK = 2000, /* how far a core runs ahead when nothing is timed */
-    UNTIMED_BATCH = 1 << 20,
-    LAST_CYCLE_BITS = 50, /* later deadlines never come: days of simulated time */
-};
+#include <string.h>
 
-static uint64_t horizon_of(const struct machine *machine, const struct core *core) {
-    if (machine->mode == MODE_TIMED) return core_horizon(core);
-    uint64_t next = earlier(machine->context.events.next, NEVER - UNTIMED_SLACK);
-    return earlier(next + UNTIMED_SLACK, machine->progress.end_cycle - 1);
+void publish_stores(struct machine *machine, struct core *core) {
+    const struct scheduler *scheduler = &machine->scheduler;
+    const struct thread *thread = &scheduler->threads[machine->context.threads[core->index]];
+    struct source *source = scheduler->processes[thread->process].source;
+    for (; core->drained_stores; core->drained_stores--)
+        source->type->publish(source, thread->number);
 }
 
-static void resume_at(struct machine *machine, const struct core *core, uint64_t cycle) {
-    events_add(&machine->context.events, cycle,
-               (struct event){.kind = EVENT_CORE, .node = (uint8_t)core->index});
+/* Puts micro-ops before those that the thread has left over already. */
+static void give_back(struct thread *thread, const struct uop *uops, size_t count) {
+    if (!count) return;
+    RESERVE(thread->leftovers, thread->leftover_room, thread->leftover_count + count);
+    memmove(thread->leftovers + count, thread->leftovers, thread->leftover_count * sizeof *uops);
+    memcpy(thread->leftovers, uops, count * sizeof *uops);
+    thread->leftover_count += count;
 }
 
-/* Whether the core may act now. If not, it has been given an event. An `exact` action, one that
- * other threads can see, waits for everything that comes before it. */
-static bool has_turn(struct machine *machine, const struct core *core, bool exact) {
-    const struct event_queue *events = &machine->context.events;
-    uint64_t cycle = core_cycle(core);
-    bool early = exact && machine->mode == MODE_TIMED && cycle >= events->next;
-    if (cycle <= events->now || (!early && cycle <= horizon_of(machine, core))) return true;
-    resume_at(machine, core, cycle);
-    return false;
+static bool continues_instruction(const struct uop *uop) {
+    return (uop->flags & (UOP_FUSED | UOP_MARK)) == UOP_FUSED;
 }
 
-static uint64_t cycle_at(const struct machine *machine, uint64_t nanoseconds) {
-    if (nanoseconds <= machine->first_nanosecond) return 0;
-    __uint128_t scaled = (__uint128_t)(nanoseconds - machine->first_nanosecond) << 32;
-    __uint128_t cycle =
-        (scaled + machine->nanoseconds_per_cycle - 1) / machine->nanoseconds_per_cycle;
-    return nanoseconds == NEVER || cycle >> LAST_CYCLE_BITS ? NEVER : (uint64_t)cycle;
-}
-
-uint32_t call_spawn(struct source_call *call) {
-    struct scheduler *scheduler = &call->machine->scheduler;
-    uint32_t thread = scheduler_add_thread(scheduler, call->process);
-    scheduler_wake(scheduler, thread, call->cycle);
-    return scheduler->threads[thread].number;
-}
-
-void call_wake(struct source_call *call, uint32_t thread) {
-    struct scheduler *scheduler = &call->machine->scheduler;
-    const struct process *process = &scheduler->processes[call->process];
-    if (thread < process->thread_count &&
-        scheduler->threads[process->threads[thread]].state == THREAD_BLOCKED)
-        scheduler_wake(scheduler, process->threads[thread], call->cycle);
-}
-
-void call_note_lock(struct source_call *call, uint64_t lock) {
-    observe(&call->machine->context, OBSERVE_LOCK_ACQUIRE, call->cycle, call->core, lock);
-}
-
-static void pause_at(struct machine *machine, const struct core *core, enum machine_stop stop) {
-    stop_machine(machine, stop, core_cycle(core));
-    machine->stopped_core = core->index;
-}
-
-static void take_batch(struct machine *machine, struct core *core, const struct source_call *call,
-                       bool then_drain) {
-    core->counts[COUNT_INSTRUCTIONS] += call->instructions;
-    machine->progress.instructions_left -= call->instructions;
+static void feed_leftovers(struct core *core, struct thread *thread) {
+    size_t count = earlier(thread->leftover_count, SOURCE_BATCH);
+    while (count < thread->leftover_count && continues_instruction(&thread->leftovers[count]))
+        count--;
+    assert(count);
+    memcpy(core->batch, thread->leftovers, count * sizeof *core->batch);
+    thread->leftover_count -= count;
+    memmove(thread->leftovers, thread->leftovers + count,
+            thread->leftover_count * sizeof *core->batch);
     core->next_uop = 0;
-    core->uop_count = call->uops ? call->uop_count : 0;
-    if (machine->mode == MODE_TIMED) {
-        if (then_drain) core->drain_cost = machine->context.config.os.system_call;
-        if (then_drain || (call->uop_count && core->batch[call->uop_count - 1].kind == UOP_ATOMIC))
-            machine->must_drain |= UINT64_C(1) << core->index;
-        return;
-    }
-    core_warm(core);
-    core_warm_l2(core, call->accesses, call->access_count);
-    core_skip_to(core, call->cycle + call->instructions);
+    core->uop_count = (uint32_t)count;
 }
 
-static void take_action(struct machine *machine, struct core *core, const struct source_call *call,
-                        enum source_step step) {
-    struct scheduler *scheduler = &machine->scheduler;
-    const struct process *process = &scheduler->processes[call->process];
-    switch (step) {
-    case STEP_YIELD:
-        if (!scheduler_rotate(scheduler, core->index, call->cycle, DEPART_YIELDED))
-            core_stall_until(core, call->cycle + later(machine->context.config.os.switch_cost, 1),
-                             COUNT_STALL_OS);
-        break;
-    case STEP_BLOCK:
-        scheduler_block(scheduler, core->index, call->cycle, call,
-                        cycle_at(machine, call->deadline));
-        break;
-    case STEP_EXIT_THREAD: scheduler_end_thread(scheduler, process->threads[call->thread]); break;
-    case STEP_EXIT_PROCESS:
-        for (size_t i = 0; i < process->thread_count; i++)
-            scheduler_end_thread(scheduler, process->threads[i]);
-        break;
-    case STEP_TRANSACTION:
-        core->counts[COUNT_TRANSACTIONS]++;
-        observe(&machine->context, OBSERVE_TRANSACTION, call->cycle, core->index, 0);
-        if (!--machine->progress.transactions_left) pause_at(machine, core, STOP_LIMIT);
-        break;
-    case STEP_REGION_BEGIN: pause_at(machine, core, STOP_REGION_BEGIN); break;
-    case STEP_REGION_END: pause_at(machine, core, STOP_REGION_END); break;
-    default: stop_machine(machine, STOP_FAILED, call->cycle); break;
+/* For leftovers, once timing has been switched off. */
+static void pass_untimed(struct machine *machine, struct core *core) {
+    struct uncounted *uncounted = &machine->uncounted[core->index];
+    uint64_t instructions = 0;
+    for (const struct uop *uop = core->batch; uop < core->batch + core->uop_count; uop++) {
+        instructions += !(uop->flags & UOP_FUSED);
+        uncounted->transactions += (uop->flags & UOP_MARK) != 0;
+        core->drained_stores += (uop->flags & UOP_BUFFERED) != 0;
     }
-}
-
-static void call_source(struct machine *machine, struct core *core, const struct thread *thread,
-                        uint64_t cycle) {
-    const struct process *process = &machine->scheduler.processes[thread->process];
-    bool timed = machine->mode == MODE_TIMED;
-    machine->latest_call = later(machine->latest_call, cycle);
-    struct source_call call = {.machine = machine,
-                               .process = thread->process,
-                               .thread = thread->number,
-                               .core = core->index,
-                               .cycle = cycle,
-                               .nanoseconds = nanoseconds_at(machine, machine->latest_call),
-                               .limit = machine->progress.instructions_left,
-                               .concurrent = timed && process->running > 1,
-                               .uops = machine->mode == MODE_SKIP ? NULL : core->batch,
-                               .error = machine->progress.error};
-    if (!timed) {
-        /* A prefetcher needs to know which instruction made an access. */
-        const struct config *config = &machine->context.config;
-        call.takes_log =
-            machine->mode == MODE_WARM_L2 && !config->l1d.prefetcher && !config->l2.prefetcher;
-        uint64_t end =
-            earlier(horizon_of(machine, core), machine->scheduler.seats[core->index].slice_end);
-        call.limit = earlier(call.limit, earlier(later(end, cycle) - cycle + 1, UNTIMED_BATCH));
-    }
-    enum source_step step = process->source->type->next(process->source, &call);
-    if (step <= STEP_RUN_AND_DRAIN)
-        take_batch(machine, core, &call, step == STEP_RUN_AND_DRAIN);
-    else
-        take_action(machine, core, &call, step);
+    if (machine->mode != MODE_SKIP) core_warm(core);
+    core->next_uop = core->uop_count;
+    publish_stores(machine, core);
+    core_skip_to(core, core_cycle(core) + instructions);
+    uncounted->instructions += instructions;
+    count_instructions(machine, core->index, core_cycle(core));
+    count_transactions(machine, core->index, core_cycle(core));
 }
 
 /* Returns whether the core has a thread now. */
 static bool change_thread(struct machine *machine, struct core *core) {
     struct scheduler *scheduler = &machine->scheduler;
-    core_skip_to(core, machine->context.events.now);
     uint64_t cycle = core_cycle(core), start = scheduler_fill(scheduler, core->index, cycle);
     if (start == NEVER) {
         machine->latest_call = later(machine->latest_call, cycle);
@@ -151,48 +67,98 @@ static bool change_thread(struct machine *machine, struct core *core) {
             stop_machine(machine, STOP_FINISHED, machine->latest_call);
         return false;
     }
-    core_stall_until(core, start, COUNT_STALL_OS);
-    core_enter_process(core, scheduler->threads[scheduler->seats[core->index].thread].process);
+    core_stall_until(core, start, COUNT_STALL_OS, 0);
+    core_enter_process(core, scheduler_thread_on(scheduler, core->index)->process);
     return true;
 }
 
-/* One decision for a core that has a thread and no batch. */
-static void step_thread(struct machine *machine, struct core *core) {
-    struct scheduler *scheduler = &machine->scheduler;
-    const struct seat *seat = &scheduler->seats[core->index];
-    struct thread *thread = &scheduler->threads[seat->thread];
+/* An atomic that has had its line takes effect before its thread loses the core. */
+static void preempt(struct machine *machine, struct core *core, struct thread *thread) {
+    if (thread->sequel == SEQUEL_ATOMIC && !thread->leftover_count && machine->mode == MODE_TIMED &&
+        machine->progress.feed_left) {
+        uint32_t index = machine->context.threads[core->index];
+        call_source(machine, core, thread);
+        give_back(&machine->scheduler.threads[index], core->batch + core->next_uop,
+                  core->uop_count - core->next_uop);
+        core->uop_count = core->next_uop;
+        if (machine->scheduler.queues[core->index].thread == NO_THREAD) return;
+    }
+    scheduler_rotate(&machine->scheduler, core->index, core_cycle(core), DEPART_PREEMPTED);
+}
+
+/* One decision for a core that has a thread and no batch. False if there is nothing to give it. */
+static bool step_thread(struct machine *machine, struct core *core, struct thread *thread) {
+    const struct run_queue *queue = &machine->scheduler.queues[core->index];
     uint64_t cycle = core_cycle(core);
+    bool timed = machine->mode == MODE_TIMED;
     if (UNLIKELY(thread->state == THREAD_EXITED)) {
-        scheduler_vacate(scheduler, core->index, cycle, DEPART_EXITED);
-    } else if (UNLIKELY(!machine->progress.instructions_left)) {
-        pause_at(machine, core, STOP_LIMIT);
+        scheduler_vacate(&machine->scheduler, core->index, cycle, DEPART_EXITED);
+    } else if (UNLIKELY(queue->expired || (!timed && cycle >= queue->slice_end))) {
+        preempt(machine, core, thread);
     } else if (UNLIKELY(thread->skew)) {
-        core_stall_until(core, cycle + thread->skew, COUNT_STALL_OS);
+        core_stall_until(core, cycle + thread->skew, COUNT_STALL_OS, 0);
         thread->skew = 0;
-    } else if (LIKELY(cycle < seat->slice_end) ||
-               !scheduler_rotate(scheduler, core->index, cycle, DEPART_PREEMPTED)) {
-        call_source(machine, core, thread, cycle);
+    } else if (UNLIKELY(thread->leftover_count)) {
+        feed_leftovers(core, thread);
+        if (!timed) pass_untimed(machine, core);
+    } else if (UNLIKELY(thread->sequel == SEQUEL_STEP)) {
+        take_held_step(machine, core, thread);
+    } else if (UNLIKELY(thread->sequel == SEQUEL_SYSTEM_CALL)) {
+        core_stall_until(core, cycle + machine->context.config.os.system_call, COUNT_STALL_OS, 0);
+        thread->sequel = SEQUEL_NONE;
+    } else if (LIKELY(machine->progress.feed_left)) {
+        call_source(machine, core, thread);
+    } else {
+        return false;
+    }
+    return true;
+}
+
+/* Returns whether the core may act now. If not, it has been given an event. */
+static bool run_untimed(struct machine *machine, struct core *core) {
+    struct event_queue *events = &machine->context.events;
+    uint64_t cycle = core_cycle(core);
+    if (cycle <= events->now || cycle <= untimed_horizon(machine)) return true;
+    machine->scheduler.queues[core->index].waking = true;
+    events_add(events, cycle, (struct event){.kind = EVENT_CORE, .node = (uint8_t)core->index});
+    return false;
+}
+
+/* Returns whether the core has got through its batch, and drained if what follows needs that. */
+HOT_INLINE bool run_timed(struct machine *machine, struct core *core, struct thread *thread) {
+    bool expired = machine->scheduler.queues[core->index].expired;
+    if (UNLIKELY(expired))
+        give_back(thread, machine->squashed, core_squash(core, machine->squashed));
+    bool drain = !thread || expired || machine->settling || !machine->progress.feed_left ||
+                 (thread->sequel >= SEQUEL_SYSTEM_CALL && !thread->leftover_count);
+    for (;;) {
+        bool through = core_run(core, drain);
+        if (UNLIKELY(core->drained_stores)) publish_stores(machine, core);
+        if (LIKELY(!core->retired_marks)) return through;
+        machine->uncounted[core->index].transactions += core->retired_marks;
+        core->retired_marks = 0;
+        if (!machine->settling)
+            count_transactions(machine, core->index, machine->context.events.now);
+        if (machine->progress.stopped) return false;
     }
 }
 
 void drive_core(struct machine *machine, uint32_t index) {
     struct core *core = &machine->cores[index];
     uint64_t bit = UINT64_C(1) << index;
+    const struct run_queue *queue = &machine->scheduler.queues[index];
+    if (!queue->awake || queue->waking || machine->parked & bit) return;
     while (!machine->progress.stopped) {
-        enum core_status status = core_run(core);
-        if (status == CORE_AHEAD) resume_at(machine, core, core_cycle(core));
-        if (status != CORE_DONE) return;
-        bool empty = machine->scheduler.seats[index].thread == NO_THREAD;
-        bool exact = empty || machine->must_drain & bit || machine->settling;
-        if ((exact && !core_drain(core)) || !has_turn(machine, core, exact)) return;
-        machine->must_drain &= ~bit;
-        if (UNLIKELY(machine->settling && !empty)) {
+        struct thread *thread = scheduler_thread_on(&machine->scheduler, index);
+        if (!(machine->mode == MODE_TIMED ? run_timed(machine, core, thread)
+                                          : run_untimed(machine, core)))
+            break;
+        if (!thread) {
+            if (!change_thread(machine, core)) return;
+        } else if (UNLIKELY(machine->settling) || !step_thread(machine, core, thread)) {
             machine->parked |= bit;
             return;
         }
-        if (!empty)
-            step_thread(machine, core);
-        else if (!change_thread(machine, core))
-            return;
     }
+    if (machine->progress.stopped) machine->stopped_core = index;
 }

@@ -3,7 +3,7 @@
 #include "sim/machine_state.h"
 
 bool machine_thread_on(const struct machine *machine, uint32_t core, uint32_t *thread) {
-    *thread = machine->scheduler.seats[core].thread;
+    *thread = machine->scheduler.queues[core].thread;
     return *thread != NO_THREAD;
 }
 

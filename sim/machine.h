@@ -1,8 +1,7 @@
 /* A whole simulated machine with its workload: one value that can be copied.
  *
  * The model leaves out wrong-path instructions, kernel code, memory-order speculation and its
- * replays, the size of the issue window, and accesses that straddle two lines. docs/model.md has
- * the rest. */
+ * replays, and the size of the issue window. docs/model.md has the rest. */
 #pragma once
 #include "sim/common/config.h"
 #include "sim/common/counters.h"
@@ -16,12 +15,20 @@ enum machine_mode {
     MODE_SKIP,    /* one instruction a cycle, and nothing learns */
 };
 
-/* How far to go from here. The first limit reached ends it; 0 is no limit. */
+/* How far to go from here. The first limit reached ends it; 0 is no limit. Instructions and
+ * transactions count as they retire. */
 struct span {
     enum machine_mode mode;
     uint64_t instructions, transactions; /* over all threads */
     uint64_t cycles;
+    /* A timed core is a window ahead of what it has retired. With this the sources are left exactly
+     * at the limit, as a recording or a checkpoint needs: they are asked for no more instructions,
+     * and their marks count at once. */
+    bool exact_feed;
 };
+
+/* More instructions than a thread can have given beyond those that have retired. */
+enum { MACHINE_READ_AHEAD = 8192 };
 
 enum machine_stop {
     STOP_LIMIT,
@@ -43,7 +50,7 @@ void machine_destroy(struct machine *machine);
 /* Draws every source of variation afresh from here on. Pages already placed stay where they are. */
 void machine_reseed(struct machine *machine, uint64_t seed);
 
-/* Stopping at a limit of cycles or transactions and going on changes nothing in a timed run. */
+/* Stopping at a limit and going on changes nothing in a timed run. */
 enum machine_stop machine_advance(struct machine *machine, struct span span, struct error *error);
 
 /* Totals since the machine was made. Instructions and cycles grow in every mode. */

@@ -114,6 +114,8 @@ static const struct parameter parameters[] = {
     CHOICE(perturb.scheduler, "off", off_or_on, "The seed sets where in its time slice each core starts"),
     CHOICE(perturb.refresh, "off", off_or_on, "The seed sets the phase of DRAM refresh"),
     COUNT(perturb.start_skew, "0", 0, 1e9, "cycles", "Each thread starts 0 to this many cycles late, by the seed"),
+
+    CHOICE(engine.shortcuts, "on", off_or_on, "Whether the host uses hints and quick paths, and passes over idle cycles; no result depends on it"),
 };
 // clang-format on
 

@@ -190,8 +190,14 @@ static struct source_outcome outcome(const struct source *source) {
 }
 
 struct source *trace_source(struct trace *trace) {
-    static const struct source_type type = {next, copy, destroy, sync_describe_wait,
-                                            save, load, attach,  outcome};
+    static const struct source_type type = {.next = next,
+                                            .copy = copy,
+                                            .destroy = destroy,
+                                            .describe_wait = sync_describe_wait,
+                                            .save = save,
+                                            .load = load,
+                                            .attach = attach,
+                                            .outcome = outcome};
     struct replay *replay = allocate(1, sizeof *replay);
     atomic_fetch_add(&trace->users, 1);
     replay->source = (struct source){&type, trace->facts.threads, trace->facts.has_region};

@@ -117,7 +117,8 @@ int history_record(struct history *history, struct run *run, struct error *error
     uint32_t kinds = 1U << OBSERVE_SWITCH_IN | 1U << OBSERVE_SWITCH_OUT |
                      1U << OBSERVE_LOCK_ACQUIRE | 1U << OBSERVE_TRANSACTION |
                      1U << OBSERVE_L1D_MISS;
-    machine_observe(run->machine, (struct observer){kinds, see, &recorder});
+    machine_observe(run->machine,
+                    (struct observer){.kinds = kinds, .see = see, .context = &recorder});
     int status = run_measure(run, error);
     if (status == EXIT_DONE) finish(&recorder, run);
     return status;

@@ -96,7 +96,9 @@ int line_follow(const struct line_request *request, struct run *run, struct erro
     machine_counters(run->machine, &counters);
     struct follower follower = {request, run->machine, run->of->config->line_size, counters.cycles,
                                 .steps = json_array()};
-    machine_observe(run->machine, (struct observer){1U << OBSERVE_COHERENCE, see, &follower});
+    machine_observe(
+        run->machine,
+        (struct observer){.kinds = 1U << OBSERVE_COHERENCE, .see = see, .context = &follower});
     int status = run_measure(run, error);
     uint64_t first = request->address - request->address % follower.line_size;
     record_add_detail(run->record, "line",

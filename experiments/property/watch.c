@@ -107,8 +107,9 @@ static int perform(struct run *run, const void *context, struct error *error) {
         watch.monitors[i] = monitor_create(list->terms[i], before.cycles, error);
         kinds |= monitor_kinds(watch.monitors[i]);
     }
-    machine_observe(run->machine,
-                    (struct observer){kinds & ((1U << OBSERVE_KINDS) - 1), see, &watch});
+    machine_observe(run->machine, (struct observer){.kinds = kinds & ((1U << OBSERVE_KINDS) - 1),
+                                                    .see = see,
+                                                    .context = &watch});
     int status = run_measure(run, error);
     machine_observe(run->machine, (struct observer){0});
     if (status == EXIT_DONE)

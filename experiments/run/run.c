@@ -66,7 +66,7 @@ int run_advance(struct run *run, struct span span, struct error *error) {
             break;
         rest = (struct span){span.mode, left_of(limit.instructions, gone.instructions),
                              left_of(limit.transactions, gone.transactions),
-                             left_of(span.cycles, cycle - first_cycle)};
+                             left_of(span.cycles, cycle - first_cycle), span.exact_feed};
     }
     return EXIT_DONE;
 }
@@ -119,8 +119,9 @@ static int pass_over(struct run *run, enum machine_mode mode, struct stretch str
                      const char *part, struct error *error) {
     if (!is_set(stretch)) return EXIT_DONE;
     struct stretch start = run_gone_since(run, (struct stretch){0});
-    int status =
-        run_advance(run, (struct span){mode, stretch.instructions, stretch.transactions, 0}, error);
+    int status = run_advance(
+        run, (struct span){mode, stretch.instructions, stretch.transactions, 0, run->exact_feed},
+        error);
     if (status != EXIT_DONE || !run->ended) return status;
     return ended_early(run, part, stretch, run_gone_since(run, start), error);
 }
@@ -196,7 +197,7 @@ static int measure_intervals(struct run *run, const struct counters *before, str
         }
         struct span span = {MODE_TIMED, left_of(window->measure.instructions, gone.instructions),
                             left_of(window->measure.transactions, gone.transactions),
-                            window->interval_cycles};
+                            window->interval_cycles, false};
         if (window->interval_transactions &&
             (!span.transactions || window->interval_transactions < span.transactions))
             span.transactions = window->interval_transactions;
@@ -227,7 +228,9 @@ int run_measure(struct run *run, struct error *error) {
         status = measure_intervals(run, &before, &counted, error);
     } else {
         status = run_advance(
-            run, (struct span){MODE_TIMED, limit.instructions, limit.transactions, 0}, error);
+            run,
+            (struct span){MODE_TIMED, limit.instructions, limit.transactions, 0, run->exact_feed},
+            error);
         machine_counters(run->machine, &counted);
     }
     if (status != EXIT_DONE) return status;

@@ -48,6 +48,7 @@ struct run {
     size_t regions;            /* how many processes have yet to leave their region of interest */
     bool finished;             /* every process has ended */
     bool ended;                /* the region of interest, or the workload, is over */
+    bool exact_feed;           /* see struct span */
 };
 
 /* These return an exit code, as `perform` does. */

@@ -44,7 +44,7 @@ static struct stretch least_length(const struct window *window) {
 uint64_t window_reach(const struct window *window) {
     bool counted = window->measure.instructions && !window->measure.transactions &&
                    !window->skip.transactions && !window->warmup.transactions;
-    return counted ? least_length(window).instructions : 0;
+    return counted ? add_capped(least_length(window).instructions, MACHINE_READ_AHEAD) : 0;
 }
 
 bool window_check(const struct window *window, struct workload *workload, struct error *error) {

@@ -36,7 +36,7 @@ void hierarchy_init(struct hierarchy *hierarchy, struct context *context) {
                           .mshrs = allocate(2 * cache->mshrs, sizeof *l1->mshrs),
                           .miss_limit = (uint32_t)cache->mshrs};
         tags_init(&l1->tags, cache->size / config->line_size, cache->ways,
-                  replacement_at(cache->replacement), true);
+                  replacement_at(cache->replacement), config->engine.shortcuts);
         l1->plain = l1->tags.lru && !l1->prefetch.state;
     }
     struct l2 *l2 = &hierarchy->l2;

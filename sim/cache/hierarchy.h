@@ -64,7 +64,7 @@ struct hierarchy {
     struct l2 l2;
     struct memory memory;
     struct crossbar crossbar;
-    uint32_t messages_in_flight, probes_in_flight[CORE_LIMIT];
+    uint32_t messages_in_flight;
     bool instant; /* while warming, messages go on `instant_messages` and take no time */
     struct event_list instant_messages;
     /* For the coherence tester: random delay on every message, and memory's contents. */
@@ -78,14 +78,8 @@ void hierarchy_unshare(struct hierarchy *hierarchy, struct context *context);
 void hierarchy_free(struct hierarchy *hierarchy);
 bool hierarchy_is_quiet(const struct hierarchy *hierarchy);
 
-/* The slot with the line, ready for this access. If it gives NO_SLOT, the line may still be there:
- * ask l1_access. */
-HOT_INLINE uint32_t l1_guess(const struct l1 *l1, uint64_t line, bool write) {
-    uint32_t slot = tags_guess(&l1->tags, line);
-    return tags_holds(&l1->tags, slot, line, write ? L1_M : L1_S) ? slot : NO_SLOT;
-}
-
-/* The short path, for a plain L1. When it says no, it has done nothing. */
+/* The short path, for a plain L1: what l1_access would do on a hit. When it says no it has done
+ * nothing, and the line may still be there. */
 HOT_INLINE bool l1_hits(struct l1 *l1, uint64_t line, bool write) {
     uint32_t slot = tags_guess(&l1->tags, line);
     if (UNLIKELY(!tags_holds(&l1->tags, slot, line, write ? L1_M : L1_S) || !l1->plain))
@@ -105,7 +99,7 @@ enum { ACCESS_HIT = -1, ACCESS_NO_MSHR = -2 };
 
 /* Returns one of the above, or the MSHR to wait for. Either wait ends in another try. */
 int l1_access(struct hierarchy *hierarchy, struct l1 *l1, const struct access *access);
-bool l1_has_free_mshr(const struct l1 *l1);
+bool l1_would_hit(const struct hierarchy *hierarchy, struct l1 *l1, uint64_t line, bool write);
 /* Shows a demand access to the L1's prefetcher, which must exist. */
 void l1_prefetch(struct hierarchy *hierarchy, struct l1 *l1, const struct access *access);
 /* Has the line in the L1 on return. The hierarchy must be quiet, and `instant` set. */

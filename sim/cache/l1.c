@@ -17,7 +17,7 @@ static uint32_t *occupancy(struct l1 *l1, enum l1_state state) {
     return state >= L1_MI_A ? &l1->writebacks : &l1->misses;
 }
 
-bool l1_has_free_mshr(const struct l1 *l1) {
+static bool has_free_mshr(const struct l1 *l1) {
     return l1->misses < l1->miss_limit && l1->misses + l1->writebacks < 2 * l1->miss_limit;
 }
 
@@ -128,16 +128,23 @@ static void count_access(struct hierarchy *hierarchy, const struct l1 *l1, enum 
     }
 }
 
+bool l1_would_hit(const struct hierarchy *hierarchy, struct l1 *l1, uint64_t line, bool write) {
+    return hierarchy->protocol->l1[locate(l1, line).state][write ? L1_ON_Store : L1_ON_Load].hit;
+}
+
 int l1_access(struct hierarchy *hierarchy, struct l1 *l1, const struct access *access) {
     struct place place = locate(l1, access->line);
     enum l1_event event = access->write ? L1_ON_Store : L1_ON_Load;
-    if (!place.mshr && !hierarchy->protocol->l1[place.state][event].hit && !l1_has_free_mshr(l1))
-        return ACCESS_NO_MSHR;
-    struct event cause = {.line = access->line, .value = access->pc, .node = l1->node};
-    uint64_t cycle = later(access->cycle + l1->latency, hierarchy->context->events.now);
-    const struct l1_rule *rule = take_rule(hierarchy, l1, &place, event, &cause, cycle);
-    if (!rule) return ACCESS_NO_MSHR;
+    const struct l1_rule *rule = &hierarchy->protocol->l1[place.state][event];
+    if (!place.mshr && !rule->hit && !has_free_mshr(l1)) return ACCESS_NO_MSHR;
+    /* A hit that changes no state is no step of the protocol: observers do not see it. */
+    if (!rule->hit || rule->next != place.state) {
+        struct event cause = {.line = access->line, .value = access->pc, .node = l1->node};
+        uint64_t cycle = later(access->cycle + l1->latency, hierarchy->context->events.now);
+        if (!take_rule(hierarchy, l1, &place, event, &cause, cycle)) return ACCESS_NO_MSHR;
+    }
     if (rule->hit) {
+        assert(!access->write || rule->next == L1_M);
         /* The access that brought a line in is no reuse of it. */
         if (place.slot != NO_SLOT && !access->repeated) tags_touch(&l1->tags, place.slot);
         return ACCESS_HIT;
@@ -151,7 +158,7 @@ void l1_prefetch(struct hierarchy *hierarchy, struct l1 *l1, const struct access
     uint64_t wanted[PREFETCH_DEGREE],
         cycle = later(access->cycle + l1->latency, hierarchy->context->events.now);
     size_t count = prefetch_suggestions(hierarchy, &l1->prefetch, access->pc, access->line, wanted);
-    for (size_t i = 0; i < count && l1_has_free_mshr(l1); i++) {
+    for (size_t i = 0; i < count && has_free_mshr(l1); i++) {
         struct place place = locate(l1, wanted[i]);
         if (place.state != L1_I) continue;
         struct event cause = {.line = wanted[i], .value = access->pc, .node = l1->node};
@@ -203,7 +210,6 @@ struct release l1_receive(struct hierarchy *hierarchy, const struct event *messa
     struct place place = locate(l1, message->line);
     uint64_t cycle = hierarchy->context->events.now;
     if (is_probe(message->message)) {
-        hierarchy->probes_in_flight[core_of(l1->node)]--;
         cycle += l1->latency;
     } else if (place.mshr) {
         note_response(place.mshr, message);

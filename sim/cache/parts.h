@@ -25,8 +25,6 @@ HOT_INLINE void deliver_at(struct hierarchy *hierarchy, struct event message, ui
     message.kind = message.node == NODE_L2 ? EVENT_TO_L2 : EVENT_TO_L1;
     uint32_t index = events_store(events, message);
     hierarchy->messages_in_flight++;
-    if (message.kind == EVENT_TO_L1 && is_probe(message.message))
-        hierarchy->probes_in_flight[core_of(message.node)]++;
     if (UNLIKELY(hierarchy->instant))
         list_link(events, &hierarchy->instant_messages, index);
     else

@@ -24,30 +24,32 @@ static uint32_t matching_lanes(const uint8_t *bytes, uint8_t wanted) {
 void tags_init(struct tags *tags, uint64_t entries, uint64_t ways, const struct replacement *policy,
                bool hinted) {
     if (!ways) ways = entries;
-    *tags = (struct tags){.words = allocate(entries, sizeof *tags->words),
+    *tags = (struct tags){.words = allocate(entries + 1, sizeof *tags->words),
                           .ranks = allocate(entries, sizeof *tags->ranks),
-                          .prints = allocate(entries + LANES, 1),
+                          .fingerprints = allocate(entries + LANES, 1),
                           .sets = (uint32_t)(entries / ways),
                           .sets_reciprocal = UINT64_MAX / (entries / ways),
                           .ways = (uint32_t)ways,
                           .lru = policy == &replacement_lru,
+                          .hinted = hinted,
                           .policy = policy};
-    if (!hinted) return;
-    tags->hint_mask = power_of_two_from(later(HINTS_PER_SLOT * entries, LEAST_HINTS)) - 1;
+    if (hinted)
+        tags->hint_mask = power_of_two_from(later(HINTS_PER_SLOT * entries, LEAST_HINTS)) - 1;
     tags->hints = allocate(tags->hint_mask + 1, sizeof *tags->hints);
+    if (!hinted) tags->hints[0] = (uint32_t)entries;
 }
 
 void tags_unshare(struct tags *tags) {
-    UNSHARE(tags->words, tags_size(tags));
+    UNSHARE(tags->words, tags_size(tags) + 1);
     UNSHARE(tags->ranks, tags_size(tags));
-    UNSHARE(tags->prints, tags_size(tags) + LANES);
+    UNSHARE(tags->fingerprints, tags_size(tags) + LANES);
     UNSHARE(tags->hints, tags->hint_mask + 1);
 }
 
 void tags_free(struct tags *tags) {
     free(tags->words);
     free(tags->ranks);
-    free(tags->prints);
+    free(tags->fingerprints);
     free(tags->hints);
 }
 
@@ -55,7 +57,7 @@ static struct ranked_set ranked_set(struct tags *tags, uint32_t first) {
     return (struct ranked_set){tags->ranks + first, tags->ways, &tags->clock};
 }
 
-static uint8_t print_of(uint64_t key) {
+static uint8_t fingerprint_of(uint64_t key) {
     return (uint8_t)(key * UINT64_C(0x9e3779b97f4a7c15) >> 56 | 1);
 }
 
@@ -63,7 +65,7 @@ static uint8_t print_of(uint64_t key) {
 uint32_t tags_search(const struct tags *tags, uint64_t key) {
     uint32_t slot = tags_first_slot(tags, key), end = slot + tags->ways;
     do {
-        uint32_t lanes = matching_lanes(tags->prints + slot, print_of(key));
+        uint32_t lanes = matching_lanes(tags->fingerprints + slot, fingerprint_of(key));
         for (; lanes; lanes &= lanes - 1)
             if (LIKELY(tags_holds(tags, slot + lowest_bit(lanes), key, TAG_VALID)))
                 return slot + lowest_bit(lanes);
@@ -74,7 +76,7 @@ uint32_t tags_search(const struct tags *tags, uint64_t key) {
 uint32_t tags_victim(struct tags *tags, uint64_t key) {
     uint32_t first = tags_first_slot(tags, key), end = first + tags->ways;
     for (uint32_t slot = first; slot < end; slot += LANES) {
-        uint32_t lanes = matching_lanes(tags->prints + slot, 0);
+        uint32_t lanes = matching_lanes(tags->fingerprints + slot, 0);
         if (lanes && slot + lowest_bit(lanes) < end) return slot + lowest_bit(lanes);
     }
     return first + tags->policy->victim(ranked_set(tags, first));
@@ -87,8 +89,8 @@ void tags_tell_policy(struct tags *tags, uint32_t slot, bool inserted) {
 
 void tags_insert(struct tags *tags, uint32_t slot, uint64_t key, unsigned state) {
     tags->words[slot] = key << TAG_STATE_BITS | state;
-    tags->prints[slot] = print_of(key);
-    if (tags->hints) tags->hints[key & tags->hint_mask] = slot;
+    tags->fingerprints[slot] = fingerprint_of(key);
+    if (tags->hinted) tags->hints[key & tags->hint_mask] = slot;
     if (LIKELY(tags->lru))
         tags_touch_lru(tags, slot);
     else

@@ -11,16 +11,17 @@ enum { TAG_STATE_BITS = 2, TAG_STATE_MOST = 3, TAG_VALID = 1 };
 struct tags {
     uint64_t *words; /* key << 2 | state; state 0 is an empty slot */
     uint64_t *ranks;
-    uint8_t *prints; /* a byte of each key's hash, or 0 if empty: a search compares 16 at once */
-    uint32_t *hints; /* where a key was last found: a guess that saves the host a search */
+    uint8_t
+        *fingerprints; /* a byte of each key's hash, or 0 if empty: a search compares 16 at once */
+    uint32_t *hints;   /* where a key was last found: a guess that saves the host a search */
     uint64_t hint_mask, sets_reciprocal;
     uint32_t sets, ways;
-    bool lru;
+    bool lru, hinted;
     uint64_t clock;
     const struct replacement *policy;
 };
 
-/* `ways` 0 is fully associative. Only a `hinted` array may use tags_guess and tags_find. */
+/* `ways` 0 is fully associative. An array that is not `hinted` always guesses an empty slot. */
 void tags_init(struct tags *tags, uint64_t entries, uint64_t ways, const struct replacement *policy,
                bool hinted);
 void tags_unshare(struct tags *tags);
@@ -46,7 +47,7 @@ static inline uint32_t tags_first_slot(const struct tags *tags, uint64_t key) {
  */
 HOT_INLINE uint32_t tags_expect(const struct tags *tags, uint64_t key) {
     uint32_t first = tags_first_slot(tags, key);
-    __builtin_prefetch(tags->prints + first);
+    __builtin_prefetch(tags->fingerprints + first);
     __builtin_prefetch(tags->words + first);
     __builtin_prefetch(tags->ranks + first);
     return first;
@@ -62,7 +63,7 @@ static inline uint64_t tags_key(const struct tags *tags, uint32_t slot) {
 
 static inline void tags_set_state(struct tags *tags, uint32_t slot, unsigned state) {
     tags->words[slot] = (tags->words[slot] & ~(uint64_t)TAG_STATE_MOST) | state;
-    if (!state) tags->prints[slot] = 0;
+    if (!state) tags->fingerprints[slot] = 0;
 }
 
 /* Whether the slot has this key, in state `least` or above. */
@@ -78,7 +79,7 @@ HOT_INLINE uint32_t tags_find(struct tags *tags, uint64_t key) {
     uint32_t slot = tags_guess(tags, key);
     if (LIKELY(tags_holds(tags, slot, key, TAG_VALID))) return slot;
     slot = tags_search(tags, key);
-    if (slot != NO_SLOT) tags->hints[key & tags->hint_mask] = slot;
+    if (slot != NO_SLOT && tags->hinted) tags->hints[key & tags->hint_mask] = slot;
     return slot;
 }
 

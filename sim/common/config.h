@@ -54,6 +54,9 @@ struct config {
     struct {
         uint64_t max, scheduler, refresh, start_skew;
     } perturb;
+    struct {
+        uint64_t shortcuts;
+    } engine;
 };
 
 struct config config_default(void);

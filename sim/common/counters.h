@@ -30,7 +30,8 @@ enum counter {
     COUNT_PREEMPTIONS,
     COUNT_MIGRATIONS,
     COUNT_BLOCKS,
-    COUNT_STALL_FETCH, /* stalls are in dispatch slots: core.width of them make a cycle */
+    COUNT_STALL_CORE, /* stalls are in dispatch slots: core.width of them make a cycle */
+    COUNT_STALL_FETCH,
     COUNT_STALL_BRANCH,
     COUNT_STALL_L2,
     COUNT_STALL_COHERENCE,

@@ -5,7 +5,7 @@
 enum { FIRST_POOL_SIZE = 32 };
 
 void events_init(struct event_queue *queue) {
-    *queue = (struct event_queue){.next = UINT64_MAX};
+    *queue = (struct event_queue){.next = UINT64_MAX, .barrier = UINT64_MAX};
 }
 
 void events_unshare(struct event_queue *queue) {
@@ -65,4 +65,20 @@ uint64_t events_next_in_later_words(const struct event_queue *queue) {
     size_t words_on = 1 + lowest_bit(two_turns >> (word + 1));
     uint64_t found = queue->occupied[(word + words_on) % (WHEEL_SIZE / 64)];
     return queue->now - slot % 64 + 64 * words_on + lowest_bit(found);
+}
+
+void events_drop_turns(struct event_queue *queue) {
+    queue->next = queue->far_count ? queue->far[0].cycle : UINT64_MAX;
+    queue->occupied_words = 0;
+    for (size_t word = 0; word < WHEEL_SIZE / 64; word++) {
+        uint64_t rest = queue->occupied[word];
+        for (queue->occupied[word] = 0; rest; rest &= rest - 1) {
+            size_t slot = 64 * word + lowest_bit(rest);
+            uint64_t cycle = queue->now + (slot - queue->now) % WHEEL_SIZE;
+            queue->wheel[slot].turns = 0;
+            if (!queue->wheel[slot].events.head) continue;
+            events_occupy(queue, cycle);
+            queue->next = earlier(queue->next, cycle);
+        }
+    }
 }

@@ -1,5 +1,7 @@
 /* The machine's clock and everything due to happen: a wheel of the next 1,024 cycles, and a heap
- * for what lies beyond. Events of one cycle come out in the order they went in. */
+ * for what lies beyond. Within a cycle, events come out in the order they went in, and then the
+ * cores take their turns, by index. So the order never depends on when a core asked for its turn.
+ */
 #pragma once
 #include "sim/common/numbers.h"
 
@@ -10,7 +12,8 @@ enum event_kind {
     EVENT_TO_L1,   /* a message arrives */
     EVENT_TO_L2,   /* likewise */
     EVENT_DRAM,    /* the DRAM controller has work */
-    EVENT_CORE,    /* core `node` goes on */
+    EVENT_TURN,    /* of core `node`; see events_add_turn */
+    EVENT_CORE,    /* core `node` is to go on */
     EVENT_READY,   /* thread `value` becomes ready */
     EVENT_TIMEOUT, /* wait number `line` of thread `value` runs out */
 };
@@ -39,13 +42,18 @@ enum { WHEEL_SIZE = 1024 };
 struct event_queue {
     uint64_t now;
     uint64_t next;      /* the cycle of the first event, or UINT64_MAX */
+    uint64_t barrier;   /* the machine has business of its own before this cycle begins */
+    bool may_skip;      /* engine.shortcuts */
     struct event *pool; /* entry 0 is unused, so that 0 can end a list */
     uint32_t pool_size, first_free;
     uint64_t occupied[WHEEL_SIZE / 64], occupied_words;
     struct far_event *far;
     size_t far_count, far_room;
     uint64_t far_order;
-    struct event_list wheel[WHEEL_SIZE];
+    struct {
+        struct event_list events;
+        uint64_t turns; /* a bit a core */
+    } wheel[WHEEL_SIZE];
 };
 
 void events_init(struct event_queue *queue);
@@ -87,17 +95,38 @@ void list_join(struct event_queue *queue, struct event_list *list, struct event_
 
 void events_schedule_far(struct event_queue *queue, uint64_t cycle, uint32_t index);
 
-/* `cycle` must not be in the past. */
-HOT_INLINE void events_schedule(struct event_queue *queue, uint64_t cycle, uint32_t index) {
-    queue->next = earlier(queue->next, cycle);
-    if (UNLIKELY(cycle - queue->now >= WHEEL_SIZE)) {
-        events_schedule_far(queue, cycle, index);
-        return;
-    }
+HOT_INLINE size_t events_occupy(struct event_queue *queue, uint64_t cycle) {
     size_t slot = cycle % WHEEL_SIZE;
-    list_link(queue, &queue->wheel[slot], index);
     queue->occupied[slot / 64] |= UINT64_C(1) << slot % 64;
     queue->occupied_words |= UINT64_C(1) << slot / 64;
+    return slot;
+}
+
+HOT_INLINE void events_schedule(struct event_queue *queue, uint64_t cycle, uint32_t index) {
+    assert(cycle >= queue->now);
+    queue->next = earlier(queue->next, cycle);
+    if (UNLIKELY(cycle - queue->now >= WHEEL_SIZE))
+        events_schedule_far(queue, cycle, index);
+    else
+        list_link(queue, &queue->wheel[events_occupy(queue, cycle)].events, index);
+}
+
+/* Gives a core a turn in `cycle`, or sooner if that is off the wheel. A turn that finds nothing to
+ * do must change nothing. */
+HOT_INLINE void events_add_turn(struct event_queue *queue, uint64_t cycle, uint32_t core) {
+    assert(cycle >= queue->now);
+    cycle = earlier(cycle, queue->now + WHEEL_SIZE - 1);
+    queue->next = earlier(queue->next, cycle);
+    queue->wheel[events_occupy(queue, cycle)].turns |= UINT64_C(1) << core;
+}
+
+void events_drop_turns(struct event_queue *queue);
+
+/* The first cycle that the core whose turn it is cannot reach without another turn. Until then
+ * nothing else happens in the machine, so it may move the clock itself. */
+HOT_INLINE uint64_t events_horizon(const struct event_queue *queue) {
+    uint64_t quiet_until = queue->may_skip ? earlier(queue->next, queue->barrier) : 0;
+    return later(quiet_until, queue->now + 1);
 }
 
 HOT_INLINE void events_add(struct event_queue *queue, uint64_t cycle, struct event event) {
@@ -112,15 +141,22 @@ uint64_t events_next_in_later_words(const struct event_queue *queue);
 HOT_INLINE struct event events_take(struct event_queue *queue) {
     uint64_t now = queue->now = queue->next;
     size_t slot = now % WHEEL_SIZE;
-    struct event_list far = {0}, *list = &queue->wheel[slot];
+    struct event_list far = {0}, *list = &queue->wheel[slot].events;
+    uint64_t *turns = &queue->wheel[slot].turns;
     /* A far event was added before any on the wheel for its cycle. */
     if (UNLIKELY(queue->far_count && queue->far[0].cycle == now)) {
         far.head = events_take_far(queue);
         list = &far;
     }
-    struct event event = list_take(queue, list);
-    queue->occupied[slot / 64] &= ~((uint64_t)!queue->wheel[slot].head << slot % 64);
-    uint64_t word = queue->occupied[slot / 64];
+    struct event event = {.kind = EVENT_TURN};
+    if (list->head) {
+        event = list_take(queue, list);
+    } else {
+        event.node = (uint8_t)lowest_bit(*turns);
+        *turns &= *turns - 1;
+    }
+    if (queue->wheel[slot].events.head || *turns) return event;
+    uint64_t word = queue->occupied[slot / 64] &= ~(UINT64_C(1) << slot % 64);
     if (LIKELY(word >> slot % 64)) {
         queue->next = now + lowest_bit(word >> slot % 64);
     } else {

@@ -1,5 +1,6 @@
 /* Integer helpers and hints for the simulator's inner loops. */
 #pragma once
+#include <assert.h>
 #include <stdint.h>
 
 #define LIKELY(condition) __builtin_expect(!!(condition), 1)

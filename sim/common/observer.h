@@ -39,8 +39,8 @@ struct coherence_step {
 
 struct observation {
     enum observation_kind kind;
-    /* Cores time work ahead of the machine's clock, so observations come out of order; but none
-     * that comes later has a `cycle` before this one's `settled`. */
+    /* Some observations are made a little before or after their cycle, so they come out of order;
+     * but none that comes later has a `cycle` before this one's `settled`. */
     uint64_t cycle, settled;
     /* `thread` is numbered over the whole machine. For cache and branch events it is the thread
      * last given `core`. */
@@ -53,4 +53,7 @@ struct observer {
     uint32_t kinds; /* bit 1 << kind for each kind wanted */
     void (*see)(void *context, const struct observation *observation);
     void *context;
+    /* May be NULL. Is told of every lost dispatch slot, once: whose core lost it, to which
+     * instruction, and the stall counter that it was added to. */
+    void (*charge)(void *context, uint32_t core, uint64_t pc, unsigned cause, uint64_t slots);
 };

@@ -30,9 +30,12 @@ enum uop_kind {
 };
 
 enum uop_flag {
-    UOP_TAKEN = 1, /* set on every taken transfer of control, unconditional ones too */
-    UOP_FUSED = 2, /* a further part of the instruction before it; uses no pipeline width */
-    /* UOP_FUSED stays the highest: the core tests for it by comparing. */
+    UOP_TAKEN = 1,    /* set on every taken transfer of control, unconditional ones too */
+    UOP_FUSED = 2,    /* a further part of the instruction before it; uses no pipeline width */
+    UOP_BUFFERED = 4, /* a store that waits in the source's store buffer for source_type.publish */
+    /* The machine's own. */
+    UOP_MARK = 8,    /* on a fused fence: no instruction, but the end of a transaction */
+    UOP_REDONE = 16, /* a preemption squashed it after the branch predictor had seen it */
 };
 
 struct uop {
@@ -51,7 +54,8 @@ enum logged_kind { LOG_LOAD, LOG_STORE, LOG_FETCH, LOG_KINDS = 4 };
 enum { SOURCE_BATCH = 256, ACCESS_SIZE_LIMIT = 64, THREAD_LIMIT = 4096 };
 #define NEVER UINT64_MAX
 
-/* Only the first two steps carry instructions; the others take effect at once. */
+/* Only the first two steps carry instructions. Marks, yields, sleeps and I/O take effect when the
+ * thread's earlier work has retired; the others at once. */
 enum source_step {
     STEP_RUN,
     STEP_RUN_AND_DRAIN, /* the next call comes when all have completed: use before a system call */
@@ -77,8 +81,9 @@ struct source_call {
     uint32_t process, thread, core; /* threads are numbered from 0 in each process */
     uint64_t cycle, nanoseconds;    /* the latter never goes back, from thread to thread either */
     uint64_t limit;                 /* the most instructions to give; at least 1 */
-    /* Whether other threads of the process are on cores. If so, a source that executes should
-     * stop after a basic block or so, since its loads and stores take effect during this call. */
+    /* Whether other threads of the process may run beside this one. If so, a source that executes
+     * stops after a basic block or so, since its loads take effect during this call, and marks its
+     * stores UOP_BUFFERED. */
     bool concurrent;
     struct uop *uops; /* room for SOURCE_BATCH; NULL when fast-forwarding: only count then */
     bool takes_log;   /* the source may give `accesses` in place of micro-ops */
@@ -127,9 +132,11 @@ struct source_type {
     /* For checkpoints. `load` is given an unstarted source of the same workload. */
     void (*save)(const struct source *source, struct buffer *state);
     bool (*load)(struct source *source, struct cursor *state, struct error *error);
-    /* These two may be NULL. `attach` is called whenever a machine takes the source over. */
+    /* These three may be NULL. `attach` is called whenever a machine takes the source over. */
     void (*attach)(struct source *source, const struct source_host *host);
     struct source_outcome (*outcome)(const struct source *source);
+    /* The thread's oldest store with UOP_BUFFERED has drained: other threads may now see it. */
+    void (*publish)(struct source *source, uint32_t thread);
 };
 
 /* The first member of each source's own struct. */

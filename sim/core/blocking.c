@@ -2,47 +2,67 @@
  * every miss, of a store too. Branches are predicted only to be counted. */
 #include "sim/core/parts.h"
 
-static bool access_data(struct core *core, const struct uop *uop) {
-    struct located where = translate(core, &core->dtlb, uop->address, core->dispatch_slot);
-    struct l1 *l1d = core->l1d;
-    bool write = uop->kind != UOP_LOAD;
-    core->dispatch_slot += where.delay;
-    if (LIKELY(!core->access_repeats && l1_hits(l1d, where.line, write))) return true;
-
-    struct access access = {where.line, core->dispatch_slot, (uint32_t)uop->pc, write,
-                            core->access_repeats};
-    if (!access.repeated) core->access_began = access.cycle;
-    core->access_repeats = l1_access(core->hierarchy, l1d, &access) != ACCESS_HIT;
-    if (l1d->prefetch.state && !access.repeated) l1_prefetch(core->hierarchy, l1d, &access);
-    if (core->access_repeats)
-        core->stall = STALL_DATA;
-    else if (!write)
-        note_load_latency(core, access.cycle - core->access_began);
-    return !core->access_repeats;
+/* A store takes effect with its line in M. */
+static bool look_up(struct core *core, const struct uop *uop) {
+    bool hit = request_look_up(core, core->l1d, &core->data.request, LOOK_UP_DEMAND) == ACCESS_HIT;
+    core->data.state = hit ? ACCESS_SERVED : ACCESS_WAITING;
+    core->drained_stores += hit && uop->flags & UOP_BUFFERED;
+    return hit;
 }
 
-enum core_status blocking_run(struct core *core) {
-    uint64_t horizon = core_horizon(core);
-    for (; core->next_uop < core->uop_count; core->next_uop++) {
-        const struct uop *uop = &core->batch[core->next_uop];
-        /* An access that has waited goes at once, before its line can be taken away again. */
-        if (core->dispatch_slot > horizon && !core->access_repeats) return CORE_AHEAD;
-        if (!in_fetch_line(core, uop->pc) && !fetch_quickly(core, uop->pc) &&
-            !fetch_slowly(core, uop->pc))
-            return CORE_STALLED;
-        if (uop->kind >= UOP_BRANCH) {
-            if (predict_branch(core, uop, 0)) {
-                observe(core->context, OBSERVE_MISPREDICT, core->dispatch_slot, core->index,
-                        uop->pc);
-                observe(core->context, OBSERVE_REDIRECT, core->dispatch_slot, core->index, 0);
-            }
-        } else if (uop->kind >= UOP_LOAD && uop->kind <= UOP_ATOMIC) {
-            if (!access_data(core, uop)) return CORE_STALLED;
-            if (uop->kind == UOP_ATOMIC)
-                observe(core->context, OBSERVE_ATOMIC, core->dispatch_slot, core->index,
-                        uop->address);
-        }
-        core->dispatch_slot += !(uop->flags & UOP_FUSED);
+static bool access_slowly(struct core *core, const struct uop *uop) {
+    struct blocking_access *data = &core->data;
+    if (data->state == ACCESS_IDLE) {
+        update_clock(core);
+        data->began = request_translate_data(core, &data->request, uop);
+        data->state = ACCESS_TRANSLATED;
+        core_stall_until(core, data->began, COUNT_STALL_CORE, uop->pc);
+        if (!reach_dispatch_slot(core)) return false;
     }
-    return CORE_DONE;
+    if (data->state == ACCESS_TRANSLATED) {
+        update_clock(core);
+        look_up(core, uop);
+        find_sync_slot(core);
+    }
+    if (data->state == ACCESS_WAITING) return false;
+    data->state = ACCESS_IDLE;
+    return true;
+}
+
+bool blocking_release(struct core *core, struct release release) {
+    if (core->data.state != ACCESS_WAITING) return false;
+    const struct uop *uop = &core->batch[core->next_uop];
+    if (!look_up(core, uop)) return false;
+    core_stall_until(core, now_of(core), cause_of_fill(release), uop->pc);
+    if (uop->kind == UOP_LOAD) note_load_latency(core, now_of(core) - core->data.began);
+    return true;
+}
+
+HOT_INLINE bool access_data(struct core *core, const struct uop *uop) {
+    if (core->data.state == ACCESS_IDLE &&
+        hits_quickly(core, &core->dtlb, core->l1d, uop->address, uop->size, uop->kind != UOP_LOAD,
+                     core->dispatch_slot))
+        core->drained_stores += (uop->flags & UOP_BUFFERED) != 0;
+    else if (!access_slowly(core, uop))
+        return false;
+    if (uop->kind == UOP_ATOMIC)
+        observe(core->context, OBSERVE_ATOMIC, core->dispatch_slot, core->index, uop->address);
+    return true;
+}
+
+bool blocking_run(struct core *core) {
+    while (core->next_uop < core->uop_count) {
+        const struct uop *uop = &core->batch[core->next_uop];
+        if (!in_fetch_line(core, uop->pc) && !fetch_line(core, uop->pc)) return false;
+        if (!reach_dispatch_slot(core)) return false;
+        if (is_access(uop->kind) && !access_data(core, uop)) return false;
+        if (uop->kind >= UOP_BRANCH && predict_branch(core, uop, 0)) {
+            observe(core->context, OBSERVE_MISPREDICT, core->dispatch_slot, core->index, uop->pc);
+            observe(core->context, OBSERVE_REDIRECT, core->dispatch_slot, core->index, 0);
+        }
+        bool whole = ++core->next_uop == core->uop_count || starts_instruction(uop + 1);
+        core->dispatch_slot += whole;
+        core->instructions += whole;
+    }
+    return true;
 }

@@ -20,7 +20,7 @@ void branch_unit_init(struct branch_unit *unit, const struct config *config) {
         .stack_size = (uint32_t)config->branch.return_stack};
     unit->state.tables = allocate(table_bytes(unit), 1);
     tags_init(&unit->btb, config->branch.btb_entries, config->branch.btb_ways, &replacement_lru,
-              true);
+              config->engine.shortcuts);
 }
 
 void branch_unit_unshare(struct branch_unit *unit) {

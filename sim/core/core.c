@@ -1,4 +1,4 @@
-#include "sim/core/parts.h"
+#include "sim/core/stages.h"
 
 enum { NO_LINE = 1 }; /* no line starts here */
 
@@ -15,26 +15,24 @@ void core_init(struct core *core, uint32_t index, struct hierarchy *hierarchy,
                struct pages *pages) {
     const struct config *config = &hierarchy->context->config;
     uint64_t width = config_width(config);
-    *core =
-        (struct core){.index = index,
-                      .width = width,
-                      .line_shift = lowest_bit(config->line_size),
-                      .line_mask = -config->line_size,
-                      .page_shift = lowest_bit(config->os.page_size),
-                      .lookahead = (uint32_t)(config->l2.latency + config->crossbar.latency - 1),
-                      .fetch_lead = config->core.fetch_queue - width,
-                      .line_gap = (uint32_t)config->core.fetch_line_gap,
-                      .blocking = config->core.model == CORE_BLOCKING,
-                      .late_history = !config->branch.speculative_update,
-                      .width_reciprocal = (UINT64_C(1) << 63) / width + 1,
-                      .fetch_line = NO_LINE};
+    bool blocking = config->core.model == CORE_BLOCKING;
+    *core = (struct core){.index = index,
+                          .width = width,
+                          .line_shift = lowest_bit(config->line_size),
+                          .line_mask = -config->line_size,
+                          .page_shift = lowest_bit(config->os.page_size),
+                          .fetch_lead = config->core.fetch_queue - width,
+                          .line_gap = blocking ? 0 : (uint32_t)config->core.fetch_line_gap,
+                          .blocking = blocking,
+                          .late_history = !config->branch.speculative_update,
+                          .width_reciprocal = (UINT64_C(1) << 63) / width + 1,
+                          .fetch_line = NO_LINE};
     connect(core, hierarchy, pages);
-    tlb_init(&core->itlb, &config->itlb);
-    tlb_init(&core->dtlb, &config->dtlb);
-    tlb_init(&core->stlb, &config->stlb);
+    tlb_init(&core->itlb, &config->itlb, config->engine.shortcuts);
+    tlb_init(&core->dtlb, &config->dtlb, config->engine.shortcuts);
+    tlb_init(&core->stlb, &config->stlb, config->engine.shortcuts);
     branch_unit_init(&core->branches, config);
     window_init(&core->window, config);
-    core->plain = !core->line_gap && !core->late_history && !core->window.order;
 }
 
 void core_unshare(struct core *core, struct hierarchy *hierarchy, struct pages *pages) {
@@ -59,81 +57,55 @@ void core_enter_process(struct core *core, uint32_t process) {
     core->fetch_line = NO_LINE;
 }
 
-enum core_status core_run(struct core *core) {
-    return core->blocking ? blocking_run(core) : out_of_order_run(core);
+/* In a cycle the core first takes its fills, then executes accesses, commits, and dispatches. */
+bool core_step(struct core *core, uint64_t slot) {
+    struct event_queue *events = &core->context->events;
+    uint64_t cycle = earlier(cycle_of_slot(core, slot), next_work(core));
+    if (cycle >= PENDING) return false;
+    if (cycle >= events_horizon(events)) {
+        events_add_turn(events, cycle, core->index);
+        return false;
+    }
+    events->now = later(events->now, cycle);
+    if (core->window.agenda.next <= events->now) execute_accesses(core);
+    if (core->window.commit_due <= events->now) do_commit_work(core);
+    find_sync_slot(core);
+    return !core->retired_marks;
 }
 
-bool core_drain(struct core *core) {
-    if (!core->blocking && !out_of_order_drain(core)) return false;
-    if (core->drain_cost)
-        core_stall_until(core, core_cycle(core) + core->drain_cost, COUNT_STALL_OS);
-    core->drain_cost = 0;
+bool core_run(struct core *core, bool drain) {
+    find_sync_slot(core);
+    if (!(core->blocking ? blocking_run(core) : dispatch_batch(core))) return false;
+    if (!(drain && !core->blocking ? drain_window(core) : reach_dispatch_slot(core))) return false;
+    update_clock(core);
     return true;
+}
+
+bool core_is_empty(const struct core *core) {
+    return empty_slot(core) == core->dispatch_slot && !core->window.marks.head;
 }
 
 bool core_release(struct core *core, struct release release) {
-    static const enum counter causes[] = {[FROM_L2] = COUNT_STALL_L2,
-                                          [FROM_PEER] = COUNT_STALL_COHERENCE,
-                                          [FROM_MEMORY] = COUNT_STALL_MEMORY};
-    bool fetch = release.node == core->l1i->node;
-    if (!fetch && !core->blocking) resume_deferred(core, release.mshr);
-    if (core->stall != (fetch ? STALL_FETCH : STALL_DATA)) return false;
-    if (!fetch && !core->blocking && core->window.times[core->awaited] & PENDING) return false;
-    core->stall = STALL_NONE;
-    core_stall_until(core, core->context->events.now,
-                     fetch ? COUNT_STALL_FETCH : causes[release.origin]);
-    return true;
+    if (release.node == core->l1i->node) return fetch_release(core);
+    return core->blocking ? blocking_release(core, release) : serve_mshr_waiters(core, release);
 }
 
-struct located translate_miss(struct core *core, struct tlb *tlb, uint64_t address,
-                              uint64_t cycle) {
-    bool fetch = tlb == &core->itlb, has_second_level = core->stlb.translations;
-    uint64_t page = address >> core->page_shift, key = page ^ core->space;
-    uint32_t delay = tlb->miss_latency;
-    core->counts[fetch ? COUNT_ITLB_MISSES : COUNT_DTLB_MISSES]++;
-
-    const struct translation *known = has_second_level ? tlb_find(&core->stlb, key) : NULL;
-    struct translation translation = known ? *known : (struct translation){0};
-    if (!known) {
-        bool first_touch = false;
-        uint64_t frame = pages_frame(core->pages, core->context, key, &first_touch);
-        translation.line_offset = (frame - page) << (core->page_shift - core->line_shift);
-        if (first_touch) delay += (uint32_t)core->context->config.os.page_fault;
-        if (has_second_level) {
-            delay += core->stlb.miss_latency;
-            tlb_insert(&core->stlb, key, translation);
-        }
-    }
-    translation.ready = cycle + delay;
-    tlb_insert(tlb, key, translation);
-    enum observation_kind kind = fetch ? OBSERVE_ITLB_MISS : OBSERVE_DTLB_MISS;
-    if (observed(core->context, kind))
-        context_report(core->context,
-                       (struct observation){.kind = kind,
-                                            .cycle = cycle,
-                                            .core = core->index,
-                                            .thread = core->context->threads[core->index],
-                                            .subject = address,
-                                            .detail = delay});
-    return (struct located){(address >> core->line_shift) + translation.line_offset, 0, delay};
+uint64_t core_take_retired(struct core *core, uint64_t cycle) {
+    const struct window *window = &core->window;
+    uint64_t oldest = first_uncommitted(core, cycle), retired = core->instructions;
+    if (oldest < window->dispatched)
+        retired = rob_entry(window, oldest)->instruction;
+    else if (!core->blocking && core->next_uop < core->uop_count)
+        retired -= (core->batch[core->next_uop].flags & (UOP_FUSED | UOP_MARK)) == UOP_FUSED;
+    assert(retired >= core->reported);
+    uint64_t fresh = retired - core->reported;
+    core->reported = retired;
+    return fresh;
 }
 
-bool fetch_slowly(struct core *core, uint64_t pc) {
-    /* Fetch cannot have run ahead into the machine's past: it could send no request there. */
-    uint64_t slot = core->blocking ? core->dispatch_slot
-                                   : fetch_slot_now(core, core->fetch_slot, core->dispatch_slot);
-    uint64_t cycle = later(cycle_of_slot(core, slot), core->context->events.now);
-    struct located where = translate(core, &core->itlb, pc, cycle);
-    if (where.delay) core_stall_until(core, cycle += where.delay, COUNT_STALL_FETCH);
-    /* The out-of-order core's fetch slots are those in which the L1I answers. */
-    if (!core->blocking) cycle -= earlier(cycle, core->l1i->latency);
-    struct access access = {.line = where.line, .cycle = cycle, .repeated = core->access_repeats};
-    core->access_repeats = l1_access(core->hierarchy, core->l1i, &access) != ACCESS_HIT;
-    if (core->l1i->prefetch.state && !access.repeated)
-        l1_prefetch(core->hierarchy, core->l1i, &access);
-    if (core->access_repeats)
-        core->stall = STALL_FETCH;
-    else
-        core->fetch_line = pc & core->line_mask;
-    return !core->access_repeats;
+uint64_t core_next_retirement(const struct core *core, uint64_t cycle) {
+    uint64_t oldest = first_uncommitted(core, cycle);
+    return oldest < core->window.dispatched
+               ? cycle_of_slot(core, rob_entry(&core->window, oldest)->commit_slot)
+               : NEVER;
 }

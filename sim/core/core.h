@@ -1,5 +1,9 @@
-/* One core. It times a batch of micro-ops on a clock of its own, which runs a little ahead of the
- * machine's. That clock counts slots: `width` of them make a cycle. */
+/* One core. It takes batches of micro-ops and acts in strict order of time: whatever it asks of a
+ * TLB or a cache, it asks when the machine's clock shows that cycle. Its own clock counts dispatch
+ * slots, `width` of them to a cycle. docs/engine.md follows a load and a store through the files.
+ *
+ * A function here that returns false has left the core waiting, with a turn or a fill to come, or
+ * has stopped for a mark that retired. Call it again: it goes on where it was. */
 #pragma once
 #include "sim/cache/hierarchy.h"
 #include "sim/core/branch.h"
@@ -7,16 +11,17 @@
 #include "sim/core/window.h"
 #include "sim/os/pages.h"
 
-enum core_status {
-    CORE_DONE,    /* with its batch */
-    CORE_AHEAD,   /* of its horizon: run it again at core_cycle */
-    CORE_STALLED, /* until core_release says so */
-};
-
 enum { RECENT_LINES = 1024 };
 
-enum stall { STALL_NONE, STALL_FETCH, STALL_DATA };
+/* Why nothing may follow the last micro-op until it is done. */
 enum barrier { BARRIER_NONE, BARRIER_MISPREDICT, BARRIER_ATOMIC, BARRIER_FENCE };
+
+/* An access that holds up all later work: a fetch, or the blocking core's load or store. */
+struct blocking_access {
+    enum { ACCESS_IDLE, ACCESS_TRANSLATED, ACCESS_WAITING, ACCESS_SERVED } state;
+    uint64_t began;
+    struct request request;
+};
 
 struct core {
     struct context *context;
@@ -24,23 +29,21 @@ struct core {
     struct pages *pages;
     struct l1 *l1i, *l1d;
     uint64_t *counts;
-    uint32_t index, line_shift, page_shift, lookahead, line_gap;
+    uint32_t index, line_shift, page_shift, line_gap;
     bool blocking, late_history;
-    bool plain; /* no line gap, late history or rule of access order: it has a loop of its own */
     uint64_t width, width_reciprocal;
     uint64_t fetch_lead; /* the most slots that the fetch queue lets fetch be ahead of dispatch */
+    uint64_t line_mask, space;
 
     uint64_t fetch_slot, dispatch_slot; /* the next free ones */
-    uint64_t horizon_slot;              /* the first beyond core_horizon */
-    uint64_t fetch_line;                /* the address of its first byte */
-    uint64_t line_mask, space;
-    enum stall stall;
-    uint32_t awaited;     /* the id that an out-of-order core's data stall waits for */
-    enum barrier barrier; /* why nothing may follow the last micro-op until it is done */
-    bool access_repeats;  /* the next fetch, or the blocking core's next access, has waited */
-    uint64_t access_began;
-    uint64_t drain_cost; /* of the system call that ends the batch */
+    uint64_t sync_slot;  /* the first that cannot be used before other things have happened */
+    uint64_t fetch_line; /* the address of its first byte */
+    enum barrier barrier;
     uint32_t next_uop, uop_count;
+    uint64_t instructions, reported; /* dispatched, and given out by core_take_retired */
+    /* For the driver to take: retired marks, and drained stores that have UOP_BUFFERED. */
+    uint64_t retired_marks, drained_stores;
+    struct blocking_access fetch, data;
 
     struct tlb itlb, dtlb, stlb;
     struct branch_unit branches;
@@ -55,15 +58,31 @@ void core_unshare(struct core *core, struct hierarchy *hierarchy, struct pages *
 void core_free(struct core *core);
 
 void core_enter_process(struct core *core, uint32_t process);
-enum core_status core_run(struct core *core);
+/* Dispatches the batch; with `drain`, also waits until every micro-op has committed and every store
+ * has drained. On success the machine's clock shows the core's next free slot. */
+bool core_run(struct core *core, bool drain);
+/* Tells the core of a freed MSHR. What waited for it is served at once, before the line can be
+ * taken away again. Returns whether anything did. */
+bool core_release(struct core *core, struct release release);
+
+/* Takes back all but the oldest instruction that has not retired. `given_back` needs room for
+ * core_squash_limit micro-ops, and gets them in program order; returns how many. */
+size_t core_squash(struct core *core, struct uop *given_back);
+
+static inline size_t core_squash_limit(const struct core *core) {
+    return core->window.rob_size + SOURCE_BATCH;
+}
+
+/* The instructions that have retired by `cycle`, since the last call. All earlier cycles must be
+ * over. */
+uint64_t core_take_retired(struct core *core, uint64_t cycle);
+/* No other retires before this cycle, unless the core has a turn or a fill first. */
+uint64_t core_next_retirement(const struct core *core, uint64_t cycle);
+
 /* Lets caches, TLBs and predictors learn from the batch, in no time. */
 void core_warm(struct core *core);
 /* Lets the L2 and the TLBs learn from the `accesses` of a source_call. */
 void core_warm_l2(struct core *core, const uint64_t *accesses, size_t count);
-/* Moves the clock to when all work is complete; false if the core has stalled instead. */
-bool core_drain(struct core *core);
-/* Tells the core of a freed MSHR. Returns whether that ends its stall. */
-bool core_release(struct core *core, struct release release);
 
 HOT_INLINE uint64_t cycle_of_slot(const struct core *core, uint64_t slot) {
     return (uint64_t)((__uint128_t)(2 * slot) * core->width_reciprocal >> 64);
@@ -73,25 +92,34 @@ static inline uint64_t core_cycle(const struct core *core) {
     return cycle_of_slot(core, core->dispatch_slot);
 }
 
-/* Nothing is fetched or dispatched before `cycle`. Returns the slots lost. */
-static inline uint64_t core_skip_to(struct core *core, uint64_t cycle) {
-    uint64_t slot = cycle * core->width, before = core->dispatch_slot;
-    core->fetch_slot = later(core->fetch_slot, slot);
-    core->dispatch_slot = later(before, slot);
-    return core->dispatch_slot - before;
+bool core_is_empty(const struct core *core);
+
+/* For time that is not the core's to account for: it was idle, or nothing was timed. */
+static inline void core_skip_to(struct core *core, uint64_t cycle) {
+    core->fetch_slot = later(core->fetch_slot, cycle * core->width);
+    core->dispatch_slot = later(core->dispatch_slot, cycle * core->width);
 }
 
-static inline void core_stall_until(struct core *core, uint64_t cycle, enum counter cause) {
-    core->counts[cause] += core_skip_to(core, cycle);
+/* The one place where lost slots are charged: to a stall counter, and to the instruction at `pc`,
+ * which is 0 for time between threads. */
+HOT_INLINE void core_charge(struct core *core, uint64_t slots, unsigned cause, uint64_t pc) {
+    const struct observer *observer = &core->context->observer;
+    core->counts[cause] += slots;
+    if (UNLIKELY(observer->charge) && slots)
+        observer->charge(observer->context, core->index, pc, cause, slots);
 }
 
-/* Bounds how far the counts of a stopped machine are ahead of its clock. */
-enum { RUN_AHEAD_LIMIT = 256 };
+/* Nothing is dispatched before `slot`. */
+HOT_INLINE void core_lose_slots(struct core *core, uint64_t slot, unsigned cause, uint64_t pc) {
+    assert(slot < PENDING);
+    slot = later(slot, core->dispatch_slot);
+    core_charge(core, slot - core->dispatch_slot, cause, pc);
+    core->dispatch_slot = slot;
+}
 
-/* The last cycle that the core may time now. Whatever happens next in the machine needs an L2
- * access and a crossing to disturb this core, unless a probe is already on its way. */
-static inline uint64_t core_horizon(const struct core *core) {
-    const struct event_queue *events = &core->context->events;
-    uint64_t next = earlier(events->next, events->now + RUN_AHEAD_LIMIT);
-    return core->hierarchy->probes_in_flight[core->index] ? next : next + core->lookahead;
+/* Nothing is fetched or dispatched before `cycle`. */
+static inline void core_stall_until(struct core *core, uint64_t cycle, unsigned cause,
+                                    uint64_t pc) {
+    core->fetch_slot = later(core->fetch_slot, cycle * core->width);
+    core_lose_slots(core, cycle * core->width, cause, pc);
 }

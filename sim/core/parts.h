@@ -1,66 +1,48 @@
-/* What the core models share. */
+/* How the stages of a core call each other. */
 #pragma once
 #include "sim/core/core.h"
 
-/* A translated access: its physical line, the first cycle at which the translation is there, and
- * the time that its own TLB miss adds. */
-struct located {
-    uint64_t line, ready;
-    uint32_t delay;
-};
-
-struct located translate_miss(struct core *core, struct tlb *tlb, uint64_t address, uint64_t cycle);
-
-/* NULL may also mean that the host guessed wrong: ask translate. */
-HOT_INLINE const struct translation *translate_quickly(struct core *core, struct tlb *tlb,
-                                                       uint64_t address) {
-    uint64_t key = address >> core->page_shift ^ core->space;
-    size_t slot = tags_guess(&tlb->tags, key);
-    if (UNLIKELY(tlb->tags.words[slot] != (key << TAG_STATE_BITS | TAG_VALID))) return NULL;
-    tags_touch_lru(&tlb->tags, slot);
-    if (!tlb->translations) __builtin_unreachable();
-    return &tlb->translations[slot];
+HOT_INLINE uint64_t now_of(const struct core *core) {
+    return core->context->events.now;
 }
 
-HOT_INLINE struct located translate(struct core *core, struct tlb *tlb, uint64_t address,
-                                    uint64_t cycle) {
-    const struct translation *translation =
-        tlb_find(tlb, address >> core->page_shift ^ core->space);
-    if (UNLIKELY(!translation)) return translate_miss(core, tlb, address, cycle);
-    return (struct located){(address >> core->line_shift) + translation->line_offset,
-                            translation->ready, 0};
+/* Keeping time (core.c). Dispatch may use any slot before `sync_slot` without looking round; for a
+ * later one it calls core_step until that holds, and works the slot out afresh each time. */
+
+HOT_INLINE uint64_t next_work(const struct core *core) {
+    return earlier(core->window.agenda.next, core->window.commit_due);
 }
 
-HOT_INLINE bool in_fetch_line(const struct core *core, uint64_t pc) {
-    return (pc & core->line_mask) == core->fetch_line;
+HOT_INLINE void find_sync_slot(struct core *core) {
+    core->sync_slot =
+        earlier(earlier(next_work(core), PENDING / 64), events_horizon(&core->context->events)) *
+        core->width;
 }
 
-/* The short way to move fetch to the line of `pc`. If it says no, use fetch_slowly. */
-HOT_INLINE bool fetch_quickly(struct core *core, uint64_t pc) {
-    const struct translation *translation = translate_quickly(core, &core->itlb, pc);
-    uint64_t line = pc >> core->line_shift;
-    if (UNLIKELY(!translation || core->access_repeats ||
-                 !l1_hits(core->l1i, line + translation->line_offset, false)))
-        return false;
-    core->fetch_line = pc & core->line_mask;
+HOT_INLINE void expect_work(struct core *core, uint64_t cycle) {
+    core->sync_slot = earlier(core->sync_slot, cycle * core->width);
+}
+
+/* Moves the clock towards `slot`, as far as the core's next work, and does that. */
+bool core_step(struct core *core, uint64_t slot);
+
+HOT_INLINE bool reach_dispatch_slot(struct core *core) {
+    while (core->dispatch_slot >= core->sync_slot)
+        if (!core_step(core, core->dispatch_slot)) return false;
     return true;
 }
 
-/* False if the core has stalled. */
-bool fetch_slowly(struct core *core, uint64_t pc);
-
-/* Fetch waits for room in the fetch queue. That is worked out only when its time matters. */
-HOT_INLINE uint64_t fetch_slot_now(const struct core *core, uint64_t fetch_slot,
-                                   uint64_t dispatch_slot) {
-    return later(fetch_slot + core->fetch_lead, dispatch_slot) - core->fetch_lead;
+/* The machine's clock lags while dispatch has no need of it. */
+HOT_INLINE void update_clock(struct core *core) {
+    struct event_queue *events = &core->context->events;
+    assert(core_cycle(core) >= events->now && core_cycle(core) < events_horizon(events));
+    events->now = core_cycle(core);
 }
 
-HOT_INLINE enum prediction predict_branch(struct core *core, const struct uop *branch,
-                                          unsigned unseen) {
-    enum prediction prediction = branch_predict(&core->branches, branch, unseen);
-    core->counts[COUNT_BRANCHES]++;
-    if (UNLIKELY(prediction)) core->counts[COUNT_MISPREDICTS]++;
-    return prediction;
+static inline enum counter cause_of_fill(struct release release) {
+    return release.origin == FROM_MEMORY ? COUNT_STALL_MEMORY
+           : release.origin == FROM_PEER ? COUNT_STALL_COHERENCE
+                                         : COUNT_STALL_L2;
 }
 
 static inline void note_load_latency(struct core *core, uint64_t cycles) {
@@ -68,13 +50,61 @@ static inline void note_load_latency(struct core *core, uint64_t cycles) {
     *longest = later(*longest, cycles);
 }
 
-enum core_status blocking_run(struct core *core);
-enum core_status out_of_order_run(struct core *core);
-bool out_of_order_drain(struct core *core);
+HOT_INLINE bool is_access(unsigned kind) {
+    return kind >= UOP_LOAD && kind <= UOP_ATOMIC;
+}
 
-/* These take over the micro-op with ROB entry `id`, which cannot start before `earliest`. */
-void defer_operation(struct core *core, const struct uop *uop, size_t id, uint64_t earliest);
-void defer_access(struct core *core, const struct uop *uop, size_t id, uint64_t earliest,
-                  struct access_rule rule);
-/* Times all that waited for a freed MSHR of the L1D. */
-void resume_deferred(struct core *core, int mshr);
+HOT_INLINE bool starts_instruction(const struct uop *uop) {
+    return !(uop->flags & UOP_FUSED);
+}
+
+/* The short path of request.h, for an access within one line that hits in the TLB and the L1. If it
+ * says no it has done nothing, and the access may still hit. */
+HOT_INLINE bool hits_quickly(struct core *core, struct tlb *tlb, struct l1 *l1, uint64_t address,
+                             uint64_t size, bool write, uint64_t cycle) {
+    uint64_t key = address >> core->page_shift ^ core->space;
+    size_t slot = tags_guess(&tlb->tags, key);
+    if (UNLIKELY(tlb->tags.words[slot] != (key << TAG_STATE_BITS | TAG_VALID))) return false;
+    const struct translation *translation = &tlb->translations[slot];
+    if (UNLIKELY(translation->ready > cycle ||
+                 (address & ~core->line_mask) + size > -core->line_mask ||
+                 !l1_hits(l1, (address >> core->line_shift) + translation->line_offset, write)))
+        return false;
+    tags_touch_lru(&tlb->tags, slot);
+    return true;
+}
+
+/* Fetch (fetch.c), for both models. */
+
+HOT_INLINE bool in_fetch_line(const struct core *core, uint64_t pc) {
+    return (pc & core->line_mask) == core->fetch_line;
+}
+
+/* Moves fetch to the line of `pc`. */
+bool fetch_line(struct core *core, uint64_t pc);
+bool fetch_release(struct core *core);
+
+HOT_INLINE uint64_t last_fetch_cycle(const struct core *core) {
+    /* Fetch waits for room in the fetch queue. That is worked out only when its time matters. */
+    uint64_t slot = later(core->fetch_slot + core->fetch_lead, core->dispatch_slot);
+    return cycle_of_slot(core, later(slot - core->fetch_lead, 1) - 1);
+}
+
+/* Fetch goes on `cycles` after the cycle of its last instruction. */
+HOT_INLINE void pause_fetch(struct core *core, uint64_t cycles, enum counter cause, uint64_t pc) {
+    core->fetch_slot = (last_fetch_cycle(core) + cycles) * core->width;
+    core_lose_slots(core, core->fetch_slot, cause, pc);
+}
+
+HOT_INLINE enum prediction predict_branch(struct core *core, const struct uop *branch,
+                                          unsigned unseen) {
+    if (UNLIKELY(branch->flags & UOP_REDONE)) return PREDICTED_RIGHT;
+    enum prediction prediction = branch_predict(&core->branches, branch, unseen);
+    core->counts[COUNT_BRANCHES]++;
+    if (UNLIKELY(prediction)) core->counts[COUNT_MISPREDICTS]++;
+    return prediction;
+}
+
+/* The blocking core (blocking.c). */
+bool blocking_run(struct core *core);
+bool blocking_release(struct core *core, struct release release);

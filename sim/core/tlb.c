@@ -2,10 +2,10 @@
 
 #include "base/allocate.h"
 
-void tlb_init(struct tlb *tlb, const struct tlb_config *config) {
+void tlb_init(struct tlb *tlb, const struct tlb_config *config, bool hinted) {
     *tlb = (struct tlb){.miss_latency = (uint32_t)config->miss_latency};
     if (!config->entries) return;
-    tags_init(&tlb->tags, config->entries, config->ways, &replacement_lru, true);
+    tags_init(&tlb->tags, config->entries, config->ways, &replacement_lru, hinted);
     tlb->translations = allocate(config->entries, sizeof *tlb->translations);
 }
 

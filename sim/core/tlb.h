@@ -14,7 +14,7 @@ struct tlb {
     uint32_t miss_latency;
 };
 
-void tlb_init(struct tlb *tlb, const struct tlb_config *config);
+void tlb_init(struct tlb *tlb, const struct tlb_config *config, bool hinted);
 void tlb_unshare(struct tlb *tlb);
 void tlb_free(struct tlb *tlb);
 void tlb_insert(struct tlb *tlb, uint64_t page_key, struct translation translation);

@@ -2,8 +2,10 @@
 
 #include "base/allocate.h"
 
+#include <string.h>
+
 enum pool { POOL_ALU, POOL_MEMORY, POOL_MULTIPLY, POOL_FP_ADD, POOL_FP_MULTIPLY, POOLS };
-enum { LEAST_DAYS = 128 };
+enum { LEAST_CYCLES = 512 };
 
 void units_init(struct units *units, const struct config *config) {
     const uint64_t pool_sizes[POOLS] = {config->units.alu, config->core.memory_ports,
@@ -24,56 +26,98 @@ void units_init(struct units *units, const struct config *config) {
         [UOP_STORE] = {POOL_MEMORY, {1, 1}},
         [UOP_ATOMIC] = {POOL_MEMORY, {config->l1d.latency, 1}},
     };
-    /* A full ROB waiting for one unit books this many days in a row. */
-    size_t days = power_of_two_from(later(2 * config->core.rob, LEAST_DAYS)), calendars = POOLS;
-    for (size_t kind = 0; kind < UOP_FENCE; kind++) calendars += kinds[kind].timing.interval > 1;
-    units->day_mask = days - 1;
-    units->size = calendars * days;
-    units->calendars = allocate(units->size, sizeof *units->calendars);
-    for (size_t kind = 0; kind < UOP_FENCE; kind++) {
-        struct operation_config timing = kinds[kind].timing;
-        bool pipelined = timing.interval == 1;
-        uint32_t count = (uint32_t)pool_sizes[kinds[kind].pool];
-        units->operations[kind] = (struct operation){
-            .calendar = units->calendars + kinds[kind].pool * days,
-            .slow_calendar = units->calendars + (pipelined ? 0 : --calendars * days),
-            .units = count,
-            .quick_units = pipelined ? count : 0,
-            .latency = timing.latency,
-            .interval = (uint32_t)timing.interval};
+    /* A full ROB waiting for one unit books this many cycles in a row. A booking further ahead than
+     * the ring is long may be forgotten, which lets one more operation start in its cycle. */
+    size_t cycles = power_of_two_from(later(2 * config->core.rob, LEAST_CYCLES));
+    units->cycle_mask = cycles - 1;
+    units->calendars = allocate(POOLS * cycles, sizeof *units->calendars);
+    for (size_t kind = 0; kind < UOP_KINDS; kind++) {
+        size_t like = kind < UOP_FENCE ? kind : UOP_ALU;
+        struct operation_config timing = kinds[like].timing;
+        uint32_t count = (uint32_t)pool_sizes[kinds[like].pool];
+        units->operations[kind] =
+            (struct operation){.calendar = units->calendars + kinds[like].pool * cycles,
+                               .units = count,
+                               .quick_units = timing.interval == 1 ? count : 0,
+                               .latency = timing.latency,
+                               .interval = (uint32_t)timing.interval};
     }
-    for (size_t kind = UOP_FENCE; kind < UOP_KINDS; kind++)
-        units->operations[kind] = units->operations[UOP_ALU];
 }
 
 void units_unshare(struct units *units) {
     const uint64_t *original = units->calendars;
-    UNSHARE(units->calendars, units->size);
+    UNSHARE(units->calendars, POOLS * (units->cycle_mask + 1));
     for (size_t kind = 0; kind < UOP_KINDS; kind++) {
         struct operation *operation = &units->operations[kind];
         operation->calendar = units->calendars + (operation->calendar - original);
-        operation->slow_calendar = units->calendars + (operation->slow_calendar - original);
+        UNSHARE(operation->starts, operation->start_room);
     }
 }
 
 void units_free(struct units *units) {
+    for (size_t kind = 0; kind < UOP_KINDS; kind++) free(units->operations[kind].starts);
     free(units->calendars);
 }
 
-/* Books the first day from `day` on that has room. */
-static uint64_t book(uint64_t *calendar, uint64_t day_mask, uint32_t capacity, uint64_t day) {
-    while (calendar[day & day_mask] == (day << BOOKING_BITS) + capacity) day++;
-    uint64_t *entry = &calendar[day & day_mask];
-    *entry = (*entry >> BOOKING_BITS == day ? *entry : day << BOOKING_BITS) + 1;
-    return day;
+/* Fences and branches are ALU operations. */
+static struct operation *operation_of(struct units *units, unsigned kind) {
+    return &units->operations[kind < UOP_FENCE ? kind : UOP_ALU];
 }
 
-uint64_t units_issue_slowly(const struct units *units, const struct operation *operation,
-                            uint64_t ready) {
-    if (operation->interval > 1) {
-        uint64_t day = book(operation->slow_calendar, units->day_mask, operation->units,
-                            ready / operation->interval);
-        ready = later(ready, day * operation->interval);
+static bool is_full(const struct units *units, const struct operation *operation, uint64_t cycle) {
+    return operation->calendar[cycle & units->cycle_mask] ==
+           (cycle << BOOKING_BITS) + operation->units;
+}
+
+static void remove_starts(struct operation *operation, size_t first, size_t count) {
+    operation->start_count -= count;
+    if (count)
+        memmove(operation->starts + first, operation->starts + first + count,
+                (operation->start_count - first) * sizeof *operation->starts);
+}
+
+/* The first cycle from `cycle` on after which some unit stays free for a whole interval. */
+static uint64_t first_gap(const struct operation *operation, uint64_t cycle) {
+    for (size_t i = 0; i + operation->units <= operation->start_count; i++) {
+        uint64_t first = operation->starts[i], last = operation->starts[i + operation->units - 1];
+        if (later(last, cycle) - earlier(first, cycle) < operation->interval)
+            cycle = first + operation->interval;
     }
-    return book(operation->calendar, units->day_mask, operation->units, ready);
+    return cycle;
+}
+
+static uint64_t occupy_unit(const struct units *units, struct operation *operation, uint64_t ready,
+                            uint64_t now) {
+    size_t over = 0;
+    while (over < operation->start_count && operation->starts[over] + operation->interval <= now)
+        over++;
+    remove_starts(operation, 0, over);
+    uint64_t start = first_gap(operation, ready);
+    while (is_full(units, operation, start)) start = first_gap(operation, start + 1);
+    RESERVE(operation->starts, operation->start_room, operation->start_count + 1);
+    size_t place = operation->start_count++;
+    for (; place && operation->starts[place - 1] > start; place--)
+        operation->starts[place] = operation->starts[place - 1];
+    operation->starts[place] = start;
+    return start;
+}
+
+uint64_t units_book_slowly(struct units *units, unsigned kind, uint64_t ready, uint64_t now) {
+    struct operation *operation = operation_of(units, kind);
+    uint64_t start = operation->interval > 1 ? occupy_unit(units, operation, ready, now) : ready;
+    while (is_full(units, operation, start)) start++;
+    uint64_t *entry = &operation->calendar[start & units->cycle_mask];
+    *entry = (*entry >> BOOKING_BITS == start ? *entry : start << BOOKING_BITS) + 1;
+    return start;
+}
+
+void units_cancel(struct units *units, unsigned kind, uint64_t start) {
+    struct operation *operation = operation_of(units, kind);
+    uint64_t *entry = &operation->calendar[start & units->cycle_mask];
+    if (*entry >> BOOKING_BITS == start && *entry != start << BOOKING_BITS) --*entry;
+    for (size_t i = 0; i < operation->start_count; i++) {
+        if (operation->starts[i] != start) continue;
+        remove_starts(operation, i, 1);
+        return;
+    }
 }

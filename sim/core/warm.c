@@ -1,12 +1,14 @@
 /* Functional warming: the accesses of a batch in program order, through the real protocol. */
 #include "sim/core/parts.h"
 
-HOT_INLINE void touch(struct core *core, struct tlb *tlb, struct l1 *l1, uint64_t address,
-                      uint32_t pc, bool write) {
-    uint64_t line = translate(core, tlb, address, 0).line;
-    if (UNLIKELY(!l1_hits(l1, line, write)))
-        hierarchy_warm(core->hierarchy, l1,
-                       (struct access){.line = line, .pc = pc, .write = write});
+static void touch_slowly(struct core *core, struct tlb *tlb, struct l1 *l1, struct extent bytes,
+                         struct access access) {
+    struct request request;
+    request_translate(core, tlb, &request, bytes, now_of(core));
+    for (unsigned lines = request.unserved; lines; lines &= lines - 1) {
+        access.line = request_line(&request, lowest_bit(lines));
+        hierarchy_warm(core->hierarchy, l1, access);
+    }
 }
 
 void core_warm(struct core *core) {
@@ -14,14 +16,17 @@ void core_warm(struct core *core) {
     for (const struct uop *uop = core->batch + core->next_uop; uop < end; uop++) {
         if (!in_fetch_line(core, uop->pc)) {
             core->fetch_line = uop->pc & core->line_mask;
-            touch(core, &core->itlb, core->l1i, uop->pc, 0, false);
+            if (!hits_quickly(core, &core->itlb, core->l1i, uop->pc, 1, false, NEVER))
+                touch_slowly(core, &core->itlb, core->l1i, (struct extent){uop->pc, 1},
+                             (struct access){0});
         }
-        if (uop->kind < UOP_LOAD) continue;
-        if (uop->kind <= UOP_ATOMIC)
-            touch(core, &core->dtlb, core->l1d, uop->address, (uint32_t)uop->pc,
-                  uop->kind != UOP_LOAD);
-        else if (uop->kind >= UOP_BRANCH)
+        bool write = uop->kind != UOP_LOAD;
+        if (uop->kind >= UOP_BRANCH)
             predict_branch(core, uop, 0);
+        else if (is_access(uop->kind) &&
+                 !hits_quickly(core, &core->dtlb, core->l1d, uop->address, uop->size, write, NEVER))
+            touch_slowly(core, &core->dtlb, core->l1d, extent_of(uop),
+                         (struct access){.pc = (uint32_t)uop->pc, .write = write});
     }
     core->next_uop = core->uop_count;
 }
@@ -36,7 +41,10 @@ void core_warm_l2(struct core *core, const uint64_t *accesses, size_t count) {
         if (LIKELY((*recent & ~(write ^ 1)) == 2 * line)) continue;
         *recent = 2 * line + !write;
         bool fetch = accesses[i] & LOG_FETCH;
-        line = translate(core, fetch ? &core->itlb : &core->dtlb, address, 0).line;
+        struct request request;
+        request_translate(core, fetch ? &core->itlb : &core->dtlb, &request,
+                          (struct extent){address, 1}, now_of(core));
+        line = request.line;
         if (!l2_warm(&core->hierarchy->l2, line, write))
             hierarchy_warm(core->hierarchy, fetch ? core->l1i : core->l1d,
                            (struct access){.line = line, .write = write});

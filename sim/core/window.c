@@ -1,43 +1,65 @@
 #include "sim/core/window.h"
 
 #include "base/allocate.h"
+#include "sim/core/access_order.h"
+
+static size_t rob_ids(const struct window *window) {
+    return store_id(window, 0);
+}
+
+static size_t all_ids(const struct window *window) {
+    return rob_ids(window) + window->store_mask + 1;
+}
 
 void window_init(struct window *window, const struct config *config) {
-    uint32_t ring = power_of_two_from(later(2 * config->core.rob, config->core.store_queue));
+    uint64_t ring = power_of_two_from(2 * config->core.rob);
+    uint64_t store_ring = power_of_two_from(2 * config->core.store_queue);
+    uint64_t forward = earlier(config->core.forward_latency, config->l1d.latency);
     *window =
-        (struct window){.times = allocate(FIRST_ID + 2 * (size_t)ring, sizeof(uint64_t)),
-                        .dispatched = ring,
-                        .rob_size = config->core.rob,
-                        .load_queue = earlier(config->core.load_queue, config->core.rob),
-                        .store_queue = config->core.store_queue,
-                        .commit_latency = config->core.commit_latency,
-                        .miss_room = config->core.miss_queue ? config->core.miss_queue : UINT32_MAX,
-
-                        .order = access_order_create(config),
+        (struct window){.dispatched = ring,
+                        .first_pending = NEVER,
                         .ring_mask = ring - 1,
+                        .rob_size = config->core.rob,
+                        .commit_latency = config->core.commit_latency,
                         .load_numbers = allocate(ring, sizeof(uint64_t)),
-                        .store_numbers = allocate(ring, sizeof(uint64_t)),
-                        .deferred = allocate(2 * (size_t)ring, sizeof(struct deferred)),
-                        .mshr_waiters = allocate(2 * config->l1d.mshrs, sizeof(struct id_list))};
+                        .load_queue = earlier(config->core.load_queue, config->core.rob),
+                        .store_entries = allocate(store_ring, sizeof(struct store_entry)),
+                        .store_mask = store_ring - 1,
+                        .store_queue = config->core.store_queue,
+                        .ports = config->core.memory_ports,
+                        .commit_due = PENDING,
+                        .mshr_waiters = allocate(2 * config->l1d.mshrs, sizeof(struct id_list)),
+                        .miss_room = config->core.miss_queue ? config->core.miss_queue : UINT32_MAX,
+                        .order = access_order_create(config),
+                        .forward_gain = forward ? config->l1d.latency - forward : 0,
+                        .agenda.next = NEVER};
+    assert(all_ids(window) <= UINT16_MAX);
+    window->entries = allocate(rob_ids(window), sizeof *window->entries);
+    window->done = allocate(rob_ids(window), sizeof *window->done);
+    window->requests = allocate(all_ids(window), sizeof *window->requests);
+    window->links = allocate(all_ids(window), sizeof *window->links);
     units_init(&window->units, config);
 }
 
 void window_unshare(struct window *window, const struct config *config) {
-    size_t ring = window->ring_mask + 1;
-    UNSHARE(window->times, FIRST_ID + 2 * ring);
-    UNSHARE(window->load_numbers, ring);
-    UNSHARE(window->store_numbers, ring);
-    UNSHARE(window->deferred, 2 * ring);
+    UNSHARE(window->entries, rob_ids(window));
+    UNSHARE(window->done, rob_ids(window));
+    UNSHARE(window->load_numbers, window->ring_mask + 1);
+    UNSHARE(window->store_entries, window->store_mask + 1);
+    UNSHARE(window->requests, all_ids(window));
+    UNSHARE(window->links, all_ids(window));
     UNSHARE(window->mshr_waiters, 2 * config->l1d.mshrs);
     window->order = access_order_copy(window->order);
     units_unshare(&window->units);
 }
 
 void window_free(struct window *window) {
-    free(window->times);
+    free(window->entries);
+    free(window->done);
     free(window->load_numbers);
-    free(window->store_numbers);
-    free(window->deferred);
+    free(window->store_entries);
+    free(window->requests);
+    free(window->links);
     free(window->mshr_waiters);
     free(window->order);
     units_free(&window->units);

@@ -1,58 +1,95 @@
-/* The out-of-order core's record of micro-ops in flight. Nothing here is ever scanned: a micro-op
- * is timed when it is dispatched or, if it depends on an unfinished miss, when that ends. */
+/* The out-of-order core's record of micro-ops in flight: the reorder buffer (ROB), the rename table
+ * and the load and store queues. Nothing here is scanned each cycle. A micro-op is given its issue
+ * cycle at dispatch or, if a producer's time is not known yet, when that producer wakes it. */
 #pragma once
-#include "sim/core/access_order.h"
+#include "sim/common/counters.h"
+#include "sim/core/agenda.h"
+#include "sim/core/request.h"
 #include "sim/core/units.h"
 
-/* A time that is not known yet holds this bit and the id of the micro-op that will give it. */
-#define PENDING (UINT64_C(1) << 63)
+/* A time that is not known yet is at least this, and stays so when it is turned into slots. Its low
+ * bits are the id of the micro-op that will give it. */
+#define PENDING (UINT64_C(1) << 55)
 
 enum {
     REGISTERS = 256,
-    FORWARDING_ENTRIES = 256, /* the latest store to each of these many 8-byte words */
-    OPERANDS = 6,             /* four registers, the store to its word, and one that a rule names */
+    STORE_FILTER_SIZE = 256,
+    HIT_PREDICTOR_SIZE = 1024,
     BRANCH_MEMORY = 64,
-    /* The parts of `times`: when each register is ready, each stored word, and each id is done.
-     * Ids are ROB entries and, after them, store-queue entries: a store outlives its ROB entry.
-     */
-    WORD_TIMES = REGISTERS,
-    FIRST_ID = WORD_TIMES + FORWARDING_ENTRIES,
+    /* A micro-op's producers: four of registers, the store that it reads, and one that a rule of
+     * access_order.h names. */
+    REGISTER_PRODUCERS = 4,
+    STORE_PRODUCER = REGISTER_PRODUCERS,
+    ORDER_PRODUCER,
+    PRODUCERS,
 };
 
-struct id_list {
-    uint16_t head, tail; /* a head of 0 is an empty list */
+enum forwarding {
+    FORWARD_NONE,
+    FORWARD_WHOLE,   /* one queued store has all of the load's bytes */
+    FORWARD_BLOCKED, /* it has some of them, so the load waits until that store has drained */
 };
 
-/* A micro-op whose time could not be worked out at dispatch. */
-struct deferred {
-    uint64_t ready, line, word;
-    uint32_t pc, delay;
-    struct id_list readers; /* each waits for one producer at a time */
-    uint16_t next, store;
-    uint16_t producers[OPERANDS]; /* those that were pending at dispatch, or 0 */
-    uint16_t gain;                /* from forwarding */
-    uint8_t writes[2], kind;
+struct rob_entry {
+    struct uop uop;
+    uint64_t commit_slot; /* PENDING while this or an older micro-op is */
+    uint64_t issue;       /* its cycle, or NEVER while it waits for a producer */
+    uint64_t earliest;    /* the cycle after its dispatch */
+    uint64_t instruction; /* how many the core had dispatched before the one that this is part of */
+    uint64_t store;       /* the number of a store, or of the store that a load reads */
+    uint16_t producers[PRODUCERS]; /* ids, or 0 */
+    struct id_list consumers;      /* each waits for one producer at a time */
+    uint16_t gain;                 /* the cycles that forwarding saves */
+    uint8_t cause;                 /* the counter to charge if dispatch waits for it */
+    uint8_t forwarding;
+    bool translated;
 };
 
+struct store_entry {
+    struct extent bytes;
+    uint64_t pc, number; /* its micro-op's */
+    uint64_t free_slot;  /* when the entry can be used again; PENDING until it has drained */
+    uint8_t cause;
+    bool waiting;  /* on an MSHR, or for one */
+    bool buffered; /* it has UOP_BUFFERED */
+};
+
+struct access_order;
+
+/* Micro-ops, loads and stores are each numbered in program order. Their rings are twice as large as
+ * the queues, so that a time outlives the last micro-op that may ask for it. */
 struct window {
-    uint64_t *times;
-    /* Micro-ops are numbered in program order; this is the next to dispatch. */
-    uint64_t dispatched;
-    /* How far commit has been followed beyond what a full ROB implies. */
-    uint64_t committed, commit_slot;
-    uint64_t loads, stores, drained_stores, branches;
-    uint64_t rob_size, load_queue, store_queue, commit_latency;
-    struct access_order *order; /* NULL if there is no such rule */
-    /* All rings have one size: two ROBs, so that a time outlives the last micro-op to ask for it.
-     */
-    uint64_t ring_mask;
-    uint64_t *load_numbers, *store_numbers; /* the micro-op after each */
-    struct deferred *deferred;
+    struct rob_entry *entries; /* by id */
+    uint64_t *done;            /* by id: the cycle of its result */
+    uint64_t dispatched;       /* the next number */
+    uint64_t first_pending;    /* the oldest micro-op whose commit slot is unknown, or NEVER */
+    uint64_t ring_mask, rob_size, commit_latency;
+
+    uint64_t *load_numbers; /* each load's micro-op */
+    uint64_t loads, load_queue;
+
+    struct store_entry *store_entries;
+    uint64_t stores, drained, asked; /* the next to dispatch, to drain, and to ask for its line */
+    uint64_t store_mask, store_queue;
+    uint64_t drain_cycle, drains_in_cycle, ports;
+    uint64_t commit_due; /* the next cycle with work for a committed store or mark */
+
+    struct request *requests; /* by id; store-queue entries have ids after the ROB's */
+    uint16_t *links;
+    struct id_list *mshr_waiters;
+    struct id_list starved; /* accesses that found no MSHR, or no room to wait on one */
+    struct id_list blocked; /* loads with FORWARD_BLOCKED */
+    struct id_list marks;
     uint64_t miss_room; /* how many more accesses may wait on an MSHR */
-    struct id_list *mshr_waiters, starved, runnable;
+
+    struct access_order *order; /* NULL if there is no such rule */
+    uint64_t forward_gain, branches;
     struct units units;
-    uint64_t stored_words[FORWARDING_ENTRIES];
-    uint16_t deferred_stores[FORWARDING_ENTRIES];
+    struct agenda agenda;
+    uint64_t rename[REGISTERS]; /* the number of each register's latest writer */
+    /* By hash of an 8-byte word: the number after the latest store to any word with that hash. */
+    uint64_t store_filter[STORE_FILTER_SIZE];
+    uint8_t recent_misses[HIT_PREDICTOR_SIZE];
     uint64_t branch_numbers[BRANCH_MEMORY];
 };
 
@@ -61,13 +98,30 @@ void window_unshare(struct window *window, const struct config *config);
 void window_free(struct window *window);
 
 HOT_INLINE size_t rob_id(const struct window *window, uint64_t number) {
-    return FIRST_ID + (number & window->ring_mask);
+    return 1 + (number & window->ring_mask);
+}
+
+HOT_INLINE struct rob_entry *rob_entry(const struct window *window, uint64_t number) {
+    return &window->entries[rob_id(window, number)];
+}
+
+/* The micro-op whose place the next one takes. All before it have committed. */
+HOT_INLINE uint64_t rob_leaving(const struct window *window) {
+    return window->dispatched - window->rob_size;
+}
+
+static inline uint64_t rob_number(const struct window *window, size_t id) {
+    return window->dispatched - ((window->dispatched + 1 - id) & window->ring_mask);
+}
+
+HOT_INLINE struct store_entry *store_entry(const struct window *window, uint64_t store) {
+    return &window->store_entries[store & window->store_mask];
 }
 
 HOT_INLINE size_t store_id(const struct window *window, uint64_t store) {
-    return rob_id(window, store) + window->ring_mask + 1;
+    return window->ring_mask + 2 + (store & window->store_mask);
 }
 
-HOT_INLINE size_t forwarding_entry(uint64_t word) {
-    return (word ^ word >> 8) % FORWARDING_ENTRIES;
+static inline bool is_store_id(const struct window *window, size_t id) {
+    return id >= store_id(window, 0);
 }

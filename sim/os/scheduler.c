@@ -34,6 +34,7 @@ uint32_t scheduler_add_thread(struct scheduler *scheduler, uint32_t process) {
         .process = process, .number = (uint32_t)owner->thread_count, .core = NO_CORE};
     owner->threads[owner->thread_count++] = index;
     scheduler->live_threads++;
+    owner->runnable++;
     return index;
 }
 
@@ -42,7 +43,7 @@ void scheduler_init(struct scheduler *scheduler, struct context *context,
     *scheduler = (struct scheduler){.context = context,
                                     .processes = allocate(count, sizeof(struct process)),
                                     .process_count = count};
-    for (uint32_t core = 0; core < CORE_LIMIT; core++) scheduler->seats[core].thread = NO_THREAD;
+    for (uint32_t core = 0; core < CORE_LIMIT; core++) scheduler->queues[core].thread = NO_THREAD;
     for (uint32_t process = 0; process < count; process++) {
         scheduler->processes[process].source = sources[process];
         for (uint32_t i = 0; i < sources[process]->first_threads; i++)
@@ -53,6 +54,8 @@ void scheduler_init(struct scheduler *scheduler, struct context *context,
 void scheduler_unshare(struct scheduler *scheduler, struct context *context) {
     scheduler->context = context;
     UNSHARE(scheduler->threads, scheduler->thread_room);
+    for (size_t i = 0; i < scheduler->thread_count; i++)
+        UNSHARE(scheduler->threads[i].leftovers, scheduler->threads[i].leftover_room);
     UNSHARE(scheduler->processes, scheduler->process_count);
     for (size_t i = 0; i < scheduler->process_count; i++) {
         struct process *process = &scheduler->processes[i];
@@ -67,49 +70,50 @@ void scheduler_free(struct scheduler *scheduler) {
         process->source->type->destroy(process->source);
         free(process->threads);
     }
+    for (size_t i = 0; i < scheduler->thread_count; i++) free(scheduler->threads[i].leftovers);
     free(scheduler->processes);
     free(scheduler->threads);
 }
 
-static void enqueue(struct scheduler *scheduler, struct seat *seat, uint32_t thread) {
-    *(seat->ready_count++ ? &scheduler->threads[seat->last_ready].next : &seat->first_ready) =
+static void enqueue(struct scheduler *scheduler, struct run_queue *queue, uint32_t thread) {
+    *(queue->ready_count++ ? &scheduler->threads[queue->last_ready].next : &queue->first_ready) =
         thread;
-    seat->last_ready = thread;
+    queue->last_ready = thread;
 }
 
-static uint32_t dequeue(struct scheduler *scheduler, struct seat *seat) {
-    uint32_t thread = seat->first_ready;
-    seat->first_ready = scheduler->threads[thread].next;
-    seat->ready_count--;
+static uint32_t dequeue(struct scheduler *scheduler, struct run_queue *queue) {
+    uint32_t thread = queue->first_ready;
+    queue->first_ready = scheduler->threads[thread].next;
+    queue->ready_count--;
     return thread;
 }
 
-static uint32_t load_of(const struct seat *seat) {
-    return seat->ready_count + (seat->thread != NO_THREAD);
+static uint32_t load_of(const struct run_queue *queue) {
+    return queue->ready_count + (queue->thread != NO_THREAD);
 }
 
 /* Its last core if that is free, else any free core, else its last core; a new thread goes where
  * there is least to do. */
 static uint32_t choose_core(const struct scheduler *scheduler, const struct thread *thread) {
-    if (thread->core != NO_CORE && !load_of(&scheduler->seats[thread->core])) return thread->core;
+    if (thread->core != NO_CORE && !load_of(&scheduler->queues[thread->core])) return thread->core;
     uint32_t lightest = 0;
     for (uint32_t core = 1; core < core_count(scheduler); core++)
-        if (load_of(&scheduler->seats[core]) < load_of(&scheduler->seats[lightest]))
+        if (load_of(&scheduler->queues[core]) < load_of(&scheduler->queues[lightest]))
             lightest = core;
-    return thread->core != NO_CORE && load_of(&scheduler->seats[lightest]) ? thread->core
-                                                                           : lightest;
+    return thread->core != NO_CORE && load_of(&scheduler->queues[lightest]) ? thread->core
+                                                                            : lightest;
 }
 
 static void make_ready(struct scheduler *scheduler, uint32_t thread, uint64_t cycle) {
     uint32_t core = choose_core(scheduler, &scheduler->threads[thread]);
-    struct seat *seat = &scheduler->seats[core];
+    struct run_queue *queue = &scheduler->queues[core];
     scheduler->threads[thread].state = THREAD_READY;
-    enqueue(scheduler, seat, thread);
-    if (seat->awake) return;
-    seat->awake = true;
-    seat->busy_since = later(seat->busy_since, cycle);
+    enqueue(scheduler, queue, thread);
+    if (queue->awake) return;
+    queue->awake = queue->waking = true;
+    queue->busy_since = later(queue->busy_since, cycle);
     scheduler->awake_cores++;
-    events_add(&scheduler->context->events, seat->busy_since,
+    events_add(&scheduler->context->events, queue->busy_since,
                (struct event){.kind = EVENT_CORE, .node = (uint8_t)core});
 }
 
@@ -117,13 +121,13 @@ void scheduler_start(struct scheduler *scheduler, uint64_t cycle) {
     struct context *context = scheduler->context;
     for (uint32_t core = 0; core < core_count(scheduler) && context->config.perturb.scheduler;
          core++) {
-        struct seat *seat = &scheduler->seats[core];
+        struct run_queue *queue = &scheduler->queues[core];
         uint64_t rest =
             1 + random_below(&context->noise[NOISE_SCHEDULER], context->config.os.quantum);
-        if (seat->thread == NO_THREAD)
-            seat->next_slice = rest;
+        if (queue->thread == NO_THREAD)
+            queue->next_slice = rest;
         else
-            seat->slice_end = cycle + rest;
+            queue->slice_end = cycle + rest;
     }
     for (uint32_t thread = 0; thread < scheduler->thread_count; thread++) {
         scheduler->threads[thread].skew = draw_skew(context);
@@ -145,6 +149,7 @@ void scheduler_wake(struct scheduler *scheduler, uint32_t index, uint64_t cycle)
         thread->skew = draw_skew(scheduler->context);
     else
         report(scheduler, OBSERVE_WAKE, cycle, index, thread->wait);
+    scheduler->processes[thread->process].runnable += thread->state == THREAD_BLOCKED;
     thread->state = THREAD_WAKING;
     events_add(&scheduler->context->events, cycle + wake_delay(scheduler, index),
                (struct event){.kind = EVENT_READY, .value = index});
@@ -162,91 +167,130 @@ void scheduler_handle(struct scheduler *scheduler, const struct event *event) {
 
 /* It stays on its core or in its queue until it is next looked at. */
 void scheduler_end_thread(struct scheduler *scheduler, uint32_t thread) {
-    scheduler->live_threads -= scheduler->threads[thread].state != THREAD_EXITED;
-    scheduler->threads[thread].state = THREAD_EXITED;
+    struct thread *ended = &scheduler->threads[thread];
+    if (ended->state == THREAD_EXITED) return;
+    scheduler->live_threads--;
+    scheduler->processes[ended->process].runnable -= ended->state != THREAD_BLOCKED;
+    ended->state = THREAD_EXITED;
 }
 
 /* Takes over a waiting thread from the busiest core, if this one has none or far fewer. */
-static void balance(struct scheduler *scheduler, struct seat *seat) {
-    struct seat *busiest = NULL;
-    for (struct seat *other = scheduler->seats; other < scheduler->seats + core_count(scheduler);
-         other++)
-        if (other != seat && load_of(other) > 1 &&
+static void balance(struct scheduler *scheduler, struct run_queue *queue) {
+    struct run_queue *busiest = NULL;
+    for (struct run_queue *other = scheduler->queues;
+         other < scheduler->queues + core_count(scheduler); other++)
+        if (other != queue && load_of(other) > 1 &&
             (!busiest || other->ready_count > busiest->ready_count))
             busiest = other;
-    if (busiest && (!seat->ready_count || busiest->ready_count > seat->ready_count + 1))
-        enqueue(scheduler, seat, dequeue(scheduler, busiest));
+    if (busiest && (!queue->ready_count || busiest->ready_count > queue->ready_count + 1))
+        enqueue(scheduler, queue, dequeue(scheduler, busiest));
 }
 
-static uint32_t next_live_thread(struct scheduler *scheduler, struct seat *seat) {
+static uint32_t next_live_thread(struct scheduler *scheduler, struct run_queue *queue) {
     for (;;) {
-        if (!seat->ready_count) balance(scheduler, seat);
-        if (!seat->ready_count) return NO_THREAD;
-        uint32_t thread = dequeue(scheduler, seat);
+        if (!queue->ready_count) balance(scheduler, queue);
+        if (!queue->ready_count) return NO_THREAD;
+        uint32_t thread = dequeue(scheduler, queue);
         if (scheduler->threads[thread].state != THREAD_EXITED) return thread;
+    }
+}
+
+static void start_slice(struct scheduler *scheduler, struct run_queue *queue, uint64_t end) {
+    struct event_queue *events = &scheduler->context->events;
+    queue->slice_end = end;
+    queue->expired = false;
+    if (scheduler->timed) events->barrier = earlier(events->barrier, end);
+}
+
+/* Whether another thread should have the core. If none should, the slice starts again. */
+static bool is_contended(struct scheduler *scheduler, struct run_queue *queue, uint64_t cycle) {
+    balance(scheduler, queue);
+    if (!queue->ready_count)
+        start_slice(scheduler, queue, cycle + scheduler->context->config.os.quantum);
+    return queue->ready_count;
+}
+
+static bool slice_is_running(const struct run_queue *queue) {
+    return queue->thread != NO_THREAD && !queue->expired;
+}
+
+uint64_t scheduler_next_slice_end(const struct scheduler *scheduler) {
+    uint64_t first = NEVER;
+    for (uint32_t core = 0; core < core_count(scheduler); core++)
+        if (slice_is_running(&scheduler->queues[core]))
+            first = earlier(first, scheduler->queues[core].slice_end);
+    return first;
+}
+
+void scheduler_end_slices(struct scheduler *scheduler) {
+    struct event_queue *events = &scheduler->context->events;
+    for (uint32_t core = 0; core < core_count(scheduler); core++) {
+        struct run_queue *queue = &scheduler->queues[core];
+        if (!slice_is_running(queue) || queue->slice_end > events->now ||
+            !is_contended(scheduler, queue, events->now))
+            continue;
+        queue->expired = true;
+        events_add_turn(events, events->now, core);
     }
 }
 
 uint64_t scheduler_fill(struct scheduler *scheduler, uint32_t core, uint64_t cycle) {
     struct context *context = scheduler->context;
-    struct seat *seat = &scheduler->seats[core];
+    struct run_queue *queue = &scheduler->queues[core];
     uint64_t *counts = context->counters.core[core];
-    if ((seat->thread = next_live_thread(scheduler, seat)) == NO_THREAD) {
-        seat->awake = false;
+    if ((queue->thread = next_live_thread(scheduler, queue)) == NO_THREAD) {
+        queue->awake = false;
         scheduler->awake_cores--;
-        counts[COUNT_BUSY_CYCLES] += cycle - seat->busy_since;
-        seat->busy_since = cycle;
+        counts[COUNT_BUSY_CYCLES] += cycle - queue->busy_since;
+        queue->busy_since = cycle;
         return NEVER;
     }
-    struct thread *thread = &scheduler->threads[seat->thread];
-    counts[COUNT_SWITCHES] += seat->used;
+    struct thread *thread = &scheduler->threads[queue->thread];
+    counts[COUNT_SWITCHES] += queue->used;
     counts[COUNT_MIGRATIONS] += thread->core != NO_CORE && thread->core != core;
     thread->state = THREAD_RUNNING;
     thread->core = core;
-    scheduler->processes[thread->process].running++;
-    context->threads[core] = seat->thread;
+    context->threads[core] = queue->thread;
     cycle = later(cycle, thread->left_at);
-    report(scheduler, OBSERVE_SWITCH_IN, cycle, seat->thread, 0);
-    if (seat->used) cycle += context->config.os.switch_cost;
-    seat->used = true;
-    seat->slice_end = cycle + (seat->next_slice ? seat->next_slice : context->config.os.quantum);
-    seat->next_slice = 0;
+    report(scheduler, OBSERVE_SWITCH_IN, cycle, queue->thread, 0);
+    if (queue->used) cycle += context->config.os.switch_cost;
+    queue->used = true;
+    start_slice(scheduler, queue,
+                cycle + (queue->next_slice ? queue->next_slice : context->config.os.quantum));
+    queue->next_slice = 0;
     return cycle;
 }
 
 void scheduler_vacate(struct scheduler *scheduler, uint32_t core, uint64_t cycle,
                       enum departure why) {
-    struct seat *seat = &scheduler->seats[core];
-    struct thread *thread = &scheduler->threads[seat->thread];
-    report(scheduler, OBSERVE_SWITCH_OUT, cycle, seat->thread, why);
+    struct run_queue *queue = &scheduler->queues[core];
+    struct thread *thread = &scheduler->threads[queue->thread];
+    report(scheduler, OBSERVE_SWITCH_OUT, cycle, queue->thread, why);
     thread->left_at = cycle;
-    scheduler->processes[thread->process].running--;
-    seat->thread = NO_THREAD;
+    queue->expired = false;
+    queue->thread = NO_THREAD;
 }
 
 bool scheduler_rotate(struct scheduler *scheduler, uint32_t core, uint64_t cycle,
                       enum departure why) {
-    struct seat *seat = &scheduler->seats[core];
-    uint32_t thread = seat->thread;
-    balance(scheduler, seat);
-    if (!seat->ready_count) {
-        seat->slice_end = cycle + scheduler->context->config.os.quantum;
-        return false;
-    }
+    struct run_queue *queue = &scheduler->queues[core];
+    uint32_t thread = queue->thread;
+    if (!is_contended(scheduler, queue, cycle)) return false;
     scheduler->context->counters.core[core][COUNT_PREEMPTIONS] += why == DEPART_PREEMPTED;
     scheduler_vacate(scheduler, core, cycle, why);
     scheduler->threads[thread].state = THREAD_READY;
-    enqueue(scheduler, seat, thread);
+    enqueue(scheduler, queue, thread);
     return true;
 }
 
 void scheduler_block(struct scheduler *scheduler, uint32_t core, uint64_t cycle,
-                     const struct source_call *call, uint64_t deadline) {
-    uint32_t index = scheduler->seats[core].thread;
+                     enum wait_kind wait, uint64_t object, uint64_t deadline) {
+    uint32_t index = scheduler->queues[core].thread;
     struct thread *thread = &scheduler->threads[index];
     thread->state = THREAD_BLOCKED;
-    thread->wait = call->wait;
-    thread->wait_object = call->wait_object;
+    thread->wait = wait;
+    scheduler->processes[thread->process].runnable--;
+    thread->wait_object = object;
     thread->wait_count++;
     scheduler->context->counters.core[core][COUNT_BLOCKS]++;
     report(scheduler, OBSERVE_BLOCK, cycle, index, thread->wait);

@@ -16,29 +16,45 @@ enum thread_state {
     THREAD_EXITED
 };
 
+/* What comes once the micro-ops that a thread has given are through. The last two wait until its
+ * core has drained. */
+enum sequel { SEQUEL_NONE, SEQUEL_ATOMIC, SEQUEL_SYSTEM_CALL, SEQUEL_STEP };
+
+struct held_step {
+    enum source_step step;
+    enum wait_kind wait; /* these three for STEP_BLOCK */
+    uint64_t wait_object, wait_cycles;
+};
+
 struct thread {
     enum thread_state state;
     uint32_t process, number; /* within its process */
     uint32_t core;            /* the last it ran on */
     uint32_t next;            /* in a ready queue */
-    uint64_t left_at;         /* cores run ahead: it cannot resume elsewhere before this */
+    uint64_t left_at;         /* untimed cores run ahead: it cannot resume elsewhere before this */
     uint64_t skew;            /* to be waited before its next instruction */
     uint64_t wait_count, wait_object;
     enum wait_kind wait;
+    enum sequel sequel;
+    struct held_step held;
+    struct uop *leftovers; /* given by its source, and taken back from a core by a preemption */
+    size_t leftover_count, leftover_room;
 };
 
 struct process {
     struct source *source;
     uint32_t *threads; /* by number */
     size_t thread_count, thread_room;
-    uint32_t running;
+    uint32_t runnable; /* threads that are neither blocked nor ended */
 };
 
 /* The scheduler's view of one core. */
-struct seat {
+struct run_queue {
     uint32_t thread;
-    bool awake; /* its core is running, stalled or has an event; not so when idle */
+    bool awake;  /* its core is running, stalled or has an event; not so when idle */
+    bool waking; /* its EVENT_CORE is still to come */
     bool used;
+    bool expired; /* the time slice is over and another thread is ready: the core is draining */
     uint32_t first_ready, last_ready, ready_count;
     uint64_t slice_end, next_slice, busy_since;
 };
@@ -49,7 +65,8 @@ struct scheduler {
     struct thread *threads;
     size_t process_count, thread_count, thread_room;
     uint32_t live_threads, awake_cores;
-    struct seat seats[CORE_LIMIT];
+    bool timed; /* slices end at a barrier of the event queue, and not between batches */
+    struct run_queue queues[CORE_LIMIT];
 };
 
 void scheduler_init(struct scheduler *scheduler, struct context *context,
@@ -74,9 +91,20 @@ uint64_t scheduler_fill(struct scheduler *scheduler, uint32_t core, uint64_t cyc
 bool scheduler_rotate(struct scheduler *scheduler, uint32_t core, uint64_t cycle,
                       enum departure why);
 void scheduler_block(struct scheduler *scheduler, uint32_t core, uint64_t cycle,
-                     const struct source_call *call, uint64_t deadline);
+                     enum wait_kind wait, uint64_t object, uint64_t deadline);
 void scheduler_vacate(struct scheduler *scheduler, uint32_t core, uint64_t cycle,
                       enum departure why);
+
+/* When the first running slice ends, or NEVER. */
+uint64_t scheduler_next_slice_end(const struct scheduler *scheduler);
+/* Each slice that is over now is renewed or, if another thread is ready, expires. */
+void scheduler_end_slices(struct scheduler *scheduler);
+
+/* NULL if there is none. */
+static inline struct thread *scheduler_thread_on(const struct scheduler *scheduler, uint32_t core) {
+    uint32_t thread = scheduler->queues[core].thread;
+    return thread == NO_THREAD ? NULL : &scheduler->threads[thread];
+}
 
 /* Appends a line for each blocked thread. */
 void scheduler_describe_waits(const struct scheduler *scheduler, struct buffer *text);

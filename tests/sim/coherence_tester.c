@@ -159,7 +159,8 @@ void test_coherence(const struct protocol *protocol, uint64_t seed, uint64_t ope
     tester->random = random_seeded(seed, 0);
     struct config config = random_machine(&tester->random);
     context_init(context, &config, seed);
-    context->observer = (struct observer){1U << OBSERVE_COHERENCE, note_rule, result};
+    context->observer =
+        (struct observer){.kinds = 1U << OBSERVE_COHERENCE, .see = note_rule, .context = result};
     hierarchy_init(&tester->hierarchy, context);
     tester->hierarchy.protocol = protocol;
     tester->hierarchy.jitter = 1U << random_below(&tester->random, 11);

@@ -116,7 +116,7 @@ static void see(void *context, const struct observation *observation) {
 START_TEST(an_observer_sees_what_is_counted_and_changes_nothing) {
     struct seen seen = {0};
     struct machine *machine = machine_from("", contended, 1);
-    machine_observe(machine, (struct observer){UINT32_MAX, see, &seen});
+    machine_observe(machine, (struct observer){.kinds = UINT32_MAX, .see = see, .context = &seen});
     struct counters counters = run_to_end(machine);
     ck_assert(same(counters, whole_run("", 1)));
     ck_assert_uint_eq(seen.counts[OBSERVE_L1D_MISS], counters_total(&counters, COUNT_L1D_MISSES));

@@ -24,7 +24,7 @@ static void print(FILE *stream, const json_t *document, const void *unused) {
 static int save(struct invocation *invocation, const struct settings *settings,
                 const struct run_case *of, struct output *output, struct error *error) {
     if (!window_check(&of->window, of->workload, error)) return EXIT_BAD_INPUT;
-    struct run run = {.of = of};
+    struct run run = {.of = of, .exact_feed = true};
     int status = run_start(&run, settings->seed, error);
     if (status == EXIT_DONE) {
         struct stretch gone = run_gone_since(&run, (struct stretch){0});

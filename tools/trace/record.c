@@ -30,6 +30,7 @@ static int record_run(struct run *run, struct destination *destination, struct e
     struct recorder *recorder =
         recorder_attach(machine_source(run->machine, 0), workload_name(run->of->workload), &host);
     bool knows_library = recorder_knows_library(recorder);
+    run->exact_feed = true;
     int status = run_approach(run, error);
     if (status == EXIT_DONE)
         run_complete(run);

@@ -118,6 +118,7 @@ static void note_step(struct recorder *recorder, struct recorded_thread *thread,
     recorder->batches++;
     for (size_t i = 0; recorder->phase == RECORDING && i < call->uop_count; i++) {
         struct uop uop = call->uops[i];
+        uop.flags &= (uint8_t)~UOP_BUFFERED;
         /* A system call waits for all older work, as a fence does. */
         if (step == STEP_RUN_AND_DRAIN && i + 1 == call->uop_count) uop.kind = UOP_FENCE;
         calls_add_uop(recorder, thread, &uop);

@@ -253,7 +253,7 @@ static void pass_process(struct archive *archive, struct process *process) {
         FIELD(process->actions[i].flags, ANY);
         FIELD(process->actions[i].mask, ANY);
     }
-    for (size_t i = 0; i < ATOMIC_VERSIONS; i++) FIELD(process->atomic_versions[i], ANY);
+    for (size_t i = 0; i < RESERVED_LINES; i++) FIELD(process->line_versions[i], ANY);
     pass_buffer(archive, &process->output);
     pass_buffer(archive, &process->warnings);
     pass_threads(archive, process);
@@ -264,6 +264,8 @@ static void pass_process(struct archive *archive, struct process *process) {
 
 void checkpoint_save(const struct source *source, struct buffer *state) {
     struct process *process = (struct process *)source;
+    for (size_t i = 0; i < process->thread_count; i++)
+        publish_all_stores(process, process->threads[i]);
     buffer_put_number(state, CHECKPOINT_VERSION);
     buffer_put_number(state, process->image->identity);
     pass_process(&(struct archive){.saved = state}, process);

@@ -1,10 +1,11 @@
 #include "workloads/riscv/execute.h"
 
 #include "base/allocate.h"
+#include "workloads/riscv/reservations.h"
 #include "workloads/riscv/system_calls.h"
 
-/* A call gives whole blocks until it has this many instructions. While others run, loads and
- * stores should take effect close to their time. Fast-forwarding only has to take turns. */
+/* A call gives whole blocks until it has this many instructions. While others run, loads
+ * should take effect close to their time. Fast-forwarding only has to take turns. */
 enum {
     CONCURRENT_BATCH = 16,
     LONE_BATCH = SOURCE_BATCH - BLOCK_LIMIT - UOP_CHUNK,
@@ -14,7 +15,7 @@ enum {
     CHAIN_LIMIT = 1 << 10, /* bounds the stack in a build whose tail calls are real calls */
 };
 
-enum { ATOMIC_MAJOR_OPCODE = 0x2f };
+enum { ATOMIC_MAJOR_OPCODE = 0x2f, FENCE_MAJOR_OPCODE = 0x0f };
 
 void discard_code(struct process *process) {
     code_release(process->code);
@@ -28,6 +29,10 @@ static bool is_atomic(uint32_t bits) {
     return (bits & 0x7f) == ATOMIC_MAJOR_OPCODE;
 }
 
+static bool is_fence(uint32_t bits) {
+    return (bits & 0x7f) == FENCE_MAJOR_OPCODE;
+}
+
 #define ATOMIC_CASE(name, match, format, unit, stored)                                             \
     case (uint32_t)match >> 27: *result = stored; return OP_##name;
 
@@ -38,8 +43,7 @@ static enum opcode combine(uint32_t bits, uint64_t a, uint64_t b, uint64_t *resu
     }
 }
 
-/* A store-conditional fails if any atomic has written the address since the load-reserved, or
- * the value is no longer the same. */
+/* The kernel breaks no reservation, so a store-conditional also checks the value. */
 static enum fault_kind perform_atomic(struct process *process, struct thread *thread,
                                       struct source_call *call, uint32_t bits) {
     uint64_t address = thread->x[bit_field(bits, 15, 5)], old = 0, stored = 0;
@@ -49,18 +53,18 @@ static enum fault_kind perform_atomic(struct process *process, struct thread *th
     if (!space_load(&process->memory, address, &old, size)) return FAULT_READ;
     if (size == 4) old = (uint64_t)(int32_t)old, operand = (uint64_t)(int32_t)operand;
     enum opcode opcode = combine(bits, old, operand, &stored);
-    uint64_t *version = atomic_version(process, address), result = old;
-    struct reservation now = {address, old, *version};
+    uint64_t result = old;
     bool writes = opcode != OP_lr;
-    if (opcode == OP_lr) thread->reservation = now;
+    if (opcode == OP_lr) reserve_line(process, thread, address, old);
     if (opcode == OP_sc) {
-        writes = memcmp(&now, &thread->reservation, sizeof now) == 0;
+        writes = holds_reservation(process, thread) && thread->reservation.address == address &&
+                 thread->reservation.value == old;
         result = !writes;
         thread->reservation.address = 0;
     }
     if (writes) {
         if (!space_write(&process->memory, address, &stored, size)) return FAULT_WRITE;
-        ++*version;
+        break_reservations(process, thread, address, size);
         /* Mutexes and spin locks are taken by exchanging a word of zero for something else. */
         if (size == 4 && !old && stored && (opcode == OP_sc || opcode == OP_amoswap))
             call_note_lock(call, address);
@@ -87,6 +91,7 @@ enum source_step complete_deferred(struct process *process, struct thread *threa
         return STEP_RUN;
     }
     thread->deferred = 0;
+    if (is_fence(bits)) return STEP_RUN;
     if (bits == ECALL) return system_call(process, thread, call);
     if (rd)
         thread->x[rd] = csr == CSR_CYCLE  ? call->cycle
@@ -143,6 +148,20 @@ static uint64_t run_chain(struct process *process, struct thread *thread, struct
     return wanted - (uint64_t)left;
 }
 
+static void note_direct_stores(struct process *process, struct thread *thread,
+                               const struct uop *uops, uint64_t count) {
+    for (const struct uop *uop = uops; uop < uops + count; uop++)
+        if (uop->kind == UOP_STORE) break_reservations(process, thread, uop->address, uop->size);
+}
+
+/* Without micro-ops nobody sees where a thread stores, so its turn ends all reservations. */
+static void note_writer(struct process *process, const struct thread *thread, bool unseen) {
+    uint32_t writer = unseen ? thread->number + 1 : 0;
+    if (writer && writer != process->unseen_writer)
+        for (size_t slot = 0; slot < RESERVED_LINES; slot++) process->line_versions[slot]++;
+    process->unseen_writer = writer;
+}
+
 void execute(struct process *process, struct thread *thread, struct source_call *call) {
     struct uop *uops = call->takes_log ? NULL : call->uops;
     uint64_t wanted = uops ? (call->concurrent ? CONCURRENT_BATCH : LONE_BATCH)
@@ -154,13 +173,18 @@ void execute(struct process *process, struct thread *thread, struct source_call 
     if (most < wanted) wanted = most;
     process->gives_uops = uops != NULL;
     process->gives_log = call->takes_log;
+    process->buffers_stores = uops && call->concurrent;
+    note_writer(process, thread, !uops);
     while (done < wanted && !thread->deferred && !thread->fault.kind) {
         struct block *block = next_block(process, thread, !done);
         if (!block) break;
         done += run_chain(process, thread, block, uops ? uops + done : process->unread,
                           wanted - done, most - done);
         if (!uops && is_atomic((uint32_t)thread->deferred)) complete_atomic(process, thread, call);
+        if (!call->concurrent && is_fence((uint32_t)thread->deferred)) thread->deferred = 0;
     }
+    if (uops && !call->concurrent && process->thread_count > 1)
+        note_direct_stores(process, thread, uops, done);
     /* What came before a fault is timed first; the next call meets the fault again. */
     if (done) thread->fault.kind = FAULT_NONE;
     process->instructions += done;

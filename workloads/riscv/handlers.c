@@ -88,7 +88,8 @@ static uint64_t address_of(const struct op *op, const struct thread *thread) {
     STEP(name) {                                                                                   \
         uint64_t address = uops[op->index].address = address_of(op, thread);                       \
         log_access(process, address, LOG_LOAD);                                                    \
-        if (!HITS(read, type)) return false;                                                       \
+        if (!HITS(read, type) || store_buffer_may_hold(&thread->stores, address, sizeof(type)))    \
+            return false;                                                                          \
         type value;                                                                                \
         memcpy(&value, CACHED(read).bytes + address % PAGE_BYTES, sizeof value);                   \
         thread->x[op->rd] = (uint64_t)value | above;                                               \
@@ -98,23 +99,34 @@ static uint64_t address_of(const struct op *op, const struct thread *thread) {
         uint64_t address = address_of(op, thread);                                                 \
         if (!space_load(&process->memory, address, &process->transfer, sizeof(type)))              \
             return fault(op, thread, budget, FAULT_READ, address);                                 \
-        thread->x[op->rd] = (uint64_t)(type)process->transfer | above;                             \
+        thread->x[op->rd] =                                                                        \
+            (uint64_t)(type)store_buffer_forward(&thread->stores, address, process->transfer) |    \
+            above;                                                                                 \
         NEXT();                                                                                    \
     }                                                                                              \
     ACCESS_HANDLER(name)
 LOAD_INSTRUCTIONS(LOAD_HANDLER)
 
+static bool store_slowly(struct process *process, struct thread *thread, struct uop *uop,
+                         const uint64_t *value, size_t size) {
+    if (!process->buffers_stores) return space_write(&process->memory, uop->address, value, size);
+    if (!space_may_write(&process->memory, uop->address, size)) return false;
+    store_buffer_add(&thread->stores, (struct buffered_store){uop->address, *value, size});
+    uop->flags |= UOP_BUFFERED;
+    return true;
+}
+
 #define STORE_HANDLER(name, match, format, unit, type)                                             \
     STEP(name) {                                                                                   \
         uint64_t address = uops[op->index].address = address_of(op, thread);                       \
         log_access(process, address, LOG_STORE);                                                   \
-        if (!HITS(write, type)) return false;                                                      \
+        if (!HITS(write, type) || process->buffers_stores) return false;                           \
         memcpy(CACHED(write).bytes + address % PAGE_BYTES, &thread->x[op->rs2], sizeof(type));     \
         return true;                                                                               \
     }                                                                                              \
     SLOW_HANDLER(miss_##name) {                                                                    \
         uint64_t address = address_of(op, thread);                                                 \
-        if (!space_write(&process->memory, address, &thread->x[op->rs2], sizeof(type)))            \
+        if (!store_slowly(process, thread, &uops[op->index], &thread->x[op->rs2], sizeof(type)))   \
             return fault(op, thread, budget, FAULT_WRITE, address);                                \
         if (process->memory.code_changed) return stop_before(op + 1, thread, budget);              \
         NEXT();                                                                                    \

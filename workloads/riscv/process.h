@@ -5,6 +5,7 @@
 #include "workloads/riscv/blocks.h"
 #include "workloads/riscv/floating.h"
 #include "workloads/riscv/program.h"
+#include "workloads/riscv/store_buffer.h"
 
 enum {
     PROCESS_ID = 1000, /* also the first thread's; the others follow */
@@ -13,7 +14,7 @@ enum {
     DESCRIPTOR_LIMIT = 1024,
     OUTPUT_LIMIT = 64 << 20,
     RECENT_BLOCKS = 4096,
-    ATOMIC_VERSIONS = 256,
+    RESERVED_LINES = 256,
     ACCESS_LOG = 2048,
     FETCHED_LINES = 1024,
     ECALL = 0x73,
@@ -77,6 +78,7 @@ struct thread {
     uint64_t signal_stack, signal_stack_size;
     uint64_t mask_to_restore;
     bool suspended; /* in sigsuspend, whose mask ends with the next handler */
+    struct store_buffer stores;
 };
 
 struct signal_action {
@@ -123,13 +125,14 @@ struct process {
     size_t file_count, file_room;
     struct descriptor descriptors[DESCRIPTOR_LIMIT];
 
-    /* How often atomics have written the addresses that share each slot. */
-    uint64_t atomic_versions[ATOMIC_VERSIONS];
+    /* See reservations.h. A line is its number plus 1. */
+    uint64_t reserved_lines[RESERVED_LINES], line_versions[RESERVED_LINES];
+    uint32_t unseen_writer; /* 1 + the thread whose last batch gave no micro-ops, or 0 */
 
     /* The interpreter's working space. Handlers keep nothing on the stack whose address they pass
      * on, since that would stop their tail calls from being jumps. */
     struct code *code;
-    bool gives_uops, gives_log;
+    bool gives_uops, gives_log, buffers_stores;
     struct block *_Atomic *unlinked; /* the exit at which the last chain stopped */
     uint64_t transfer;
     struct float_unit float_unit;
@@ -142,11 +145,7 @@ struct process {
     struct space memory; /* last, since a copy does not take its caches */
 };
 
-static inline uint64_t *atomic_version(struct process *process, uint64_t address) {
-    return &process->atomic_versions[(address >> 3 ^ address >> 11) % ATOMIC_VERSIONS];
-}
-
-/* Cores run a little ahead of one another, but the program's clock must never go back. */
+/* Untimed cores run a little ahead of one another, but the program's clock must never go back. */
 static inline uint64_t process_time(struct process *process, const struct source_call *call) {
     if (call->nanoseconds > process->now) process->now = call->nanoseconds;
     return process->now;

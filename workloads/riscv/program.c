@@ -56,6 +56,7 @@ static bool needs_attention(const struct process *process, const struct thread *
 /* Does all that a kernel would before the thread runs on, which is then STEP_RUN. */
 static enum source_step attend(struct process *process, struct thread *thread,
                                struct source_call *call) {
+    publish_all_stores(process, thread);
     if (call->nanoseconds >= process->alarm) ring_alarm(process, call);
     enum source_step step = thread->deferred ? complete_deferred(process, thread, call) : STEP_RUN;
     if (!within_memory(process, thread, call->error)) return STEP_FAIL;
@@ -84,8 +85,8 @@ static enum source_step next(struct source *source, struct source_call *call) {
         return STEP_FAIL;
     }
     struct thread *thread = process->threads[call->thread];
-    if (atomic_load_explicit(&process->memory.copied, memory_order_relaxed))
-        space_forget(&process->memory);
+    space_notice_copies(&process->memory);
+    if (!call->concurrent) publish_all_stores(process, thread);
     charge_time(process, thread, call);
     do {
         enum source_step step =
@@ -96,6 +97,11 @@ static enum source_step next(struct source *source, struct source_call *call) {
     } while (!call->instructions);
     /* System calls and reads of counters share their major opcode. */
     return (thread->deferred & 0x7f) == ECALL ? STEP_RUN_AND_DRAIN : STEP_RUN;
+}
+
+static void publish(struct source *source, uint32_t thread) {
+    struct process *process = (struct process *)source;
+    publish_oldest_store(process, process->threads[thread]);
 }
 
 static struct buffer copy_buffer(const struct buffer *buffer) {
@@ -117,7 +123,10 @@ static struct source *copy(const struct source *source) {
     UNSHARE(process->threads, process->thread_count);
     UNSHARE(process->waiters, process->waiter_count);
     UNSHARE(process->files, process->file_count);
-    for (size_t i = 0; i < process->thread_count; i++) UNSHARE(process->threads[i], 1);
+    for (size_t i = 0; i < process->thread_count; i++) {
+        UNSHARE(process->threads[i], 1);
+        UNSHARE(process->threads[i]->stores.ring, process->threads[i]->stores.room);
+    }
     for (size_t i = 0; i < process->file_count; i++) {
         process->files[i].path = copy_text(original->files[i].path);
         process->files[i].listing = copy_buffer(&original->files[i].listing);
@@ -145,7 +154,10 @@ static void release_image(struct image *image) {
 
 static void destroy(struct source *source) {
     struct process *process = (struct process *)source;
-    for (size_t i = 0; i < process->thread_count; i++) free(process->threads[i]);
+    for (size_t i = 0; i < process->thread_count; i++) {
+        free(process->threads[i]->stores.ring);
+        free(process->threads[i]);
+    }
     for (size_t i = 0; i < process->file_count; i++) {
         free(process->files[i].path);
         buffer_free(&process->files[i].listing);
@@ -182,6 +194,7 @@ static const struct source_type program_type = {.next = next,
                                                 .describe_wait = describe_wait,
                                                 .save = checkpoint_save,
                                                 .load = checkpoint_load,
+                                                .publish = publish,
                                                 .attach = attach,
                                                 .outcome = outcome};
 

@@ -134,6 +134,12 @@ bool space_write(struct space *space, uint64_t address, const void *bytes, size_
     return true;
 }
 
+bool space_may_write(struct space *space, uint64_t address, size_t size) {
+    size_t part = page_part(address, size);
+    return writable_page(space, address, part) &&
+           (part == size || writable_page(space, address + part, size - part));
+}
+
 bool space_fetch(struct space *space, uint64_t address, uint16_t *parcel) {
     const uint8_t *page = readable_page(space, address, MAY_EXECUTE);
     if (!page || address % sizeof *parcel) return false;

@@ -50,6 +50,9 @@ void space_copy(struct space *copy, const struct space *space, struct overlay *o
 void space_free(struct space *space);
 /* Empties the caches: needed after a copy was taken, or a mapped file was changed. */
 void space_forget(struct space *space);
+static inline void space_notice_copies(struct space *space) {
+    if (atomic_load_explicit(&space->copied, memory_order_relaxed)) space_forget(space);
+}
 /* Whether pages and files together have passed the limit. Writes then fail. */
 bool space_exhausted(const struct space *space);
 
@@ -57,6 +60,7 @@ bool space_exhausted(const struct space *space);
 bool space_read(const struct space *space, uint64_t address, void *bytes, size_t size);
 bool space_load(struct space *space, uint64_t address, void *bytes, size_t size);
 bool space_write(struct space *space, uint64_t address, const void *bytes, size_t size);
+bool space_may_write(struct space *space, uint64_t address, size_t size); /* within two pages */
 /* Two bytes of code at an even address. A later write to them sets `code_changed`. */
 bool space_fetch(struct space *space, uint64_t address, uint16_t *parcel);
 /* Whether code can change in no other way than by a change of mappings. */

@@ -206,6 +206,7 @@ int64_t sys_clone(struct request *request) {
         return -EAGAIN;
     }
     *child = (struct thread){.number = child->number,
+                             .stores = child->stores,
                              .pc = parent->pc,
                              .fcsr = parent->fcsr,
                              .signal_mask = parent->signal_mask,

@@ -1,0 +1,48 @@
+/* Fetch, a line at a time. The fetch queue hides the bubbles of taken branches but no misses: a
+ * line is looked up when the instruction before it has been dispatched. A front end that runs ahead
+ * of dispatch would replace this file. An instruction belongs to the line of its first byte. */
+#include "sim/core/parts.h"
+
+static bool look_up(struct core *core) {
+    int result = request_look_up(core, core->l1i, &core->fetch.request, LOOK_UP_DEMAND);
+    core->fetch.state = result == ACCESS_HIT ? ACCESS_SERVED : ACCESS_WAITING;
+    return result == ACCESS_HIT;
+}
+
+static bool fetch_slowly(struct core *core, uint64_t pc) {
+    struct blocking_access *fetch = &core->fetch;
+    if (fetch->state == ACCESS_IDLE) {
+        update_clock(core);
+        uint64_t ready = request_translate(core, &core->itlb, &fetch->request,
+                                           (struct extent){pc, 1}, now_of(core));
+        fetch->state = ACCESS_TRANSLATED;
+        if (ready > now_of(core)) core_stall_until(core, ready, COUNT_STALL_FETCH, pc);
+        if (!reach_dispatch_slot(core)) return false;
+    }
+    if (fetch->state == ACCESS_TRANSLATED) {
+        update_clock(core);
+        look_up(core);
+        find_sync_slot(core);
+    }
+    /* Older micro-ops go on meanwhile. */
+    while (fetch->state == ACCESS_WAITING)
+        if (!core_step(core, PENDING * core->width)) return false;
+    fetch->state = ACCESS_IDLE;
+    return true;
+}
+
+bool fetch_line(struct core *core, uint64_t pc) {
+    if (core->fetch.state != ACCESS_WAITING && !reach_dispatch_slot(core)) return false;
+    bool hit = core->fetch.state == ACCESS_IDLE &&
+               hits_quickly(core, &core->itlb, core->l1i, pc, 1, false, core_cycle(core));
+    if (!hit && !fetch_slowly(core, pc)) return false;
+    core->fetch_line = pc & core->line_mask;
+    if (core->line_gap) pause_fetch(core, core->line_gap, COUNT_STALL_CORE, pc);
+    return true;
+}
+
+bool fetch_release(struct core *core) {
+    if (core->fetch.state != ACCESS_WAITING || !look_up(core)) return false;
+    core_stall_until(core, now_of(core), COUNT_STALL_FETCH, core->batch[core->next_uop].pc);
+    return true;
+}

@@ -1,0 +1,54 @@
+/* Wake-up and replay. As in a real scheduler, the consumers of a load are scheduled before it is
+ * known to hit. If it misses they are taken back, at no cost in time, and wait for its data. Units
+ * go to micro-ops in the order in which they are scheduled, which is nearly oldest first. */
+#include "sim/core/stages.h"
+
+HOT_INLINE uint64_t operands_ready(const struct window *window, const struct rob_entry *entry) {
+    uint64_t ready = entry->earliest;
+    for (size_t i = 0; i < PRODUCERS; i++) ready = later(ready, window->done[entry->producers[i]]);
+    return ready;
+}
+
+void write_back(struct core *core, size_t id, uint64_t done) {
+    struct window *window = &core->window;
+    assert(window->done[id] == (PENDING | id) && done >= now_of(core));
+    window->done[id] = done;
+    struct id_list woken = ids_take_all(&window->entries[id].consumers);
+    while (woken.head) {
+        size_t consumer = ids_take(window->links, &woken);
+        struct rob_entry *entry = &window->entries[consumer];
+        uint64_t ready = operands_ready(window, entry);
+        window->done[consumer] = ready >= PENDING
+                                     ? await_producer(window, consumer, ready)
+                                     : schedule(core, consumer, entry->uop.kind, ready);
+        if (window->done[consumer] < PENDING && entry->consumers.head)
+            ids_join(window->links, &woken, ids_take_all(&entry->consumers));
+    }
+    advance_commit(core);
+}
+
+void cancel_issue(struct core *core, size_t id) {
+    struct window *window = &core->window;
+    const struct rob_entry *entry = &window->entries[id];
+    if (!entry->translated) units_cancel(&window->units, entry->uop.kind, entry->issue);
+    if (is_access(entry->uop.kind)) agenda_remove(&window->agenda, window->links, id, entry->issue);
+}
+
+void replay_consumers(struct core *core, size_t id) {
+    struct window *window = &core->window;
+    uint64_t number = rob_number(window, id), expected = window->done[id];
+    assert(expected > now_of(core) && expected < PENDING);
+    window->done[id] = PENDING | id;
+    window->first_pending = earlier(window->first_pending, number);
+    for (; number < window->dispatched; number++) {
+        size_t younger = rob_id(window, number);
+        struct rob_entry *entry = &window->entries[younger];
+        entry->commit_slot = PENDING * core->width;
+        if (entry->issue < expected || entry->issue == NEVER) continue;
+        uint64_t ready = operands_ready(window, entry);
+        if (ready < PENDING) continue;
+        cancel_issue(core, younger);
+        window->done[younger] = await_producer(window, younger, ready);
+    }
+    plan_commit_work(core);
+}

@@ -1,0 +1,126 @@
+#include "sim/core/parts.h"
+
+/* A miss adds a fixed time. Page walks through the caches would start here. */
+static struct translation miss_in_tlb(struct core *core, struct tlb *tlb, uint64_t address,
+                                      uint64_t cycle) {
+    bool fetch = tlb == &core->itlb, has_second_level = core->stlb.translations;
+    uint64_t page = address >> core->page_shift, key = page ^ core->space;
+    uint32_t delay = tlb->miss_latency;
+    core->counts[fetch ? COUNT_ITLB_MISSES : COUNT_DTLB_MISSES]++;
+
+    const struct translation *known = has_second_level ? tlb_find(&core->stlb, key) : NULL;
+    struct translation translation = known ? *known : (struct translation){0};
+    if (!known) {
+        bool first_touch = false;
+        uint64_t frame = pages_frame(core->pages, core->context, key, &first_touch);
+        translation.line_offset = (frame - page) << (core->page_shift - core->line_shift);
+        if (first_touch) delay += (uint32_t)core->context->config.os.page_fault;
+        if (has_second_level) {
+            delay += core->stlb.miss_latency;
+            tlb_insert(&core->stlb, key, translation);
+        }
+    }
+    translation.ready = core->hierarchy->instant ? 0 : cycle + delay;
+    tlb_insert(tlb, key, translation);
+    enum observation_kind kind = fetch ? OBSERVE_ITLB_MISS : OBSERVE_DTLB_MISS;
+    if (observed(core->context, kind))
+        context_report(core->context,
+                       (struct observation){.kind = kind,
+                                            .cycle = cycle,
+                                            .core = core->index,
+                                            .thread = core->context->threads[core->index],
+                                            .subject = address,
+                                            .detail = delay});
+    return translation;
+}
+
+HOT_INLINE struct translation translate(struct core *core, struct tlb *tlb, uint64_t address,
+                                        uint64_t cycle) {
+    const struct translation *known = tlb_find(tlb, address >> core->page_shift ^ core->space);
+    return LIKELY(known) ? *known : miss_in_tlb(core, tlb, address, cycle);
+}
+
+uint64_t request_translate(struct core *core, struct tlb *tlb, struct request *request,
+                           struct extent bytes, uint64_t cycle) {
+    assert(bytes.size >= 1 && bytes.size <= ACCESS_SIZE_LIMIT);
+    uint64_t lines = (((bytes.first & ~core->line_mask) + bytes.size - 1) >> core->line_shift) + 1;
+    struct translation first = translate(core, tlb, bytes.first, cycle);
+    *request = (struct request){.line = (bytes.first >> core->line_shift) + first.line_offset,
+                                .in_first_page = (uint8_t)lines,
+                                .unserved = (uint8_t)((1U << lines) - 1)};
+    uint64_t last_page = (bytes.first + bytes.size - 1) >> core->page_shift;
+    if (LIKELY(last_page == bytes.first >> core->page_shift)) return later(cycle, first.ready);
+
+    uint64_t boundary = last_page << core->page_shift;
+    struct translation second = translate(core, tlb, boundary, cycle);
+    request->second_page_line = (boundary >> core->line_shift) + second.line_offset;
+    request->in_first_page =
+        (uint8_t)((boundary - (bytes.first & core->line_mask)) >> core->line_shift);
+    return later(cycle, later(first.ready, second.ready));
+}
+
+uint64_t request_translate_data(struct core *core, struct request *request, const struct uop *uop) {
+    uint64_t ready = request_translate(core, &core->dtlb, request, extent_of(uop), now_of(core));
+    request->pc = (uint32_t)uop->pc;
+    request->write = uop->kind != UOP_LOAD;
+    return ready;
+}
+
+HOT_INLINE struct access access_of(const struct core *core, const struct l1 *l1,
+                                   const struct request *request, unsigned index) {
+    /* The out-of-order core's fetch cycles are those in which the L1I answers. */
+    uint64_t now = now_of(core), lead = l1 == core->l1i && !core->blocking ? l1->latency : 0;
+    return (struct access){.line = request_line(request, index),
+                           .cycle = now - earlier(now, lead),
+                           .pc = request->pc,
+                           .write = request->write,
+                           .repeated = request->waited >> index & 1};
+}
+
+HOT_INLINE void show_lines(struct core *core, struct l1 *l1, struct request *request,
+                           unsigned lines) {
+    for (; l1->prefetch.state && !request->shown && lines; lines &= lines - 1) {
+        struct access access = access_of(core, l1, request, lowest_bit(lines));
+        l1_prefetch(core->hierarchy, l1, &access);
+    }
+    request->shown = true;
+}
+
+void request_show_prefetcher(struct core *core, struct l1 *l1, struct request *request) {
+    show_lines(core, l1, request, request->unserved);
+}
+
+bool request_would_hit(struct core *core, struct l1 *l1, const struct request *request) {
+    for (unsigned lines = request->unserved; lines; lines &= lines - 1)
+        if (!l1_would_hit(core->hierarchy, l1, request_line(request, lowest_bit(lines)),
+                          request->write))
+            return false;
+    return true;
+}
+
+/* Each line is served as it comes, and is not held for the others: so an access of two lines ends
+ * even if other cores keep taking one of them. */
+int request_look_up(struct core *core, struct l1 *l1, struct request *request, enum look_up how) {
+    int result = ACCESS_HIT;
+    unsigned asked = request->unserved;
+    for (unsigned lines = asked; lines; lines &= lines - 1) {
+        unsigned index = lowest_bit(lines), bit = 1U << index;
+        struct access access = access_of(core, l1, request, index);
+        int answer = ACCESS_NO_MSHR;
+        if (how == LOOK_UP_DEMAND) {
+            answer = l1_access(core->hierarchy, l1, &access);
+        } else {
+            bool hit = l1_would_hit(core->hierarchy, l1, access.line, access.write);
+            if (hit && how == LOOK_UP_OWNERSHIP) continue;
+            if (hit || how == LOOK_UP_OWNERSHIP) answer = l1_access(core->hierarchy, l1, &access);
+        }
+        if (answer == ACCESS_HIT) {
+            request->unserved &= (uint8_t)~bit;
+            continue;
+        }
+        if (answer != ACCESS_NO_MSHR) request->waited |= (uint8_t)bit;
+        if (result < 0) result = answer;
+    }
+    show_lines(core, l1, request, asked);
+    return result;
+}

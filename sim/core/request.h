@@ -1,0 +1,53 @@
+/* One fetch, load or store on its way through a TLB and an L1. It may cover several lines, in up to
+ * two pages. Both core models use it. */
+#pragma once
+#include "sim/common/source.h"
+
+struct core;
+struct l1;
+struct tlb;
+
+struct request {
+    uint64_t line, second_page_line; /* physical: its first line, and the first in its next page */
+    uint32_t pc;
+    uint8_t in_first_page; /* how many of its lines */
+    uint8_t unserved;      /* a bit a line */
+    uint8_t waited;        /* likewise: the L1 has counted a miss or a merge for it */
+    bool write : 1;
+    bool shown : 1; /* to the prefetcher */
+};
+
+/* The virtual bytes that an access covers. */
+struct extent {
+    uint64_t first, size;
+};
+
+static inline struct extent extent_of(const struct uop *uop) {
+    return uop->size ? (struct extent){uop->address, uop->size}
+                     : (struct extent){uop->address & ~UINT64_C(7), 8};
+}
+
+/* Starts a request in `cycle`, and returns the cycle from which it can be looked up. */
+uint64_t request_translate(struct core *core, struct tlb *tlb, struct request *request,
+                           struct extent bytes, uint64_t cycle);
+/* The same for a load, store or atomic, now. */
+uint64_t request_translate_data(struct core *core, struct request *request, const struct uop *uop);
+
+static inline uint64_t request_line(const struct request *request, unsigned index) {
+    return index < request->in_first_page
+               ? request->line + index
+               : request->second_page_line + (index - request->in_first_page);
+}
+
+enum look_up {
+    LOOK_UP_DEMAND,
+    LOOK_UP_HITS,      /* there is no room to wait: a line that would miss is refused */
+    LOOK_UP_OWNERSHIP, /* asks for the lines that a store will need, and writes none */
+};
+
+/* Presents the unserved lines to the L1, now. Returns what l1_access does: ACCESS_HIT once all are
+ * served. */
+int request_look_up(struct core *core, struct l1 *l1, struct request *request, enum look_up how);
+/* Whether the L1 could serve all of it now. Changes nothing. */
+bool request_would_hit(struct core *core, struct l1 *l1, const struct request *request);
+void request_show_prefetcher(struct core *core, struct l1 *l1, struct request *request);

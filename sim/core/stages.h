@@ -1,0 +1,87 @@
+/* The stages of the out-of-order core, in the order in which a micro-op meets them. */
+#pragma once
+#include "sim/core/parts.h"
+
+/* Rename and dispatch (dispatch.c). */
+bool dispatch_batch(struct core *core);
+
+/* Issue and wake-up (issue.c). */
+
+enum { MISS_WEIGHT = 4, EXPECT_MISS_FROM = 8, MOST_RECENT_MISSES = 15 };
+
+HOT_INLINE uint8_t *recent_misses(struct window *window, uint64_t pc) {
+    return &window->recent_misses[site_of(pc) % HIT_PREDICTOR_SIZE];
+}
+
+/* Gives the micro-op the first cycle from `ready` in which a unit is free, and returns when it will
+ * be done. An access is taken to hit, unless its instruction has often missed of late. */
+HOT_INLINE uint64_t schedule(struct core *core, size_t id, unsigned kind, uint64_t ready) {
+    struct window *window = &core->window;
+    struct rob_entry *entry = &window->entries[id];
+    assert(ready >= now_of(core) && ready < PENDING);
+    uint64_t issue = entry->issue = units_book(&window->units, kind, ready, now_of(core));
+    uint64_t done = issue + window->units.operations[kind].latency;
+    if (!is_access(kind)) return done;
+    agenda_add(&window->agenda, window->links, id, issue);
+    expect_work(core, issue);
+    if (kind == UOP_STORE) return done;
+    bool expect_hit = kind == UOP_LOAD && entry->forwarding != FORWARD_BLOCKED &&
+                      *recent_misses(window, entry->uop.pc) < EXPECT_MISS_FROM;
+    return expect_hit ? done - entry->gain : PENDING | id;
+}
+
+/* Has the micro-op wait for the producer that `pending_time` names. Returns its own time. */
+HOT_INLINE uint64_t await_producer(struct window *window, size_t id, uint64_t pending_time) {
+    window->entries[id].issue = NEVER;
+    ids_append(window->links, &window->entries[(uint16_t)pending_time].consumers, id);
+    return PENDING | id;
+}
+
+/* Gives a pending micro-op its time, and schedules all that waited only for it. */
+void write_back(struct core *core, size_t id, uint64_t done);
+/* An access will not be done when it was expected: takes back what was scheduled on that. */
+void replay_consumers(struct core *core, size_t id);
+void cancel_issue(struct core *core, size_t id);
+
+/* The memory stage (memory_stage.c). */
+void execute_accesses(struct core *core);
+bool serve_mshr_waiters(struct core *core, struct release release);
+/* Presents the request with this id to the L1D. False if it now waits on a list. */
+bool present_request(struct core *core, size_t id, enum look_up how);
+void retry_blocked_loads(struct core *core);
+
+/* The store queue (store_queue.c). */
+
+HOT_INLINE uint64_t *store_filter_entry(struct window *window, uint64_t word) {
+    return &window->store_filter[(word ^ word / STORE_FILTER_SIZE) % STORE_FILTER_SIZE];
+}
+
+void enter_store_queue(struct window *window, struct rob_entry *store);
+/* Finds the youngest store before number `end` that has any of the load's bytes. */
+void search_store_queue(struct window *window, struct rob_entry *load, uint64_t end);
+void drain_stores(struct core *core);
+/* For a store that waited; `cause` is what for. */
+void retry_store(struct core *core, size_t id, enum counter cause);
+uint64_t next_store_work(const struct core *core);
+
+/* Commit (commit.c). */
+
+HOT_INLINE uint64_t commit_slot_of(const struct core *core, uint64_t previous, uint64_t done,
+                                   const struct uop *uop) {
+    return later(previous + starts_instruction(uop),
+                 (done + core->window.commit_latency) * core->width);
+}
+
+/* Works out the commit slots that have become known. */
+void advance_commit(struct core *core);
+void plan_commit_work(struct core *core);
+void do_commit_work(struct core *core);
+/* Dispatch has waited for micro-op `last` to commit, or for store `last` to leave the queue. Each
+ * slot is charged to the one that held it up, and to `otherwise` if that did not miss. */
+void charge_commit_wait(struct core *core, uint64_t last, enum counter otherwise);
+void charge_store_wait(struct core *core, uint64_t last, enum counter otherwise);
+/* The first slot with nothing in the ROB or the store queue. */
+uint64_t empty_slot(const struct core *core);
+bool drain_window(struct core *core);
+/* The oldest micro-op that has not committed by `cycle`; `dispatched` if all have. */
+uint64_t first_uncommitted(const struct core *core, uint64_t cycle);

@@ -1,0 +1,105 @@
+/* The store queue, which is also the store buffer. A store has its entry from dispatch, forwards to
+ * loads from there, and drains after it has committed: in order, and with its line in M. */
+#include "sim/core/stages.h"
+
+void enter_store_queue(struct window *window, struct rob_entry *store) {
+    struct extent bytes = extent_of(&store->uop);
+    store->store = window->stores++;
+    *store_entry(window, store->store) =
+        (struct store_entry){.bytes = bytes,
+                             .pc = store->uop.pc,
+                             .number = window->dispatched,
+                             .free_slot = PENDING * 64,
+                             .cause = COUNT_STALL_CORE,
+                             .buffered = store->uop.flags & UOP_BUFFERED};
+    for (uint64_t word = 0; word <= (bytes.first % 8 + bytes.size - 1) / 8; word++)
+        *store_filter_entry(window, bytes.first / 8 + word) = window->stores;
+}
+
+void search_store_queue(struct window *window, struct rob_entry *load, uint64_t end) {
+    struct extent wanted = extent_of(&load->uop);
+    /* The filter may still name a store that was squashed. */
+    for (uint64_t number = earlier(end, window->stores); number-- > window->drained;) {
+        const struct store_entry *store = store_entry(window, number);
+        uint64_t offset = wanted.first - store->bytes.first;
+        if (offset >= store->bytes.size && -offset >= wanted.size) continue;
+        bool whole = offset < store->bytes.size && offset + wanted.size <= store->bytes.size;
+        load->store = number;
+        load->forwarding = whole ? FORWARD_WHOLE : FORWARD_BLOCKED;
+        if (store->number > rob_leaving(window)) {
+            load->producers[STORE_PRODUCER] = (uint16_t)rob_id(window, store->number);
+            if (whole) load->gain = (uint16_t)window->forward_gain;
+        }
+        return;
+    }
+}
+
+HOT_INLINE uint64_t commit_cycle(const struct core *core, uint64_t store) {
+    const struct window *window = &core->window;
+    if (store == window->stores) return PENDING;
+    uint64_t number = store_entry(window, store)->number;
+    return number < rob_leaving(window)
+               ? 0
+               : cycle_of_slot(core, rob_entry(window, number)->commit_slot);
+}
+
+HOT_INLINE bool head_is_waiting(const struct window *window) {
+    return window->drained < window->stores && store_entry(window, window->drained)->waiting;
+}
+
+uint64_t next_store_work(const struct core *core) {
+    const struct window *window = &core->window;
+    if (head_is_waiting(window))
+        return commit_cycle(core, later(window->asked, window->drained + 1));
+    return later(commit_cycle(core, window->drained),
+                 window->drain_cycle + (window->drains_in_cycle >= window->ports));
+}
+
+/* Writes the oldest store to the L1D, or has it wait. `latency` is the part of the L1's that it has
+ * not yet paid. */
+HOT_INLINE void write_head(struct core *core, uint64_t latency) {
+    struct window *window = &core->window;
+    struct store_entry *store = store_entry(window, window->drained);
+    size_t id = store_id(window, window->drained);
+    const struct request *request = &window->requests[id];
+    uint64_t now = now_of(core);
+    assert(commit_cycle(core, window->drained) <= now);
+    bool usual = request->unserved == 1 && !request->waited;
+    store->waiting = !(usual && l1_hits(core->l1d, request->line, true)) &&
+                     !present_request(core, id, LOOK_UP_DEMAND);
+    if (store->waiting) return;
+    store->free_slot = (now + latency) * core->width;
+    window->drains_in_cycle = window->drain_cycle == now ? window->drains_in_cycle + 1 : 1;
+    window->drain_cycle = now;
+    window->drained++;
+    core->drained_stores += store->buffered;
+    if (UNLIKELY(window->blocked.head)) retry_blocked_loads(core);
+}
+
+/* While the oldest waits, the committed stores behind it ask for their lines, so that their misses
+ * overlap. One that loses its line again before its turn asks once more then. */
+void drain_stores(struct core *core) {
+    struct window *window = &core->window;
+    while (next_store_work(core) <= now_of(core)) {
+        if (!head_is_waiting(window)) {
+            write_head(core, core->l1d->latency);
+            continue;
+        }
+        uint64_t store = later(window->asked, window->drained + 1);
+        window->asked = store + 1;
+        store_entry(window, store)->waiting =
+            !present_request(core, store_id(window, store), LOOK_UP_OWNERSHIP);
+    }
+}
+
+void retry_store(struct core *core, size_t id, enum counter cause) {
+    struct window *window = &core->window;
+    struct store_entry *store = store_entry(window, id - store_id(window, 0));
+    assert(store->waiting);
+    store->cause = (uint8_t)cause;
+    if (id == store_id(window, window->drained))
+        write_head(core, 0);
+    else
+        store->waiting = !present_request(core, id, LOOK_UP_OWNERSHIP);
+    plan_commit_work(core);
+}

@@ -1,0 +1,44 @@
+/* Total store order. While other threads run, a store waits in its thread's buffer, where only that
+ * thread sees it, until the timed core has drained it with the line in M. */
+#pragma once
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+enum { BUFFER_FILTER_SIZE = 128 };
+
+struct buffered_store {
+    uint64_t address, value, size;
+};
+
+/* Zeroed, it is empty. */
+struct store_buffer {
+    struct buffered_store *ring; /* of a power of two */
+    size_t first, count, room;
+    uint64_t published_early; /* the core has yet to drain these */
+    /* How many stores touch the 8-byte words that share each place. */
+    uint16_t filter[BUFFER_FILTER_SIZE];
+};
+
+struct process;
+struct thread;
+
+static inline size_t buffer_filter_place(uint64_t address) {
+    return address / 8 % BUFFER_FILTER_SIZE;
+}
+
+/* If not, memory has the value that a load of up to 8 bytes should see. */
+static inline bool store_buffer_may_hold(const struct store_buffer *buffer, uint64_t address,
+                                         size_t size) {
+    return buffer->count && (buffer->filter[buffer_filter_place(address)] ||
+                             buffer->filter[buffer_filter_place(address + size - 1)]);
+}
+
+void store_buffer_add(struct store_buffer *buffer, struct buffered_store store);
+/* Takes 8 bytes as memory has them from `address` on, and returns them as the thread sees them. */
+uint64_t store_buffer_forward(const struct store_buffer *buffer, uint64_t address, uint64_t value);
+
+/* The core has drained one store. */
+void publish_oldest_store(struct process *process, struct thread *thread);
+/* For what cannot wait for the core: the kernel, a checkpoint, or a thread that is now alone. */
+void publish_all_stores(struct process *process, struct thread *thread);
