@@ -196,8 +196,13 @@ uint64_t config_width(const struct config *config) {
                                                          : config->core.fetch_queue;
 }
 
+enum page_placement config_placement(const struct config *config) {
+    if (config->os.pages != PAGES_AUTO) return (enum page_placement)config->os.pages;
+    return config->perturb.max ? PAGES_RANDOM : PAGES_FIRST_TOUCH;
+}
+
 bool config_is_perturbed(const struct config *config) {
     return config->perturb.max || config->perturb.scheduler || config->perturb.start_skew ||
            (config->perturb.refresh && config->memory.model == MEMORY_DRAM) ||
-           config->os.pages == PAGES_RANDOM;
+           config_placement(config) == PAGES_RANDOM;
 }

@@ -15,7 +15,7 @@
 NAMES(off_or_on, "off", "on")
 static NAMES(core_model_name, "ooo", "blocking")
 static NAMES(memory_model_name, "dram", "fixed")
-static NAMES(placement_name, "identity", "first-touch", "random")
+static NAMES(placement_name, "identity", "first-touch", "random", "auto")
 
 #define ROW(name, kind, field, initial, least, most, unit, help, choice) \
     {name, kind, offsetof(struct config, field), initial, least, most, unit, help, choice}
@@ -103,7 +103,7 @@ static const struct parameter parameters[] = {
     COUNT(os.quantum, "1000000", 100, 1e12, "cycles", "Time slice, when other threads are ready"),
     COUNT(os.switch_cost, "1000", 0, 1e9, "cycles", "Time to give a core to a thread"),
     COUNT(os.wake_latency, "500", 0, 1e9, "cycles", "Mean time from a wake-up until the thread is ready; each takes 0.5 to 1.5 times this, the same for every seed"),
-    CHOICE(os.pages, "first-touch", placement_name, "Page placement; random depends on the seed"),
+    CHOICE(os.pages, "auto", placement_name, "Page placement; random depends on the seed, and auto is random unless perturb.max is 0 or the runs share a warm-up"),
     SIZE(os.page_size, "4KiB", 4096, 1 << 30, "Page size; a power of two"),
     COUNT(os.page_fault, "0", 0, 1e6, "cycles", "Time added to the first access to a page"),
     COUNT(os.system_call, "0", 0, 1e6, "cycles", "Time that a system call of a program adds, once the pipeline is empty"),

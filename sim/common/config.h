@@ -8,7 +8,7 @@ enum { CORE_LIMIT = 64 };
 
 enum core_model { CORE_OUT_OF_ORDER, CORE_BLOCKING };
 enum memory_model { MEMORY_DRAM, MEMORY_FIXED };
-enum page_placement { PAGES_IDENTITY, PAGES_FIRST_TOUCH, PAGES_RANDOM };
+enum page_placement { PAGES_IDENTITY, PAGES_FIRST_TOUCH, PAGES_RANDOM, PAGES_AUTO };
 
 struct cache_config {
     uint64_t size, ways, latency, mshrs, replacement, prefetcher;
@@ -82,6 +82,9 @@ double config_number(const struct config *config, const struct parameter *parame
 
 /* The instructions that a core can really take in a cycle. */
 uint64_t config_width(const struct config *config);
+
+/* os.pages with `auto` decided: random, unless perturb.max is 0. */
+enum page_placement config_placement(const struct config *config);
 
 /* Whether any source of variation is on. If none is, every seed gives the same run. */
 bool config_is_perturbed(const struct config *config);

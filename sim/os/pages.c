@@ -4,8 +4,9 @@ enum { RANDOM_FRAMES = 1 << 22, IDENTITY_SPACE_SHIFT = 48 };
 
 static uint64_t place(struct pages *pages, struct context *context, uint64_t key) {
     const struct config *config = &context->config;
-    if (config->os.pages == PAGES_FIRST_TOUCH) return pages->frames.count - 1;
-    if (config->os.pages == PAGES_IDENTITY) {
+    enum page_placement placement = config_placement(config);
+    if (placement == PAGES_FIRST_TOUCH) return pages->frames.count - 1;
+    if (placement == PAGES_IDENTITY) {
         /* Processes lie 2^48 bytes apart, beyond any user address. */
         uint64_t process = key >> SPACE_SHIFT, page = key ^ process << SPACE_SHIFT;
         return page ^ process << (IDENTITY_SPACE_SHIFT - lowest_bit(config->os.page_size));
