@@ -27,26 +27,53 @@ include_directories(${PROJECT_SOURCE_DIR})
 
 find_package(Threads REQUIRED)
 find_package(PkgConfig REQUIRED)
-pkg_check_modules(LIBRARIES IMPORTED_TARGET zlib liblzma gsl inih jansson)
+pkg_check_modules(LIBRARIES IMPORTED_TARGET
+                  zlib liblzma libzstd libarchive libelf libdw gsl inih jansson)
+# Debian gives these no pkg-config file.
 find_library(CSV_LIBRARY csv)
-if(NOT LIBRARIES_FOUND OR NOT CSV_LIBRARY)
+find_library(BZIP2_LIBRARY bz2)
+find_library(ZYDIS_LIBRARY Zydis)
+if(NOT LIBRARIES_FOUND OR NOT CSV_LIBRARY OR NOT BZIP2_LIBRARY OR NOT ZYDIS_LIBRARY)
   message(FATAL_ERROR "Libraries are missing. tools/demo installs them, or run: apt-get install "
-                      "zlib1g-dev liblzma-dev libgsl-dev libinih-dev libjansson-dev libcsv-dev")
+                      "zlib1g-dev liblzma-dev libzstd-dev libbz2-dev libarchive-dev libelf-dev "
+                      "libdw-dev libzydis-dev libgsl-dev libinih-dev libjansson-dev libcsv-dev")
 endif()
+# A program loads only the libraries that it calls.
+add_link_options(LINKER:--as-needed)
 
-file(GLOB_RECURSE sources CONFIGURE_DEPENDS
-     base/*.c sim/*.c stats/*.c traces/*.c workloads/riscv/*.c report/*.c experiments/*.c tools/*.c)
-list(FILTER sources EXCLUDE REGEX "/tools/((bench|library|package)/.*|cli/main\\.c)$")
-add_library(varisim_internal STATIC ${sources})
-target_link_libraries(varisim_internal PUBLIC PkgConfig::LIBRARIES ${CSV_LIBRARY} Threads::Threads m)
+# Each layer is a library, varisim_LAYER, of the C files in its folder, and links only to the
+# layers before it. tests/test_layers.sh holds the includes to the same order.
+set(layers base stats sim decode traces workloads report experiments tools)
+set(earlier PkgConfig::LIBRARIES ${CSV_LIBRARY} ${BZIP2_LIBRARY} ${ZYDIS_LIBRARY} Threads::Threads
+            ${CMAKE_DL_LIBS} m)
+foreach(layer IN LISTS layers)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR} ${layer}/*.c)
+  # Programs of their own, and code for the simulated machine.
+  list(FILTER sources EXCLUDE REGEX
+       "^tools/(bench|library|package)/|^tools/cli/main\\.c$|^workloads/programs/|/(guest|templates)/")
+  if(NOT sources)
+    continue()
+  endif()
+  set(target varisim_${layer})
+  if(layer STREQUAL tools)
+    set(target varisim_internal) # the last layer, and through it all the others
+  endif()
+  add_library(${target} STATIC ${sources})
+  target_link_libraries(${target} PUBLIC ${earlier})
+  # libvarisim is made of the same objects.
+  set_target_properties(${target} PROPERTIES POSITION_INDEPENDENT_CODE ON)
+  target_compile_options(${target} PRIVATE -fno-semantic-interposition)
+  set(earlier ${target})
+endforeach()
+# Some inner files still call tools/cli.
+target_link_libraries(varisim_traces PUBLIC varisim_internal)
 
 add_executable(varisim tools/cli/main.c)
 target_link_libraries(varisim PRIVATE varisim_internal)
 
 # A folder with build steps of its own keeps them in its own rules.cmake.
-file(GLOB_RECURSE rules CONFIGURE_DEPENDS
-     configs/rules.cmake report/rules.cmake experiments/rules.cmake tools/rules.cmake
-     traces/rules.cmake workloads/rules.cmake)
+list(TRANSFORM layers APPEND /rules.cmake OUTPUT_VARIABLE patterns)
+file(GLOB_RECURSE rules CONFIGURE_DEPENDS configs/rules.cmake ${patterns})
 foreach(file IN LISTS rules)
   include(${file})
 endforeach()

@@ -2,7 +2,8 @@
 # What tools/demo, tools/test and .ci/run share: the package lists, their installation and the build.
 
 build_packages=(gcc libc6-dev make cmake pkg-config zlib1g-dev liblzma-dev libgsl-dev libinih-dev
-    libjansson-dev libcsv-dev)
+    libjansson-dev libcsv-dev libzstd-dev libbz2-dev libarchive-dev libelf-dev libdw-dev
+    libzydis-dev)
 # Without these the bundled programs are not built.
 program_packages=(gcc-riscv64-linux-gnu libc6-dev-riscv64-cross)
 

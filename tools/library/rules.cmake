@@ -1,10 +1,6 @@
 # libvarisim is the command's own objects behind varisim.h. It goes in lib/ on every system, since
 # it finds share/varisim from there, as the command does from bin/.
 set(folder ${CMAKE_CURRENT_LIST_DIR})
-set_target_properties(varisim_internal PROPERTIES POSITION_INDEPENDENT_CODE ON)
-target_compile_options(varisim_internal PRIVATE -fno-semantic-interposition)
-target_link_libraries(varisim_internal PUBLIC ${CMAKE_DL_LIBS})
-
 add_library(library SHARED ${folder}/simulation.c ${folder}/statistics.c)
 target_link_libraries(library PRIVATE varisim_internal)
 target_link_options(library PRIVATE LINKER:--version-script=${folder}/exports.map)
