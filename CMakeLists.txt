@@ -65,6 +65,7 @@ foreach(layer IN LISTS layers)
   target_compile_options(${target} PRIVATE -fno-semantic-interposition)
   set(earlier ${target})
 endforeach()
+set_property(SOURCE base/version.c PROPERTY COMPILE_DEFINITIONS VARISIM_VERSION="${PROJECT_VERSION}")
 # Some inner files still call tools/cli.
 target_link_libraries(varisim_traces PUBLIC varisim_internal)
 

@@ -4,8 +4,8 @@
  * To check one on simulated runs: give each term to watch_list_add, run with watch_method, call
  * property_add_run(property, &tally, record_term, record) for each run, then property_to_json. */
 #pragma once
+#include "experiments/judge/options.h"
 #include "stats/model_checking.h"
-#include "tools/cli/shared_options.h"
 
 #include <jansson.h>
 

@@ -25,7 +25,7 @@ const struct bundled_program *bundled_program_at(size_t index) {
     return index < COUNT_OF(bundled_programs) ? &bundled_programs[index] : NULL;
 }
 
-void process_add_argument(struct process *process, const char *word) {
+void process_add_argument(struct workload_process *process, const char *word) {
     words_add(&process->arguments, copy_text(word));
 }
 
@@ -57,7 +57,7 @@ static bool no_such_workload(const char *word, const char *path, struct error *e
     return false;
 }
 
-static bool find_bundled(struct process *process, const char *name,
+static bool find_bundled(struct workload_process *process, const char *name,
                          const struct workload_options *options) {
     process->path = data_find(DATA_PROGRAMS, name);
     if (!process->path) return false;
@@ -71,7 +71,7 @@ static bool find_bundled(struct process *process, const char *name,
     return true;
 }
 
-static bool find_file(struct process *process, const char *word, bool must_be_program,
+static bool find_file(struct workload_process *process, const char *word, bool must_be_program,
                       const struct workload_options *options) {
     char *path = path_from(options->folder, word);
     if (strcmp(path, "-") == 0 || is_file(path)) {
@@ -88,7 +88,7 @@ static bool find_file(struct process *process, const char *word, bool must_be_pr
 }
 
 /* 'oltp --threads 4' or './server 8' in one word. */
-static bool find_with_arguments(struct process *process, const char *phrase,
+static bool find_with_arguments(struct workload_process *process, const char *phrase,
                                 const struct workload_options *options) {
     struct error unused;
     struct words words = {0};
@@ -105,7 +105,7 @@ static bool find_with_arguments(struct process *process, const char *phrase,
     return found;
 }
 
-bool process_find(struct process *process, const char *word, bool must_be_program,
+bool process_find(struct workload_process *process, const char *word, bool must_be_program,
                   const struct workload_options *options, struct error *error) {
     if (find_file(process, word, must_be_program, options) ||
         find_with_arguments(process, word, options))
@@ -116,8 +116,9 @@ bool process_find(struct process *process, const char *word, bool must_be_progra
     return false;
 }
 
-bool process_load(struct process *process, uint64_t needed, const struct workload_options *options,
-                  const struct buffer *input, struct error *error) {
+bool process_load(struct workload_process *process, uint64_t needed,
+                  const struct workload_options *options, const struct buffer *input,
+                  struct error *error) {
     if (process->is_program) {
         struct program_options program = {.path = process->path,
                                           .arguments = process->arguments.at,
@@ -145,14 +146,14 @@ bool process_load(struct process *process, uint64_t needed, const struct workloa
     return true;
 }
 
-json_t *process_identity(const struct process *process, const char *folder) {
+json_t *process_identity(const struct workload_process *process, const char *folder) {
     if (!process->is_program) return json_pack("{so}", "trace", file_fingerprint(process->path));
     return json_pack("{so so so}", "program", file_fingerprint(process->path), "arguments",
                      json_words(&process->arguments), "files",
                      named_files_fingerprint(folder, &process->arguments));
 }
 
-void process_free(struct process *process) {
+void process_free(struct workload_process *process) {
     if (process->source) process->source->type->destroy(process->source);
     if (process->trace) trace_close(process->trace);
     words_free_all(&process->arguments);

@@ -3,7 +3,7 @@
 #include "experiments/run/workload.h"
 #include "traces/trace.h"
 
-struct process {
+struct workload_process {
     char *name, *path;
     struct words arguments; /* with words of its own */
     bool is_program, bundled, from_pipe;
@@ -12,13 +12,14 @@ struct process {
 };
 
 /* A file wins over a bundled name. The process is to be freed in any case. */
-bool process_find(struct process *process, const char *word, bool must_be_program,
+bool process_find(struct workload_process *process, const char *word, bool must_be_program,
                   const struct workload_options *options, struct error *error);
-void process_add_argument(struct process *process, const char *word);
-bool process_load(struct process *process, uint64_t needed, const struct workload_options *options,
-                  const struct buffer *input, struct error *error);
-json_t *process_identity(const struct process *process, const char *folder);
-void process_free(struct process *process);
+void process_add_argument(struct workload_process *process, const char *word);
+bool process_load(struct workload_process *process, uint64_t needed,
+                  const struct workload_options *options, const struct buffer *input,
+                  struct error *error);
+json_t *process_identity(const struct workload_process *process, const char *folder);
+void process_free(struct workload_process *process);
 
 struct bundled_program {
     const char *name, *summary;

@@ -10,29 +10,29 @@
 
 enum { INTERVAL_LIMIT = 100000 };
 
-static bool is_set(struct stretch stretch) {
-    return stretch.instructions || stretch.transactions;
+static bool is_set(struct extent extent) {
+    return extent.instructions || extent.transactions;
 }
 
-static struct stretch position(const struct counters *counters) {
-    return (struct stretch){counters_total(counters, COUNT_INSTRUCTIONS),
-                            counters_total(counters, COUNT_TRANSACTIONS)};
+static struct extent position(const struct counters *counters) {
+    return (struct extent){counters_total(counters, COUNT_INSTRUCTIONS),
+                           counters_total(counters, COUNT_TRANSACTIONS)};
 }
 
-static struct stretch gone_since(const struct run *run, struct stretch start, uint64_t *cycle) {
+static struct extent gone_since(const struct run *run, struct extent start, uint64_t *cycle) {
     struct counters counters;
     machine_counters(run->machine, &counters);
-    struct stretch now = position(&counters);
+    struct extent now = position(&counters);
     if (cycle) *cycle = counters.cycles;
-    return (struct stretch){now.instructions - start.instructions,
-                            now.transactions - start.transactions};
+    return (struct extent){now.instructions - start.instructions,
+                           now.transactions - start.transactions};
 }
 
-struct stretch run_gone_since(const struct run *run, struct stretch start) {
+struct extent run_gone_since(const struct run *run, struct extent start) {
     return gone_since(run, start, NULL);
 }
 
-bool stretch_reaches(struct stretch gone, struct stretch limit) {
+bool extent_reaches(struct extent gone, struct extent limit) {
     return (limit.instructions && gone.instructions >= limit.instructions) ||
            (limit.transactions && gone.transactions >= limit.transactions);
 }
@@ -55,14 +55,14 @@ static int step(struct run *run, struct span span, enum machine_stop *stop, stru
 
 int run_advance(struct run *run, struct span span, struct error *error) {
     uint64_t first_cycle = 0, cycle = 0;
-    struct stretch limit = {span.instructions, span.transactions};
-    struct stretch start = gone_since(run, (struct stretch){0}, &first_cycle);
+    struct extent limit = {span.instructions, span.transactions};
+    struct extent start = gone_since(run, (struct extent){0}, &first_cycle);
     enum machine_stop stop = STOP_LIMIT;
     for (struct span rest = span; !run->ended;) {
         int status = step(run, rest, &stop, error);
         if (status != EXIT_DONE || stop == STOP_LIMIT) return status;
-        struct stretch gone = gone_since(run, start, &cycle);
-        if (stretch_reaches(gone, limit) || (span.cycles && cycle - first_cycle >= span.cycles))
+        struct extent gone = gone_since(run, start, &cycle);
+        if (extent_reaches(gone, limit) || (span.cycles && cycle - first_cycle >= span.cycles))
             break;
         rest = (struct span){span.mode, left_of(limit.instructions, gone.instructions),
                              left_of(limit.transactions, gone.transactions),
@@ -103,8 +103,8 @@ static int check_exit_code(const struct run *run, struct error *error) {
 }
 
 /* A program that gave up has failed, whatever else it fell short of. */
-static int ended_early(const struct run *run, const char *part, struct stretch wanted,
-                       struct stretch gone, struct error *error) {
+static int ended_early(const struct run *run, const char *part, struct extent wanted,
+                       struct extent gone, struct error *error) {
     if (check_exit_code(run, error) != EXIT_DONE) return EXIT_RUN_FAILED;
     bool counted = wanted.instructions != 0;
     fail(error, "%s is too short: %s ended after %" PRIu64 " of the %" PRIu64 " %s to %s",
@@ -115,15 +115,15 @@ static int ended_early(const struct run *run, const char *part, struct stretch w
     return EXIT_BAD_INPUT;
 }
 
-static int pass_over(struct run *run, enum machine_mode mode, struct stretch stretch,
+static int pass_over(struct run *run, enum machine_mode mode, struct extent extent,
                      const char *part, struct error *error) {
-    if (!is_set(stretch)) return EXIT_DONE;
-    struct stretch start = run_gone_since(run, (struct stretch){0});
+    if (!is_set(extent)) return EXIT_DONE;
+    struct extent start = run_gone_since(run, (struct extent){0});
     int status = run_advance(
-        run, (struct span){mode, stretch.instructions, stretch.transactions, 0, run->exact_feed},
+        run, (struct span){mode, extent.instructions, extent.transactions, 0, run->exact_feed},
         error);
     if (status != EXIT_DONE || !run->ended) return status;
-    return ended_early(run, part, stretch, run_gone_since(run, start), error);
+    return ended_early(run, part, extent, run_gone_since(run, start), error);
 }
 
 static int reach_region(struct run *run, enum machine_mode mode, struct error *error) {
@@ -185,12 +185,12 @@ static void add_interval(json_t *intervals, const struct config *config,
 /* `before` holds the counters at the window's start, and `after` gets those at its end. */
 static int measure_intervals(struct run *run, const struct counters *before, struct counters *after,
                              struct error *error) {
-    const struct window *window = &run->of->window;
+    const struct run_window *window = &run->of->window;
     json_t *intervals = json_object();
     record_add_detail(run->record, "intervals", intervals);
     *after = *before;
-    struct stretch gone = {0};
-    for (size_t count = 0; !run->ended && !stretch_reaches(gone, window->measure); count++) {
+    struct extent gone = {0};
+    for (size_t count = 0; !run->ended && !extent_reaches(gone, window->measure); count++) {
         if (count == INTERVAL_LIMIT) {
             fail(error, "more than the limit of %d intervals; make them longer", INTERVAL_LIMIT);
             return EXIT_BAD_INPUT;
@@ -219,8 +219,8 @@ static int measure_intervals(struct run *run, const struct counters *before, str
 }
 
 int run_measure(struct run *run, struct error *error) {
-    const struct window *window = &run->of->window;
-    struct stretch limit = window->measure;
+    const struct run_window *window = &run->of->window;
+    struct extent limit = window->measure;
     struct counters before, counted;
     machine_open_window(run->machine, &before);
     int status = EXIT_DONE;
@@ -235,7 +235,7 @@ int run_measure(struct run *run, struct error *error) {
     }
     if (status != EXIT_DONE) return status;
     counters_subtract(&counted, &before);
-    if (is_set(limit) && run->ended && !stretch_reaches(position(&counted), limit))
+    if (is_set(limit) && run->ended && !extent_reaches(position(&counted), limit))
         return ended_early(run, "measure", limit, position(&counted), error);
     size_t count = 0;
     struct metric_value *values = metrics_compute(run->of->config, &counted, &count);

@@ -5,8 +5,8 @@
 #include "sim/machine.h"
 
 /* A zeroed struct measures the whole region of interest, or else the whole workload. */
-struct window {
-    struct stretch skip, warmup, measure;
+struct run_window {
+    struct extent skip, warmup, measure;
     uint64_t interval_cycles, interval_transactions; /* also keep the metrics of each interval */
     bool warm_each;                                  /* every seed does its own warm-up */
     bool warm_skipped; /* caches and predictors learn while fast-forwarding */
@@ -32,7 +32,7 @@ struct run_case {
     const char *name;            /* for messages */
     struct workload *workload;   /* NULL if the method needs no machine */
     const struct config *config; /* valid; may be NULL if there is no workload */
-    struct window window;
+    struct run_window window;
     uint64_t first_seed, runs;
     const struct run_method *method; /* NULL is run_measure */
     const void *context;
@@ -59,19 +59,19 @@ int run_measure(struct run *run, struct error *error);
  * the workload is shorter than the span. */
 int run_advance(struct run *run, struct span span, struct error *error);
 
-json_t *window_to_json(const struct window *window);
+json_t *window_to_json(const struct run_window *window);
 
 /* The rest is for the runner. */
 
 enum { SHARED_WARMUP_SEED = 0 };
 
 /* The most instructions that a run takes from a trace, or 0 if that cannot be told. */
-uint64_t window_reach(const struct window *window);
+uint64_t window_reach(const struct run_window *window);
 /* Loads the workload, and refuses a window that is known to be longer. */
-bool window_check(const struct window *window, struct workload *workload, struct error *error);
+bool window_check(const struct run_window *window, struct workload *workload, struct error *error);
 /* From a zeroed `start`, it is the distance from the beginning. */
-struct stretch run_gone_since(const struct run *run, struct stretch start);
-bool stretch_reaches(struct stretch gone, struct stretch limit);
+struct extent run_gone_since(const struct run *run, struct extent start);
+bool extent_reaches(struct extent gone, struct extent limit);
 /* Whether the runs of a case branch from one warmed machine. */
 bool case_shares_start(const struct run_case *of);
 /* Makes run->machine, which is to be destroyed in any case, and takes it to the window's start. */

@@ -7,7 +7,7 @@
 struct run_list {
     const struct run_case *cases;
     size_t count;
-    struct store *store; /* may be NULL, and then so is `keys` */
+    struct run_store *store; /* may be NULL, and then so is `keys` */
     const uint64_t *keys;
     /* Slurm ends a task's processes in any order, so a command that was killed may be no failure of
      * its own: such a run is not stored, and so counts as lost. */

@@ -16,9 +16,9 @@ enum { WARNING_LIMIT = 100 };
 
 struct runner {
     const struct runner_options *options;
-    const struct invocation *invocation;
+    const struct words *command_line;
     size_t jobs;
-    struct store *store;
+    struct run_store *store;
     struct warm_pool *pool;
     struct slurm_task task;
     struct map warned;
@@ -49,11 +49,11 @@ static bool check_options(const struct runner_options *options, struct error *er
     return true;
 }
 
-struct runner *runner_create(const struct runner_options *options,
-                             const struct invocation *invocation, struct error *error) {
+struct runner *runner_create(const struct runner_options *options, const struct words *command_line,
+                             struct error *error) {
     if (!check_options(options, error)) return NULL;
     struct runner *runner = allocate(1, sizeof *runner);
-    *runner = (struct runner){.options = options, .invocation = invocation};
+    *runner = (struct runner){.options = options, .command_line = command_line};
     if (options->executor == EXECUTOR_SLURM) runner->task = slurm_task_from_environment();
     runner->jobs = runner->task.folder && !options->jobs ? 1 : runner_jobs(options);
     runner->pool = warm_pool_create(runner->jobs);
@@ -119,7 +119,7 @@ static int discard(void *context, size_t index, const struct run_record *record,
     return EXIT_DONE;
 }
 
-static bool register_case(struct store *store, const struct run_case *of, uint64_t *key,
+static bool register_case(struct run_store *store, const struct run_case *of, uint64_t *key,
                           struct error *error) {
     if (of->workload && workload_facts(of->workload).from_pipe)
         return fail(error, "runs of a pipe cannot be stored, since nothing tells whether it is the "
@@ -182,7 +182,7 @@ static int run_list(struct runner *runner, const struct run_list *list, struct r
     if (!load_workloads(list, error)) return EXIT_BAD_INPUT;
     int status = EXIT_DONE;
     if (incomplete && runner->options->executor == EXECUTOR_SLURM)
-        status = slurm_execute(list, runner->options, &runner->invocation->line, error);
+        status = slurm_execute(list, runner->options, runner->command_line, error);
     if (status != EXIT_DONE) return status;
     status = run_list_execute(list, runner->pool, runner->jobs, deliver,
                               &(struct delivery){runner, list->cases, receiver}, error);

@@ -5,7 +5,10 @@
  * ask for the same runs each time it is started, and pass on any code but EXIT_DONE at once. */
 #pragma once
 #include "experiments/run/run.h"
-#include "tools/cli/command.h"
+
+/* In place of an exit code: the runs were handed to Slurm, so there is no result yet and no
+ * failure either. */
+enum { EXIT_HANDED_OVER = -1 };
 
 enum executor { EXECUTOR_LOCAL, EXECUTOR_SLURM };
 
@@ -39,9 +42,9 @@ struct receiver {
 
 struct runner;
 
-/* `options` and `invocation` must outlive the runner. */
-struct runner *runner_create(const struct runner_options *options,
-                             const struct invocation *invocation, struct error *error);
+/* `command_line` is all that followed "varisim". It and `options` must outlive the runner. */
+struct runner *runner_create(const struct runner_options *options, const struct words *command_line,
+                             struct error *error);
 void runner_destroy(struct runner *runner);
 
 /* Returns an exit code. Call it again with further seeds as often as needed: warm-ups are kept, so

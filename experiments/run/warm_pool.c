@@ -11,7 +11,7 @@ struct start {
     /* What it is the start of. */
     const struct workload *workload;
     struct config config;
-    struct window window;
+    struct run_window window;
 
     struct run run;
     struct run_record failed; /* with a `failure` if the warm-up had one */
@@ -55,7 +55,7 @@ static bool same_bytes(const void *a, const void *b, size_t size) {
 }
 
 static bool is_start_of(const struct start *start, const struct run_case *of) {
-    const struct window *a = &start->window, *b = &of->window;
+    const struct run_window *a = &start->window, *b = &of->window;
     return start->workload == of->workload && a->warm_skipped == b->warm_skipped &&
            same_bytes(&a->skip, &b->skip, sizeof a->skip) &&
            same_bytes(&a->warmup, &b->warmup, sizeof a->warmup) &&

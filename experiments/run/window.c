@@ -4,7 +4,7 @@
 
 #include <inttypes.h>
 
-json_t *window_to_json(const struct window *window) {
+json_t *window_to_json(const struct run_window *window) {
     const struct {
         const char *name;
         uint64_t value;
@@ -30,9 +30,9 @@ static uint64_t add_capped(uint64_t a, uint64_t b) {
 }
 
 /* What the window takes at least. A part with both limits may end at either, so it adds nothing. */
-static struct stretch least_length(const struct window *window) {
-    const struct stretch parts[] = {window->skip, window->warmup, window->measure};
-    struct stretch sum = {0};
+static struct extent least_length(const struct run_window *window) {
+    const struct extent parts[] = {window->skip, window->warmup, window->measure};
+    struct extent sum = {0};
     for (size_t i = 0; i < sizeof parts / sizeof *parts; i++) {
         if (parts[i].instructions && parts[i].transactions) continue;
         sum.instructions = add_capped(sum.instructions, parts[i].instructions);
@@ -41,16 +41,16 @@ static struct stretch least_length(const struct window *window) {
     return sum;
 }
 
-uint64_t window_reach(const struct window *window) {
+uint64_t window_reach(const struct run_window *window) {
     bool counted = window->measure.instructions && !window->measure.transactions &&
                    !window->skip.transactions && !window->warmup.transactions;
     return counted ? add_capped(least_length(window).instructions, MACHINE_READ_AHEAD) : 0;
 }
 
-bool window_check(const struct window *window, struct workload *workload, struct error *error) {
+bool window_check(const struct run_window *window, struct workload *workload, struct error *error) {
     if (!workload_load(workload, window_reach(window), error)) return false;
     struct workload_facts facts = workload_facts(workload);
-    struct stretch asked = least_length(window);
+    struct extent asked = least_length(window);
     bool open_ended = !window->measure.instructions && !window->measure.transactions;
     bool few_instructions =
         asked.instructions > facts.length.instructions ||

@@ -17,7 +17,7 @@ struct workload {
     char *name;
     struct workload_options options; /* its paths are our own, seen from the working directory */
     json_t *words;
-    struct process *processes;
+    struct workload_process *processes;
     size_t count;
     json_t *identity;
     struct buffer input, checkpoint;
@@ -191,7 +191,7 @@ struct workload_facts workload_facts(const struct workload *workload) {
     struct workload_facts facts = {.known = !workload->options.checkpoint,
                                    .from_pipe = input && !is_regular_file(input)};
     for (size_t i = 0; i < workload->count; i++) {
-        const struct process *process = &workload->processes[i];
+        const struct workload_process *process = &workload->processes[i];
         facts.has_program |= process->is_program;
         facts.from_pipe |= process->from_pipe;
         facts.known &= process->trace != NULL;
@@ -208,7 +208,7 @@ struct workload_facts workload_facts(const struct workload *workload) {
 json_t *workload_to_json(const struct workload *workload) {
     json_t *processes = json_array();
     for (size_t i = 0; i < workload->count; i++) {
-        const struct process *process = &workload->processes[i];
+        const struct workload_process *process = &workload->processes[i];
         json_array_append_new(processes, json_pack("{ss so so}", "kind",
                                                    process->is_program ? "program" : "trace",
                                                    "path", json_text(process->path), "arguments",

@@ -15,7 +15,7 @@ struct workload_options {
 };
 
 /* A length of a workload. Where it is a limit, the first one reached counts, and 0 is none. */
-struct stretch {
+struct extent {
     uint64_t instructions, transactions;
 };
 
@@ -44,8 +44,8 @@ json_t *workload_to_json(const struct workload *workload);
 /* The rest is for the runner. */
 
 struct workload_facts {
-    struct stretch length; /* as far as it was loaded, if `known` */
-    size_t regions;        /* how many processes mark a region of interest, once loaded */
+    struct extent length; /* as far as it was loaded, if `known` */
+    size_t regions;       /* how many processes mark a region of interest, once loaded */
     bool known, has_program, from_pipe;
 };
 

@@ -187,7 +187,7 @@ static int measure_bursts(struct sample *sample, struct error *error) {
 }
 
 static bool check_settings(const struct sample_settings *settings, struct error *error) {
-    const struct window *window = &settings->window;
+    const struct run_window *window = &settings->window;
     if (settings->units && settings->error_percent > 0)
         return fail(error, "--error chooses the number of units, so leave out --units");
     if (settings->shape.warming == WARMING_L2 && settings->error_percent > 0 &&
@@ -206,7 +206,7 @@ static bool check_settings(const struct sample_settings *settings, struct error 
 
 /* Whether that can be told without running. */
 static bool find_length(struct sample *sample) {
-    const struct window *window = &sample->settings->window;
+    const struct run_window *window = &sample->settings->window;
     struct workload_facts facts = workload_facts(sample->workload);
     sample->length = window->measure.instructions;
     if (sample->length) return true;
@@ -227,7 +227,7 @@ int sample_perform(struct sample *sample, const struct invocation *invocation,
     if (!check_settings(settings, error) ||
         !(sample->workload = workload_open(&invocation->arguments, &settings->workload, error)) ||
         !window_check(&settings->window, sample->workload, error) ||
-        !(sample->runner = runner_create(&settings->runner, invocation, error)))
+        !(sample->runner = runner_create(&settings->runner, &invocation->line, error)))
         return EXIT_BAD_INPUT;
     int status = measure_first(sample, find_length(sample), error);
     if (status == EXIT_DONE && settings->error_percent > 0) status = pursue_error(sample, error);

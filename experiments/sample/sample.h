@@ -19,7 +19,7 @@ struct sample_settings {
     struct unit_shape shape;
     struct machine_options machine;
     struct workload_options workload;
-    struct window window;
+    struct run_window window;
     struct runner_options runner;
 };
 

@@ -216,7 +216,7 @@ int screen_simulate(const struct invocation *invocation, const struct screen_set
     struct screen screen = {.settings = settings, .next_seed = settings->replication.seed};
     if (check_settings(&screen, plan, error) && prepare_machines(&screen, plan, error) &&
         open_workloads(&screen, &invocation->arguments, error))
-        screen.runner = runner_create(&settings->runner, invocation, error);
+        screen.runner = runner_create(&settings->runner, &invocation->line, error);
     int status = screen.runner ? run_design(&screen, plan, document, error) : EXIT_BAD_INPUT;
     if (status == EXIT_DONE && screen.enhanced)
         status = run_enhanced(&screen, plan, *document, error);

@@ -14,7 +14,7 @@ struct screen_settings {
     struct sheet_options sheet;
     struct machine_options machine;
     struct workload_options workload;
-    struct window window;
+    struct run_window window;
     struct replication_options replication;
     struct runner_options runner;
 };

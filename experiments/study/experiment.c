@@ -99,7 +99,7 @@ static bool prepare(struct experiment *experiment, const struct invocation *invo
     }
     experiment->workload = workload_open(&invocation->arguments, &settings->workload, error);
     if (experiment->workload)
-        experiment->runner = runner_create(&settings->runner, invocation, error);
+        experiment->runner = runner_create(&settings->runner, &invocation->line, error);
     return experiment->runner != NULL;
 }
 

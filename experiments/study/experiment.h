@@ -13,7 +13,7 @@ extern const struct option_group stopping_group; /* --property, --max-runs, --wi
 struct experiment_settings {
     struct machine_options machine;
     struct workload_options workload;
-    struct window window;
+    struct run_window window;
     struct replication_options replication;
     struct stopping_options stopping;
     struct statistics_options statistics;

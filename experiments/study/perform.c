@@ -153,7 +153,8 @@ static int run(struct performance *performance, struct error *error) {
     if (!results_begin(&performance->results, study, out || performance->invocation->output.csv,
                        error))
         return EXIT_BAD_INPUT;
-    performance->runner = runner_create(&study->options.runner, performance->invocation, error);
+    performance->runner =
+        runner_create(&study->options.runner, &performance->invocation->line, error);
     if (!performance->runner ||
         (runner_owns_folder(performance->runner) && !save_plan(study, error)))
         return EXIT_BAD_INPUT;

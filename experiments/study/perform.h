@@ -1,6 +1,7 @@
 /* What `varisim study` and `varisim check` share. */
 #pragma once
 #include "experiments/study/plan/study.h"
+#include "tools/cli/command.h"
 
 struct study_settings {
     struct study_options typed;

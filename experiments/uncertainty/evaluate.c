@@ -170,7 +170,7 @@ int evaluate_points(struct analysis *analysis, const struct invocation *invocati
         fail(error, "--runs: more than the limit of %d runs at each point", REPLICATE_LIMIT);
         return EXIT_BAD_INPUT;
     }
-    struct runner *runner = runner_create(&analysis->settings->runner, invocation, error);
+    struct runner *runner = runner_create(&analysis->settings->runner, &invocation->line, error);
     if (!runner) return EXIT_BAD_INPUT;
     json_t *model = describe_model(analysis);
     size_t batch = earlier(BATCH, analysis->point_count);

@@ -24,7 +24,7 @@ struct uncertainty_settings {
     struct request_options requests;
     struct machine_options machine;
     struct workload_options workload;
-    struct window window;
+    struct run_window window;
     struct replication_options replication;
     struct runner_options runner;
 };

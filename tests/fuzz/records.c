@@ -27,7 +27,7 @@ static json_t *mend_lines(struct buffer *file) {
     return lines;
 }
 
-static void use_line(struct store *store, json_t *line) {
+static void use_line(struct run_store *store, json_t *line) {
     struct error error;
     struct run_record record;
     uint64_t seed = (uint64_t)json_integer_value(json_object_get(line, "seed"));
@@ -48,7 +48,7 @@ void fuzz_records(struct cursor input) {
     save_input("results/records.jsonl", cursor_over(&file));
     save_input("incoming", cursor_over(&file));
     enum store_access access = file.size % 2 ? STORE_WRITE : STORE_READ_FAILURES;
-    struct store *store = store_open("results", access, &error);
+    struct run_store *store = store_open("results", access, &error);
     if (store) {
         json_decref(store_cases(store));
         for (size_t i = 0; i < json_array_size(lines); i++)

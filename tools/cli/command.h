@@ -24,10 +24,6 @@ struct invocation {
     struct output csv, html;   /* opened before the command starts, so a bad path costs no work */
 };
 
-/* In place of an exit code: the runs were handed to Slurm, so there is no result yet and no
- * failure either. */
-enum { EXIT_HANDED_OVER = -1 };
-
 struct command {
     const char *name;
     const char *summary; /* one line, lower case, no full stop */

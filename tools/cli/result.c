@@ -9,10 +9,6 @@
 
 enum { RESULT_FORMAT = 1 };
 
-const char *varisim_version(void) {
-    return VARISIM_VERSION;
-}
-
 void warn_user(const char *format, ...) {
     va_list arguments;
     va_start(arguments, format);

@@ -2,6 +2,7 @@
 #pragma once
 #include "base/csv_writer.h"
 #include "base/json.h"
+#include "base/version.h"
 #include "tools/cli/command.h"
 
 struct result_form {
@@ -22,5 +23,3 @@ void result_close(struct invocation *invocation);
 
 /* One line on standard error, starting with "varisim: warning: ". */
 __attribute__((format(printf, 1, 2))) void warn_user(const char *format, ...);
-
-const char *varisim_version(void);

@@ -8,7 +8,7 @@
 struct settings {
     const char *output;
     uint64_t seed;
-    struct window window;
+    struct run_window window;
     struct machine_options machine;
     struct workload_options workload;
 };
@@ -27,7 +27,7 @@ static int save(struct invocation *invocation, const struct settings *settings,
     struct run run = {.of = of, .exact_feed = true};
     int status = run_start(&run, settings->seed, error);
     if (status == EXIT_DONE) {
-        struct stretch gone = run_gone_since(&run, (struct stretch){0});
+        struct extent gone = run_gone_since(&run, (struct extent){0});
         bool saved = checkpoint_write(output, of->workload, run.machine, error) &&
                      result_emit(invocation,
                                  json_pack("{so so so sI sI}", "file", json_text(settings->output),

@@ -16,7 +16,7 @@ struct seeds {
 struct settings {
     struct machine_options machine;
     struct workload_options workload;
-    struct window window;
+    struct run_window window;
     struct seeds seeds;
     const char *chrome_trace;
     struct line_request line;
@@ -93,7 +93,7 @@ static int do_runs(struct inquiry *inquiry, json_t *runs, struct error *error) {
                                      .method = &method,
                                      .context = &errands[i]};
     }
-    struct runner *runner = runner_create(&options, inquiry->invocation, error);
+    struct runner *runner = runner_create(&options, &inquiry->invocation->line, error);
     if (!runner) return EXIT_BAD_INPUT;
     int status = runner_run(runner, cases, inquiry->of_line ? 1 : 2,
                             (struct receiver){.take = take, .context = runs}, error);

@@ -18,7 +18,7 @@ struct settings {
 };
 
 /* Of several cases with one name, the newest counts. A whole name wins over a part of one. */
-static const json_t *find_case(const struct store *store, const json_t *cases, uint64_t seed,
+static const json_t *find_case(const struct run_store *store, const json_t *cases, uint64_t seed,
                                const char *name, struct error *error) {
     const json_t *found = NULL, *rival = NULL;
     for (size_t i = json_array_size(cases); i--;) {
@@ -123,7 +123,7 @@ static json_t *describe(const json_t *entry, uint64_t seed) {
 }
 
 static int repeat_stored(struct invocation *invocation, const struct settings *settings,
-                         struct store *store, const json_t *entry, uint64_t seed,
+                         struct run_store *store, const json_t *entry, uint64_t seed,
                          struct error *error) {
     struct run_record stored;
     if (!json_array_size(json_object_get(json_object_get(entry, "repeat"), "command"))) {
@@ -148,7 +148,7 @@ static int repeat(struct invocation *invocation, void *settings, struct error *e
         fail(error, "name a folder of results and a seed: varisim repeat DIR SEED [NAME]");
         return EXIT_BAD_INPUT;
     }
-    struct store *store = store_open(operands->at[0], STORE_READ_FAILURES, error);
+    struct run_store *store = store_open(operands->at[0], STORE_READ_FAILURES, error);
     if (!store) return EXIT_BAD_INPUT;
     json_t *cases = store_cases(store);
     const json_t *entry =

@@ -6,5 +6,3 @@ foreach(command_file IN LISTS command_files)
   string(APPEND commands "COMMAND(command_${command})")
 endforeach()
 target_compile_definitions(varisim PRIVATE "VARISIM_COMMANDS=${commands}")
-set_property(SOURCE ${PROJECT_SOURCE_DIR}/tools/cli/result.c APPEND
-             PROPERTY COMPILE_DEFINITIONS VARISIM_VERSION="${PROJECT_VERSION}")

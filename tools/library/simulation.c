@@ -11,7 +11,7 @@ struct varisim_machine {
 
 struct varisim_workload {
     struct workload_options options;
-    struct window window;
+    struct run_window window;
     struct words words;
     struct arguments arguments;
     struct workload *workload;
@@ -88,7 +88,7 @@ static bool run_plan(const struct recipe *recipe, const struct varisim_workload 
         return fail(error, "a plan has from 1 to %d runs, not %zu", RUN_LIMIT, plan.runs);
     if (!recipe_resolve(recipe, &config, error)) return false;
     struct runner_options options = {.jobs = plan.jobs < plan.runs ? plan.jobs : plan.runs};
-    struct invocation none = {0};
+    struct words none = {0};
     struct run_case only = {.workload = workload->workload,
                             .config = &config,
                             .window = workload->window,

@@ -10,7 +10,7 @@ struct trace_settings {
     const char *output;
     unsigned format;
     uint64_t thread, seed;
-    struct window window;
+    struct run_window window;
     struct machine_options machine;
     struct workload_options workload;
 };

@@ -21,7 +21,7 @@ static const double SHORTEST_POLL_SECONDS = 0.25, LONGEST_POLL_SECONDS = 30;
 
 /* One pass over the arrays' folders. */
 struct sweep_up {
-    struct store *store;
+    struct run_store *store;
     bool queue_is_empty; /* so unfinished files will grow no more, and the folders can go */
     uint64_t runs;
     char *last_words; /* from the log of a task that failed */
@@ -84,7 +84,7 @@ static bool sweep_up(struct sweep_up *pass, struct error *error) {
     return taken;
 }
 
-bool slurm_collect(struct store *store, struct error *error) {
+bool slurm_collect(struct run_store *store, struct error *error) {
     return sweep_up(&(struct sweep_up){.store = store}, error);
 }
 

@@ -12,7 +12,7 @@
 int slurm_execute(const struct run_list *list, const struct runner_options *options,
                   const struct words *command_line, struct error *error);
 /* Takes in what finished tasks have left. */
-bool slurm_collect(struct store *store, struct error *error);
+bool slurm_collect(struct run_store *store, struct error *error);
 
 struct slurm_task {
     char *folder; /* NULL when this process is no task */
@@ -25,4 +25,4 @@ bool slurm_task_is_for(const struct slurm_task *task, const struct run_list *lis
 /* Gives the task's share of the list, whose two arrays the caller frees. */
 bool slurm_task_begin(const struct slurm_task *task, const struct run_list *list,
                       struct run_list *share, struct error *error);
-bool slurm_task_end(const struct slurm_task *task, struct store *store, struct error *error);
+bool slurm_task_end(const struct slurm_task *task, struct run_store *store, struct error *error);

@@ -84,7 +84,7 @@ bool slurm_task_begin(const struct slurm_task *task, const struct run_list *list
     return begun;
 }
 
-bool slurm_task_end(const struct slurm_task *task, struct store *store, struct error *error) {
+bool slurm_task_end(const struct slurm_task *task, struct run_store *store, struct error *error) {
     char *part = results_path(task, "part"), *whole = results_path(task, "done");
     bool ended =
         store_settle(store, error) &&

@@ -26,7 +26,7 @@ struct place {
     uint64_t id, offset;
 };
 
-struct store {
+struct run_store {
     char *folder, *path, *written_path;
     enum store_access access;
     int reader, writer, folder_lock;
@@ -58,14 +58,14 @@ static int compare_ids(const void *first, const void *second) {
     return (a->id > b->id) - (a->id < b->id);
 }
 
-static const struct place *find_run(const struct store *store, uint64_t id) {
+static const struct place *find_run(const struct run_store *store, uint64_t id) {
     if (!store->run_count) return NULL;
     return bsearch(&(struct place){.id = id}, store->runs, store->run_count, sizeof *store->runs,
                    compare_ids);
 }
 
 /* Of two lines for one run, the later counts. */
-static void index_added(struct store *store) {
+static void index_added(struct run_store *store) {
     if (!store->added_count) return;
     RESERVE(store->added, store->added_room, store->added_count + store->run_count);
     for (size_t i = 0; i < store->run_count; i++)
@@ -83,7 +83,7 @@ static void index_added(struct store *store) {
     store->added_count = store->added_room = 0;
 }
 
-static void note_line(struct store *store, const struct journal_line *line) {
+static void note_line(struct run_store *store, const struct journal_line *line) {
     if (journal_line_is(line, "columns")) {
         *map_insert(&store->columns, line->id) = line->offset;
     } else if (journal_line_is(line, "case")) {
@@ -95,7 +95,7 @@ static void note_line(struct store *store, const struct journal_line *line) {
 }
 
 static bool see_stored(void *context, const struct journal_line *line) {
-    struct store *store = context;
+    struct run_store *store = context;
     if (journal_line_is(line, "failure") && store->access != STORE_READ_FAILURES) return true;
     /* Without the names of its values a run is of no use. */
     if (journal_line_is(line, "run") && !map_find(&store->columns, columns_key_in(line->text)))
@@ -108,12 +108,12 @@ static bool see_stored(void *context, const struct journal_line *line) {
     return true;
 }
 
-static bool cannot_write(const struct store *store, struct error *error) {
+static bool cannot_write(const struct run_store *store, struct error *error) {
     return fail(error, "cannot write %s: %s; the runs that were stored are safe",
                 store->written_path, strerror(errno));
 }
 
-static bool open_journal(struct store *store, struct error *error) {
+static bool open_journal(struct run_store *store, struct error *error) {
     bool writes = store->access == STORE_WRITE;
     if (writes) {
         store->writer = open(store->path, O_WRONLY | O_CREAT | O_CLOEXEC, DEFFILEMODE);
@@ -132,8 +132,8 @@ static bool open_journal(struct store *store, struct error *error) {
     return ftruncate(store->writer, (off_t)store->size) == 0 || cannot_write(store, error);
 }
 
-struct store *store_open(const char *folder, enum store_access access, struct error *error) {
-    struct store *store = allocate(1, sizeof *store);
+struct run_store *store_open(const char *folder, enum store_access access, struct error *error) {
+    struct run_store *store = allocate(1, sizeof *store);
     store->folder = copy_text(folder);
     store->path = path_from(folder, "records.jsonl");
     store->written_path = copy_text(store->path);
@@ -148,7 +148,7 @@ struct store *store_open(const char *folder, enum store_access access, struct er
     return NULL;
 }
 
-void store_close(struct store *store) {
+void store_close(struct run_store *store) {
     if (!store) return;
     const int descriptors[] = {store->reader, store->writer, store->folder_lock};
     for (size_t i = 0; i < COUNT_OF(descriptors); i++)
@@ -166,12 +166,12 @@ void store_close(struct store *store) {
     free(store);
 }
 
-const char *store_folder(const struct store *store) {
+const char *store_folder(const struct run_store *store) {
     return store->folder;
 }
 
 /* A write that fails leaves at most an unfinished last line, which the next one overwrites. */
-static bool append(struct store *store, struct journal_line line, struct error *error) {
+static bool append(struct run_store *store, struct journal_line line, struct error *error) {
     for (size_t done = 0; done < line.size;) {
         ssize_t size =
             pwrite(store->writer, line.text + done, line.size - done, (off_t)(store->size + done));
@@ -184,7 +184,7 @@ static bool append(struct store *store, struct journal_line line, struct error *
     return true;
 }
 
-static bool append_object(struct store *store, uint64_t id, const char *kind, json_t *object,
+static bool append_object(struct run_store *store, uint64_t id, const char *kind, json_t *object,
                           struct error *error) {
     struct buffer text = {0};
     journal_format(&text, id, kind, object);
@@ -194,7 +194,7 @@ static bool append_object(struct store *store, uint64_t id, const char *kind, js
     return appended;
 }
 
-static void warn_of_change(struct store *store, const char *name, json_t *description) {
+static void warn_of_change(struct run_store *store, const char *name, json_t *description) {
     const uint64_t *offset = map_find(&store->earlier_names, name_id(name));
     if (!offset || ++store->changes > CHANGES_SHOWN) return;
     json_t *earlier = journal_read(store->reader, *offset), *value = NULL;
@@ -211,7 +211,7 @@ static void warn_of_change(struct store *store, const char *name, json_t *descri
     json_decref(earlier);
 }
 
-bool store_add_case(struct store *store, uint64_t key, const char *name, json_t *description,
+bool store_add_case(struct run_store *store, uint64_t key, const char *name, json_t *description,
                     json_t *repeat, struct error *error) {
     uint64_t id = run_id(key, name_id(name));
     if (store->access != STORE_WRITE || map_find(&store->cases, id)) return true;
@@ -228,7 +228,7 @@ static bool see_case(void *cases, const struct journal_line *line) {
     return true;
 }
 
-json_t *store_cases(const struct store *store) {
+json_t *store_cases(const struct run_store *store) {
     json_t *cases = json_array();
     struct journal_state state;
     struct error seen_at_opening;
@@ -236,11 +236,11 @@ json_t *store_cases(const struct store *store) {
     return cases;
 }
 
-bool store_has(const struct store *store, uint64_t key, uint64_t seed) {
+bool store_has(const struct run_store *store, uint64_t key, uint64_t seed) {
     return find_run(store, run_id(key, seed)) != NULL;
 }
 
-bool store_put(struct store *store, uint64_t key, const struct run_record *record,
+bool store_put(struct run_store *store, uint64_t key, const struct run_record *record,
                struct error *error) {
     uint64_t id = run_id(key, record->seed), columns = columns_key(record);
     struct buffer text = {0};
@@ -259,13 +259,13 @@ bool store_put(struct store *store, uint64_t key, const struct run_record *recor
     return put && (!due || fdatasync(store->writer) == 0 || cannot_write(store, error));
 }
 
-bool store_settle(struct store *store, struct error *error) {
+bool store_settle(struct run_store *store, struct error *error) {
     bool written = store->added_count != 0;
     index_added(store);
     return !written || fdatasync(store->writer) == 0 || cannot_write(store, error);
 }
 
-bool store_get(struct store *store, uint64_t key, uint64_t seed, struct run_record *record,
+bool store_get(struct run_store *store, uint64_t key, uint64_t seed, struct run_record *record,
                struct error *error) {
     const struct place *place = find_run(store, run_id(key, seed));
     json_t *line = place ? journal_read(store->reader, place->offset) : NULL;
@@ -283,7 +283,7 @@ bool store_get(struct store *store, uint64_t key, uint64_t seed, struct run_reco
     return got || fail(error, "%s: the record of seed %" PRIu64 " is damaged", store->path, seed);
 }
 
-bool store_divert(struct store *store, const char *path, struct error *error) {
+bool store_divert(struct run_store *store, const char *path, struct error *error) {
     free(store->written_path);
     store->written_path = copy_text(path);
     store->writer = open(path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, DEFFILEMODE);
@@ -294,7 +294,7 @@ bool store_divert(struct store *store, const char *path, struct error *error) {
 }
 
 struct intake {
-    struct store *store;
+    struct run_store *store;
     uint64_t *runs;
     struct error *error;
 };
@@ -309,7 +309,7 @@ static bool see_incoming(void *context, const struct journal_line *line) {
     return append(intake->store, *line, intake->error);
 }
 
-bool store_take_in(struct store *store, const char *path, uint64_t *runs, struct error *error) {
+bool store_take_in(struct run_store *store, const char *path, uint64_t *runs, struct error *error) {
     struct journal_state state;
     return journal_scan(path, see_incoming, &(struct intake){store, runs, error}, &state, error);
 }

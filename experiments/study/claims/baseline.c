@@ -32,7 +32,7 @@ static const json_t *find_case(const json_t *cases, const char *workload, const 
     return NULL;
 }
 
-static bool add_runs(struct store *store, const json_t *entry, uint64_t runs,
+static bool add_runs(struct run_store *store, const json_t *entry, uint64_t runs,
                      const struct study *study, struct series *series, struct error *error) {
     uint64_t key = key_from_json(entry, "key"), first = count_in(entry, "first_seed");
     for (uint64_t i = 0; i < runs; i++) {
@@ -49,7 +49,7 @@ static bool add_runs(struct store *store, const json_t *entry, uint64_t runs,
     return true;
 }
 
-static bool load_series(struct store *store, const json_t *cases, const struct study *study,
+static bool load_series(struct run_store *store, const json_t *cases, const struct study *study,
                         const struct claim_test *test, struct series *series, struct error *error) {
     const struct study_workload *workload = &study->workloads[test->workload];
     const char *config = study->configs[test->config].name;
@@ -76,7 +76,7 @@ static bool load_claim(const struct study *study, const struct claim *claim, str
     if (!stored)
         return fail(error, "%s; `varisim study %s --out %s` makes the baseline", error->text,
                     study->file.name, claim->baseline);
-    struct store *store = store_open(claim->baseline, STORE_READ, error);
+    struct run_store *store = store_open(claim->baseline, STORE_READ, error);
     bool loaded = store != NULL;
     for (size_t i = 0; loaded && i < claim->test_count; i++)
         loaded = load_series(store, json_object_get(stored, "cases"), study, &claim->tests[i],

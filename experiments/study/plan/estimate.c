@@ -16,7 +16,7 @@ static const double TIMED_SECONDS = 0.3, SKIPPING_SECONDS = 1;
 
 /* How far a workload got in some CPU time. */
 struct pace {
-    struct stretch gone;
+    struct extent gone;
     double seconds;
 };
 
@@ -32,13 +32,13 @@ static double cpu_seconds(void) {
 }
 
 /* A run that fails ends the probe as any other end does: the study itself will report it. */
-static struct pace advance(struct run *run, enum machine_mode mode, struct stretch limit,
+static struct pace advance(struct run *run, enum machine_mode mode, struct extent limit,
                            double budget) {
-    struct stretch start = run_gone_since(run, (struct stretch){0});
+    struct extent start = run_gone_since(run, (struct extent){0});
     struct pace pace = {{0}, 0};
     double began = cpu_seconds();
     struct span slice = {.mode = mode, .instructions = SLICE_INSTRUCTIONS};
-    while (!run->ended && pace.seconds < budget && !stretch_reaches(pace.gone, limit)) {
+    while (!run->ended && pace.seconds < budget && !extent_reaches(pace.gone, limit)) {
         run->ended |= run_advance(run, slice, &(struct error){0}) != EXIT_DONE;
         pace = (struct pace){run_gone_since(run, start), cpu_seconds() - began};
     }
@@ -56,11 +56,11 @@ static bool take_probe(const struct run_case *of, struct probe *probe, struct er
     probe->setup_seconds = cpu_seconds() - began;
     run.ended = run_start(&run, 1, error) != EXIT_DONE;
     probe->region_seconds = fmax(0, cpu_seconds() - began - 2 * probe->setup_seconds);
-    const struct window *window = &of->window;
+    const struct run_window *window = &of->window;
     bool open_ended = !window->measure.instructions && !window->measure.transactions;
     struct workload_facts facts = workload_facts(of->workload);
-    probe->timed = advance(&run, MODE_TIMED, (struct stretch){0}, TIMED_SECONDS);
-    probe->skipping = advance(&run, MODE_SKIP, (struct stretch){0},
+    probe->timed = advance(&run, MODE_TIMED, (struct extent){0}, TIMED_SECONDS);
+    probe->skipping = advance(&run, MODE_SKIP, (struct extent){0},
                               open_ended && !facts.known ? SKIPPING_SECONDS : TIMED_SECONDS / 10);
     probe->cut_short = open_ended && !run.ended && !facts.known;
     probe->length = !run.ended && facts.known
@@ -70,10 +70,10 @@ static bool take_probe(const struct run_case *of, struct probe *probe, struct er
     return true;
 }
 
-static double instructions_in(const struct probe *probe, struct stretch stretch) {
-    const struct stretch *gone = &probe->timed.gone;
+static double instructions_in(const struct probe *probe, struct extent extent) {
+    const struct extent *gone = &probe->timed.gone;
     double each = (double)gone->instructions / fmax(1, (double)gone->transactions);
-    double by_count = (double)stretch.instructions, by_marks = (double)stretch.transactions * each;
+    double by_count = (double)extent.instructions, by_marks = (double)extent.transactions * each;
     return by_count > 0 && by_marks > 0 ? fmin(by_count, by_marks) : by_count + by_marks;
 }
 
@@ -93,7 +93,7 @@ static double case_seconds(const struct probe *probe, const struct run_case *of,
            (double)runs * (probe->setup_seconds + seconds_for(probe->timed, measured));
 }
 
-static uint64_t count_missing(const struct store *store, const struct run_case *of) {
+static uint64_t count_missing(const struct run_store *store, const struct run_case *of) {
     if (!store) return of->runs;
     json_t *description = case_describe(of);
     uint64_t key = json_fingerprint(description), missing = 0;
@@ -113,8 +113,8 @@ static json_t *effort_to_json(struct effort effort) {
                      "at_least", effort.at_least);
 }
 
-static bool estimate_workload(const struct study *study, const struct store *store, size_t index,
-                              struct effort *effort, struct error *error) {
+static bool estimate_workload(const struct study *study, const struct run_store *store,
+                              size_t index, struct effort *effort, struct error *error) {
     const struct study_workload *workload = &study->workloads[index];
     struct probe probe = {0};
     for (size_t i = 0; i < study->config_count * workload->start_count; i++) {
@@ -134,7 +134,7 @@ static bool estimate_workload(const struct study *study, const struct store *sto
 
 bool study_estimate(const struct study *study, json_t *document, struct error *error) {
     const char *out = study->options.runner.out;
-    struct store *store = out ? store_open(out, STORE_READ, &(struct error){0}) : NULL;
+    struct run_store *store = out ? store_open(out, STORE_READ, &(struct error){0}) : NULL;
     struct effort total = {0};
     bool estimated = true;
     for (size_t i = 0; estimated && i < study->workload_count; i++) {

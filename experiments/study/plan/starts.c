@@ -31,7 +31,7 @@ static bool add_start(struct study_workload *workload, char *name, const char *c
 
 static bool add_distance(struct study_workload *workload, uint64_t distance, struct error *error) {
     if (!add_start(workload, format_text("%" PRIu64, distance), NULL, error)) return false;
-    struct stretch *skip = &workload->starts[workload->start_count - 1].window.skip;
+    struct extent *skip = &workload->starts[workload->start_count - 1].window.skip;
     *(workload->options.starts ? &skip->instructions : &skip->transactions) += distance;
     return true;
 }
@@ -66,7 +66,7 @@ static bool add_listed(struct study_workload *workload, char *text, struct error
 
 static bool check_starts(const struct study_workload *workload, struct error *error) {
     const struct study_options *options = &workload->options;
-    const struct window *window = &options->window;
+    const struct run_window *window = &options->window;
     if (!!options->starts + !!options->transaction_starts + !!options->checkpoints > 1)
         return fail(error, "give only one of starts, starts-transactions and checkpoints");
     if (workload->command.count) return fail(error, "an external command has no starting points");

@@ -13,7 +13,7 @@ enum direction { DIRECTION_OF_METRIC, DIRECTION_LOWER, DIRECTION_HIGHER };
 struct study_options {
     struct machine_options machine;
     struct workload_options workload;
-    struct window window;
+    struct run_window window;
     struct replication_options replication;
     struct statistics_options statistics;
     struct runner_options runner;
@@ -35,7 +35,7 @@ struct criterion {
 struct start_point {
     char *name;
     struct workload *workload; /* NULL for an external command */
-    struct window window;
+    struct run_window window;
 };
 
 struct study_workload {

@@ -58,7 +58,7 @@ bool results_begin(struct results *results, const struct study *study, bool with
     bool has_intervals = false;
     for (size_t i = 0; i < count; i++) {
         const struct study_workload *workload = &study->workloads[i / study->config_count];
-        const struct window *window = &workload->options.window;
+        const struct run_window *window = &workload->options.window;
         results->series[i] = series_create(study, workload->runs * workload->start_count);
         has_intervals |= window->interval_cycles || window->interval_transactions;
     }

@@ -1,0 +1,5 @@
+#include "base/version.h"
+
+const char *varisim_version(void) {
+    return VARISIM_VERSION;
+}
