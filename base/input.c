@@ -1,6 +1,7 @@
 #include "base/input.h"
 
 #include "base/allocate.h"
+#include "base/files_in_use.h"
 
 #include <errno.h>
 #include <inttypes.h>
@@ -119,6 +120,7 @@ static bool recognise(struct input *input, struct error *error) {
 }
 
 struct input *input_open(const char *path, struct error *error) {
+    if (!claim_input(path, error)) return NULL;
     bool standard = strcmp(path, "-") == 0;
     FILE *file = standard ? stdin : fopen(path, "rbe");
     if (!file) {

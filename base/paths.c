@@ -1,6 +1,7 @@
 #include "base/paths.h"
 
 #include "base/allocate.h"
+#include "base/files_in_use.h"
 
 #include <errno.h>
 #include <libgen.h>
@@ -61,6 +62,7 @@ bool make_folders(const char *path, struct error *error) {
 }
 
 bool read_whole_file(const char *path, struct buffer *bytes, struct error *error) {
+    if (!claim_input(path, error)) return false;
     FILE *file = strcmp(path, "-") == 0 ? stdin : fopen(path, "rbe");
     if (!file) return fail(error, "cannot read %s: %s", path, strerror(errno));
     char block[1 << 16];

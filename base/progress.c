@@ -1,12 +1,15 @@
 #include "base/progress.h"
 
 #include <inttypes.h>
+#include <stdatomic.h>
 #include <stdio.h>
 #include <time.h>
 #include <unistd.h>
 
 enum { BAR_WIDTH = 30 };
 static const double REDRAW_SECONDS = 0.1;
+
+static atomic_bool bar_is_visible; /* there is one terminal */
 
 double seconds_now(void) {
     struct timespec now;
@@ -28,7 +31,7 @@ struct duration_text format_duration(double seconds) {
 
 struct progress progress_start(const char *unit, uint64_t total) {
     double now = seconds_now();
-    return (struct progress){unit, total, now, now, isatty(STDERR_FILENO), false};
+    return (struct progress){unit, total, now, now, isatty(STDERR_FILENO)};
 }
 
 void progress_show(struct progress *progress, uint64_t done) {
@@ -43,10 +46,13 @@ void progress_show(struct progress *progress, uint64_t done) {
     fprintf(stderr, "\r[%s] %" PRIu64 "/%" PRIu64 " %s%s\033[K", bar, done, progress->total,
             progress->unit, left);
     progress->drawn = now;
-    progress->visible = true;
+    bar_is_visible = true;
 }
 
 void progress_clear(struct progress *progress) {
-    if (progress->visible) fputs("\r\033[K", stderr);
-    progress->visible = false;
+    if (progress->terminal) progress_make_room();
+}
+
+void progress_make_room(void) {
+    if (atomic_exchange(&bar_is_visible, false)) fputs("\r\033[K", stderr);
 }

@@ -7,13 +7,15 @@ struct progress {
     const char *unit;
     uint64_t total;
     double started, drawn;
-    bool terminal, visible;
+    bool terminal;
 };
 
 struct progress progress_start(const char *unit, uint64_t total);
 void progress_show(struct progress *progress, uint64_t done);
-/* Wipes the bar: at the end, and before any other message. */
+/* Wipes the bar, at the end. */
 void progress_clear(struct progress *progress);
+/* Wipes whatever bar is showing, before another message; warnings do so themselves. */
+void progress_make_room(void);
 
 double seconds_now(void);
 

@@ -2,8 +2,9 @@
 # What tools/demo, tools/test and .ci/run share: the package lists, their installation and the build.
 
 build_packages=(gcc libc6-dev make cmake pkg-config zlib1g-dev liblzma-dev libgsl-dev libinih-dev
-    libjansson-dev libcsv-dev libzstd-dev libbz2-dev libarchive-dev libelf-dev libdw-dev
-    libzydis-dev)
+    libjansson-dev libcsv-dev libzstd-dev libbz2-dev libarchive-dev libelf-dev libdw-dev)
+# Without Zydis 4 x86 code is not decoded. Some distributions have only version 3, or none.
+optional_packages=(libzydis-dev)
 # Without these the bundled programs are not built.
 program_packages=(gcc-riscv64-linux-gnu libc6-dev-riscv64-cross)
 
@@ -41,15 +42,28 @@ install_packages() {
     return 1
 } >&2
 
+# Prints those of the packages that are installed, or that apt-get knows of.
+available_packages() {
+    local package
+    for package; do
+        [ -n "$(missing_packages "$package")" ] &&
+            ! LC_ALL=C apt-cache policy "$package" | grep -q 'Candidate: [^(]' || echo "$package"
+    done
+}
+
 # set_up PACKAGE...: installs what the build needs and the extras named. Only the first is a must.
 set_up() {
     local wanted=("${build_packages[@]}" "${program_packages[@]}" "$@")
     if [ "${VARISIM_INSTALL:-}" = no ] || ! command -v apt-get >/dev/null; then
-        echo "Installing nothing. Debian's names for what is needed: ${wanted[*]}"
-    elif ! install_packages "${wanted[@]}"; then
+        echo "Installing nothing. Debian's names for what is needed: ${wanted[*]} ${optional_packages[*]}"
+        return
+    fi
+    if ! install_packages "${wanted[@]}"; then
         [ -z "$(missing_packages "${build_packages[@]}")" ] || exit 2
         echo "Going on without them."
     fi
+    mapfile -t wanted < <(available_packages "${optional_packages[@]}")
+    install_packages "${wanted[@]}" || echo "Going on without them."
 } >&2
 
 # build FOLDER TARGET [CMAKE OPTION...]: shows the output only of a step that fails.

@@ -3,10 +3,10 @@
 #include "base/allocate.h"
 #include "base/paths.h"
 #include "base/text.h"
+#include "base/warning.h"
 #include "experiments/machines/data.h"
 #include "experiments/machines/device_keys.h"
 #include "experiments/machines/machines.h"
-#include "tools/cli/result.h"
 
 #include <string.h>
 #include <strings.h>
@@ -84,7 +84,7 @@ static bool read_file(struct device_reading *reading, const char *path,
 }
 
 /* A study may load one device for each of many configurations. */
-static void warn_once(char *warnings) {
+static void warn_of_lines(char *warnings) {
     static struct buffer given;
     if (given.data && strstr(given.data, warnings)) return;
     buffer_put(&given, warnings, strlen(warnings));
@@ -118,7 +118,7 @@ bool device_load(const char *name, struct dram_config *config, struct error *err
     char *path = find_device(device, error);
     bool loaded = path && read_file(&reading, path, read_device, error) &&
                   (!system || read_file(&reading, system, dramsim2_read_system, error));
-    if (warnings.size) warn_once(warnings.data);
+    if (warnings.size) warn_of_lines(warnings.data);
     if (loaded) {
         *config = reading.config.dram;
         strncpy(config->device, name, sizeof config->device - 1);

@@ -9,16 +9,6 @@
 
 enum { RESULT_FORMAT = 1 };
 
-void warn_user(const char *format, ...) {
-    va_list arguments;
-    va_start(arguments, format);
-    char *text = format_text_list(format, arguments), *safe = quote_for_terminal(text);
-    va_end(arguments);
-    fprintf(stderr, "varisim: warning: %s\n", safe);
-    free(safe);
-    free(text);
-}
-
 bool result_open(struct invocation *invocation, struct error *error) {
     const struct output_options *options = &invocation->output;
     if (options->csv && !output_open(&invocation->csv, options->csv, error)) return false;

@@ -3,6 +3,7 @@
 #include "base/csv_writer.h"
 #include "base/json.h"
 #include "base/version.h"
+#include "base/warning.h"
 #include "tools/cli/command.h"
 
 struct result_form {
@@ -20,6 +21,3 @@ bool result_emit(struct invocation *invocation, json_t *document, struct result_
 /* Around a command: they open the result files, and drop those that were not written. */
 bool result_open(struct invocation *invocation, struct error *error);
 void result_close(struct invocation *invocation);
-
-/* One line on standard error, starting with "varisim: warning: ". */
-__attribute__((format(printf, 1, 2))) void warn_user(const char *format, ...);
