@@ -52,7 +52,7 @@ static void pass_untimed(struct machine *machine, struct core *core) {
     core->next_uop = core->uop_count;
     publish_stores(machine, core);
     core_skip_to(core, core_cycle(core) + instructions);
-    uncounted->instructions += instructions;
+    note_retired(machine, core, instructions);
     count_instructions(machine, core->index, core_cycle(core));
     count_transactions(machine, core->index, core_cycle(core));
 }
@@ -67,6 +67,7 @@ static bool change_thread(struct machine *machine, struct core *core) {
             stop_machine(machine, STOP_FINISHED, machine->latest_call);
         return false;
     }
+    note_retired(machine, core, core_take_retired(core, cycle));
     core_stall_until(core, start, COUNT_STALL_OS, 0);
     core_enter_process(core, scheduler_thread_on(scheduler, core->index)->process);
     return true;

@@ -80,6 +80,10 @@ void machine_open_window(struct machine *machine, struct counters *counters) {
     machine_counters(machine, counters);
 }
 
+uint64_t machine_process_instructions(const struct machine *machine, size_t process) {
+    return machine->scheduler.processes[process].retired;
+}
+
 size_t machine_threads(const struct machine *machine) {
     return machine->scheduler.thread_count;
 }

@@ -21,6 +21,9 @@ struct span {
     enum machine_mode mode;
     uint64_t instructions, transactions; /* over all threads */
     uint64_t cycles;
+    /* NULL, or for each process a value of machine_process_instructions, or NEVER. The span ends
+     * in the cycle in which some process reaches its own. */
+    const uint64_t *process_totals;
     /* A timed core is a window ahead of what it has retired. With this the sources are left exactly
      * at the limit, as a recording or a checkpoint needs: they are asked for no more instructions,
      * and their marks count at once. */
@@ -57,6 +60,9 @@ enum machine_stop machine_advance(struct machine *machine, struct span span, str
 void machine_counters(const struct machine *machine, struct counters *counters);
 /* The same, and restarts the maxima. */
 void machine_open_window(struct machine *machine, struct counters *counters);
+
+/* What the threads of one process have retired since the machine was made, in every mode. */
+uint64_t machine_process_instructions(const struct machine *machine, size_t process);
 
 /* How many have existed so far, in all processes. */
 size_t machine_threads(const struct machine *machine);

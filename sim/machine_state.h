@@ -9,6 +9,7 @@ struct progress {
     uint64_t instructions_left, transactions_left, end_cycle;
     uint64_t feed_left;  /* how many more instructions the sources may be asked for */
     uint64_t next_count; /* the instruction limit cannot be reached before this cycle */
+    const uint64_t *process_totals;
     bool exact_feed, stopped;
     enum machine_stop stop;
     struct error *error;
@@ -51,7 +52,11 @@ void call_source(struct machine *machine, struct core *core, struct thread *thre
 /* Carries out the step that the thread held until its core had drained. */
 void take_held_step(struct machine *machine, struct core *core, struct thread *thread);
 
-/* span.c: counts what it can of a core's uncounted work. At a limit, the machine stops at `cycle`.
+/* span.c: adds instructions that a core has retired to its uncounted work, and to its process. */
+void note_retired(struct machine *machine, const struct core *core, uint64_t instructions);
+/* How many more the process may retire in this span, or NEVER. */
+uint64_t process_instructions_left(const struct machine *machine, size_t process);
+/* Counts what it can of a core's uncounted work. At a limit, the machine stops at `cycle`.
  */
 void count_instructions(struct machine *machine, uint32_t core, uint64_t cycle);
 void count_transactions(struct machine *machine, uint32_t core, uint64_t cycle);

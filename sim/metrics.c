@@ -135,7 +135,7 @@ static const struct row rows[] = {
     TOTAL("l1i.prefetches", COUNT_L1I_PREFETCHES, "lines", false, "Lines fetched by an L1I prefetcher"),
     TOTAL("l1d.misses", COUNT_L1D_MISSES, "lines", true, "Lines fetched into an L1D on demand; merges and upgrades are counted apart"),
     MPKI("l1d.mpki", COUNT_L1D_MISSES, "l1d.misses"),
-    TOTAL("l1d.merges", COUNT_L1D_MERGES, "accesses", false, "Accesses that waited for a line already asked for"),
+    TOTAL("l1d.merges", COUNT_L1D_MERGES, "accesses", false, "Accesses that waited for a line that another had asked for, whether or not they first waited for an MSHR"),
     TOTAL("l1d.upgrades", COUNT_L1D_UPGRADES, "lines", false, "Writes to a line held shared"),
     TOTAL("l1d.writebacks", COUNT_L1D_WRITEBACKS, "lines", false, "Modified lines evicted to the L2"),
     TOTAL("l1d.prefetches", COUNT_L1D_PREFETCHES, "lines", false, "Lines fetched by an L1D prefetcher"),
@@ -165,14 +165,14 @@ static const struct row rows[] = {
     {{"dram.power", "mW", "Mean power of the DRAM devices", LOWER, false, false}, dram_power, 0},
 
     STACK("base", stack_part, COUNT_INSTRUCTIONS, "the least that the width allows"),
-    STACK("core", stack_rest, 0, "dependences, functional units, L1D hits and data TLB misses"),
+    STACK("core", stack_rest, 0, "dependences, functional units, fetch bandwidth, L1D hits and data TLB misses"),
     STACK("fetch", stack_part, COUNT_STALL_FETCH, "L1I and instruction TLB misses"),
-    STACK("branch", stack_part, COUNT_STALL_BRANCH, "from dispatching a mispredicted branch to dispatching its successor"),
+    STACK("branch", stack_part, COUNT_STALL_BRANCH, "from dispatching a mispredicted branch to dispatching its successor, its wait for operands included"),
     STACK("l2", stack_part, COUNT_STALL_L2, "dispatch held up by data from the L2"),
     STACK("coherence", stack_part, COUNT_STALL_COHERENCE, "dispatch held up by data or permission from other cores"),
     STACK("memory", stack_part, COUNT_STALL_MEMORY, "dispatch held up by data from memory"),
-    STACK("sync", stack_part, COUNT_STALL_SYNC, "emptying the pipeline for fences, atomics and system calls"),
-    STACK("os", stack_part, COUNT_STALL_OS, "context switches"),
+    STACK("sync", stack_part, COUNT_STALL_SYNC, "emptying the pipeline for fences, atomics, system calls and switches, apart from misses"),
+    STACK("os", stack_part, COUNT_STALL_OS, "context switches, the work that they squash, yields, os.system_call and perturb.start_skew"),
     STACK("idle", stack_idle, 0, "cores without a thread; the other parts add up to the CPI of a busy core"),
 };
 // clang-format on

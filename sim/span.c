@@ -8,14 +8,34 @@ static uint32_t core_count(const struct machine *machine) {
     return (uint32_t)machine->context.config.cores;
 }
 
+void note_retired(struct machine *machine, const struct core *core, uint64_t instructions) {
+    machine->uncounted[core->index].instructions += instructions;
+    machine->scheduler.processes[core_process(core)].retired += instructions;
+}
+
+uint64_t process_instructions_left(const struct machine *machine, size_t process) {
+    const uint64_t *totals = machine->progress.process_totals;
+    if (!totals || totals[process] == NEVER) return NEVER;
+    return totals[process] -
+           earlier(totals[process], machine->scheduler.processes[process].retired);
+}
+
+/* Until the nearest limit, of the machine or of one process. */
+static uint64_t instructions_left(const struct machine *machine) {
+    uint64_t left = machine->progress.instructions_left;
+    for (size_t i = 0; machine->progress.process_totals && i < machine->scheduler.process_count;
+         i++)
+        left = earlier(left, process_instructions_left(machine, i));
+    return left;
+}
+
 void count_instructions(struct machine *machine, uint32_t core, uint64_t cycle) {
     struct progress *progress = &machine->progress;
     uint64_t taken = earlier(machine->uncounted[core].instructions, progress->instructions_left);
     machine->uncounted[core].instructions -= taken;
     machine->context.counters.core[core][COUNT_INSTRUCTIONS] += taken;
     progress->instructions_left -= taken;
-    if (!progress->instructions_left && !progress->stopped)
-        stop_machine(machine, STOP_LIMIT, cycle);
+    if (!instructions_left(machine) && !progress->stopped) stop_machine(machine, STOP_LIMIT, cycle);
 }
 
 void count_transactions(struct machine *machine, uint32_t core, uint64_t cycle) {
@@ -31,7 +51,8 @@ void count_transactions(struct machine *machine, uint32_t core, uint64_t cycle) 
 
 static void count_retired(struct machine *machine, uint64_t cycle) {
     for (uint32_t core = 0; core < core_count(machine); core++) {
-        machine->uncounted[core].instructions += core_take_retired(&machine->cores[core], cycle);
+        note_retired(machine, &machine->cores[core],
+                     core_take_retired(&machine->cores[core], cycle));
         count_instructions(machine, core, cycle);
         count_transactions(machine, core, cycle);
     }
@@ -41,13 +62,13 @@ static void count_retired(struct machine *machine, uint64_t cycle) {
  * reached: if every core retired at its full width, from when the next one can. */
 static uint64_t next_count(const struct machine *machine) {
     const struct event_queue *events = &machine->context.events;
-    if (machine->progress.instructions_left >= PENDING) return NEVER;
+    uint64_t left = instructions_left(machine);
+    if (left >= PENDING) return NEVER;
     uint64_t first = earlier(events->next, NEVER - 1) + 1;
     if (machine->stopped_core != NO_CORE) first = 0;
     for (uint32_t core = 0; core < core_count(machine); core++)
         first = earlier(first, core_next_retirement(&machine->cores[core], events->now));
-    uint64_t cycles =
-        machine->progress.instructions_left / (core_count(machine) * machine->cores->width);
+    uint64_t cycles = left / (core_count(machine) * machine->cores->width);
     return later(later(first, events->now + 1), events->now + cycles - (cycles > 0));
 }
 
@@ -189,6 +210,7 @@ static void begin_span(struct machine *machine, struct span span, struct error *
     *progress = (struct progress){.instructions_left = or_never(span.instructions),
                                   .transactions_left = or_never(span.transactions),
                                   .feed_left = feed_limit(machine, span),
+                                  .process_totals = span.process_totals,
                                   .exact_feed = span.exact_feed,
                                   .error = error};
     if (machine->seed_is_new && !has_finished(machine)) draw_from_seed(machine);

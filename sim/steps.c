@@ -50,7 +50,7 @@ static void take_batch(struct machine *machine, struct core *core, struct thread
     core_warm(core);
     core_warm_l2(core, call->accesses, call->access_count);
     core_skip_to(core, call->cycle + call->instructions);
-    machine->uncounted[core->index].instructions += call->instructions;
+    note_retired(machine, core, call->instructions);
     count_instructions(machine, core->index, core_cycle(core));
 }
 
@@ -107,6 +107,7 @@ static void limit_untimed_call(const struct machine *machine, struct source_call
         machine->mode == MODE_WARM_L2 && !config->l1d.prefetcher && !config->l2.prefetcher;
     uint64_t end =
         earlier(untimed_horizon(machine), machine->scheduler.queues[call->core].slice_end);
+    call->limit = earlier(call->limit, process_instructions_left(machine, call->process));
     call->limit = earlier(earlier(call->limit, machine->progress.instructions_left),
                           earlier(later(end, call->cycle) - call->cycle + 1, UNTIMED_BATCH));
 }

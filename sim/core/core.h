@@ -58,6 +58,11 @@ void core_unshare(struct core *core, struct hierarchy *hierarchy, struct pages *
 void core_free(struct core *core);
 
 void core_enter_process(struct core *core, uint32_t process);
+
+static inline uint32_t core_process(const struct core *core) {
+    return (uint32_t)(core->space >> SPACE_SHIFT);
+}
+
 /* Dispatches the batch; with `drain`, also waits until every micro-op has committed and every store
  * has drained. On success the machine's clock shows the core's next free slot. */
 bool core_run(struct core *core, bool drain);

@@ -46,6 +46,7 @@ struct process {
     uint32_t *threads; /* by number */
     size_t thread_count, thread_room;
     uint32_t runnable; /* threads that are neither blocked nor ended */
+    uint64_t retired;  /* instructions */
 };
 
 /* The scheduler's view of one core. */

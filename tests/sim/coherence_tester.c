@@ -17,6 +17,7 @@ struct tester {
     struct hierarchy hierarchy;
     struct random random;
     struct map memory;
+    struct coherence_result *result;
     struct agent agents[2 * MOST_CORES * AGENTS_PER_L1];
     uint32_t latest[MOST_LINES], writes;
     uint64_t lines, nodes, pause, to_start, to_finish, last_progress;
@@ -56,6 +57,13 @@ static uint32_t *readable_value(struct l1 *l1, uint64_t line, bool *writable) {
     return NULL;
 }
 
+static enum l1_state state_in(const struct l1 *l1, uint64_t line) {
+    for (const struct mshr *mshr = l1->mshrs; mshr < l1->mshrs + l1->extent; mshr++)
+        if (mshr->line == line && mshr->state != L1_I) return mshr->state;
+    uint32_t slot = tags_search(&l1->tags, line);
+    return slot == NO_SLOT ? L1_I : tags_state(&l1->tags, slot);
+}
+
 static void check_line(struct tester *tester, uint64_t line) {
     unsigned readers = 0, writers = 0;
     for (size_t node = 0; node < tester->nodes; node++) {
@@ -82,10 +90,13 @@ static void attempt(struct tester *tester, struct agent *agent) {
     struct access *access = &agent->access;
     access->cycle = tester->context.events.now;
     bool quick = random_below(&tester->random, 2) && l1_hits(l1, access->line, access->write);
+    enum l1_state before = state_in(l1, access->line);
     agent->waits_for = quick ? ACCESS_HIT : l1_access(&tester->hierarchy, l1, access);
     if (l1->prefetch.state && !access->repeated) l1_prefetch(&tester->hierarchy, l1, access);
     access->repeated = true;
     if (agent->waits_for != ACCESS_HIT) return;
+    /* Observers are not told of a hit that changes no state. */
+    tester->result->l1_rules[before][access->write ? L1_ON_Store : L1_ON_Load]++;
     bool writable = false;
     uint32_t *value = readable_value(l1, access->line, &writable);
     if (!value || (access->write && !writable))
@@ -156,6 +167,7 @@ void test_coherence(const struct protocol *protocol, uint64_t seed, uint64_t ope
                     struct coherence_result *result) {
     struct tester *tester = allocate(1, sizeof *tester);
     struct context *context = &tester->context;
+    tester->result = result;
     tester->random = random_seeded(seed, 0);
     struct config config = random_machine(&tester->random);
     context_init(context, &config, seed);
