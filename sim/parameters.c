@@ -64,6 +64,7 @@ static const struct parameter parameters[] = {
     COUNT(units.multiply, "1", 1, 64, "units", "Integer multiply and divide units"),
     COUNT(units.fp_add, "2", 1, 64, "units", "Floating-point ALUs"),
     COUNT(units.fp_multiply, "2", 1, 64, "units", "Floating-point multiply, divide and square-root units"),
+    COUNT(units.vector, "2", 1, 64, "units", "Integer vector units"),
     OPERATION(alu, "1", "1", "integer ALU operation"),
     OPERATION(multiply, "3", "1", "integer multiply"),
     OPERATION(divide, "20", "20", "integer divide"),
@@ -71,6 +72,9 @@ static const struct parameter parameters[] = {
     OPERATION(fp_multiply, "4", "1", "floating-point multiply or multiply-add"),
     OPERATION(fp_divide, "12", "12", "floating-point divide"),
     OPERATION(fp_sqrt, "24", "24", "square root"),
+    OPERATION(vector_alu, "1", "1", "integer vector add, compare or logical operation"),
+    OPERATION(vector_multiply, "4", "1", "integer vector multiply or cryptographic round"),
+    OPERATION(vector_shuffle, "1", "1", "vector shuffle"),
 
     CHOICE(branch.predictor, "gshare", predictor_name, "Direction predictor; perfect also knows every target"),
     COUNT(branch.penalty, "10", 0, 1000, "cycles", "From resolving a mispredicted branch to dispatching its successor, beside l1i.latency"),

@@ -52,6 +52,19 @@ void model_forget(struct native_model *model);
 
 uint32_t frame_checksum(uint32_t before, const struct frame_header *header, const uint8_t *packed);
 
+/* In a file the vector kinds have the last numbers, so that the others keep theirs. */
+enum { VECTOR_KINDS = UOP_LOAD - UOP_VECTOR_ALU, STORED_VECTOR_ALU = UOP_KINDS - VECTOR_KINDS };
+
+static inline unsigned stored_kind(unsigned kind) {
+    if (kind >= UOP_LOAD) return kind - VECTOR_KINDS;
+    return kind < UOP_VECTOR_ALU ? kind : kind - UOP_VECTOR_ALU + STORED_VECTOR_ALU;
+}
+
+static inline uint8_t kind_of_stored(uint64_t stored) {
+    if (stored >= STORED_VECTOR_ALU) return (uint8_t)(stored - STORED_VECTOR_ALU + UOP_VECTOR_ALU);
+    return (uint8_t)(stored < UOP_VECTOR_ALU ? stored : stored + VECTOR_KINDS);
+}
+
 /* Small differences of either sign become small numbers. */
 static inline uint64_t fold_sign(uint64_t difference) {
     return difference << 1 ^ -(difference >> 63);

@@ -90,7 +90,7 @@ static bool decode_uop(struct reader *reader, uint64_t code) {
 
 static bool decode_template(struct reader *reader) {
     struct cursor *tokens = &reader->tokens;
-    struct uop uop = {.kind = (uint8_t)cursor_number(tokens, UOP_KINDS - 1)};
+    struct uop uop = {.kind = kind_of_stored(cursor_number(tokens, UOP_KINDS - 1))};
     uop.flags = (uint8_t)cursor_number(tokens, UOP_TAKEN | UOP_FUSED);
     const uint8_t *registers = cursor_take(tokens, sizeof uop.reads + sizeof uop.writes);
     uop.pc = reader->last_pc += unfold_sign(cursor_number(tokens, UINT64_MAX));

@@ -97,7 +97,7 @@ static void put_thread(void *opaque, uint32_t thread) {
 
 static void put_template(struct writer *writer, const struct uop *uop) {
     put_token(writer, TOKEN_TEMPLATE);
-    buffer_put_number(&writer->tokens, uop->kind);
+    buffer_put_number(&writer->tokens, stored_kind(uop->kind));
     buffer_put_number(&writer->tokens, uop->flags);
     buffer_put(&writer->tokens, uop->reads, sizeof uop->reads);
     buffer_put(&writer->tokens, uop->writes, sizeof uop->writes);

@@ -9,9 +9,10 @@
 #include <strings.h>
 
 const char *const uop_words[UOP_KINDS] = {
-    "compute", "multiply",      "divide", "fp-add",        "fp-multiply", "fp-divide",
-    "fp-sqrt", "load",          "store",  "atomic",        "fence",       "branch",
-    "jump",    "indirect-jump", "call",   "indirect-call", "return"};
+    "compute",   "multiply",      "divide", "fp-add",          "fp-multiply",
+    "fp-divide", "fp-sqrt",       "vector", "vector-multiply", "vector-shuffle",
+    "load",      "store",         "atomic", "fence",           "branch",
+    "jump",      "indirect-jump", "call",   "indirect-call",   "return"};
 
 const char *const event_words[EVENT_KINDS] = {
     "lock",  "read-lock", "unlock", "barrier",     "signal",       "wait",

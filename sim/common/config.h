@@ -30,9 +30,10 @@ struct config {
             fence_penalty;
     } core;
     struct {
-        uint64_t alu, multiply, fp_add, fp_multiply;
+        uint64_t alu, multiply, fp_add, fp_multiply, vector;
     } units;
-    struct operation_config alu, multiply, divide, fp_add, fp_multiply, fp_divide, fp_sqrt;
+    struct operation_config alu, multiply, divide, fp_add, fp_multiply, fp_divide, fp_sqrt,
+        vector_alu, vector_multiply, vector_shuffle;
     struct {
         uint64_t predictor, penalty, btb_penalty, entries, history, btb_entries, btb_ways,
             return_stack, indirect_entries, speculative_update;

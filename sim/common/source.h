@@ -14,6 +14,9 @@ enum uop_kind {
     UOP_FP_MULTIPLY,
     UOP_FP_DIVIDE,
     UOP_FP_SQRT,
+    UOP_VECTOR_ALU, /* of integers; floating-point vectors are of the kinds above */
+    UOP_VECTOR_MULTIPLY,
+    UOP_VECTOR_SHUFFLE,
     UOP_LOAD,
     UOP_STORE,
     /* Waits for all older work, then takes its line for writing; younger work waits for it. When
@@ -36,6 +39,16 @@ enum uop_flag {
     /* The machine's own. */
     UOP_MARK = 8,    /* on a fused fence: no instruction, but the end of a transaction */
     UOP_REDONE = 16, /* a preemption squashed it after the branch predictor had seen it */
+    UOP_IDIOM = 224, /* these bits hold a uop_idiom */
+};
+
+/* What rename may make cheaper, each by a parameter of its own. */
+enum uop_idiom {
+    IDIOM_MOVE = 1 << 5,           /* a copy of a register */
+    IDIOM_ZERO = 2 << 5,           /* its result depends on nothing, or it has none */
+    IDIOM_STACK = 3 << 5,          /* a fused constant step of the stack pointer */
+    IDIOM_COMPARE_BRANCH = 4 << 5, /* a conditional branch on the compare just before it */
+    IDIOM_LOAD_USE = 5 << 5,       /* a fused operation on what its instruction loaded */
 };
 
 struct uop {

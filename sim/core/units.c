@@ -4,13 +4,21 @@
 
 #include <string.h>
 
-enum pool { POOL_ALU, POOL_MEMORY, POOL_MULTIPLY, POOL_FP_ADD, POOL_FP_MULTIPLY, POOLS };
+enum pool {
+    POOL_ALU,
+    POOL_MEMORY,
+    POOL_MULTIPLY,
+    POOL_FP_ADD,
+    POOL_FP_MULTIPLY,
+    POOL_VECTOR,
+    POOLS
+};
 enum { LEAST_CYCLES = 512 };
 
 void units_init(struct units *units, const struct config *config) {
-    const uint64_t pool_sizes[POOLS] = {config->units.alu, config->core.memory_ports,
-                                        config->units.multiply, config->units.fp_add,
-                                        config->units.fp_multiply};
+    const uint64_t pool_sizes[POOLS] = {config->units.alu,         config->core.memory_ports,
+                                        config->units.multiply,    config->units.fp_add,
+                                        config->units.fp_multiply, config->units.vector};
     const struct {
         enum pool pool;
         struct operation_config timing;
@@ -22,6 +30,9 @@ void units_init(struct units *units, const struct config *config) {
         [UOP_FP_MULTIPLY] = {POOL_FP_MULTIPLY, config->fp_multiply},
         [UOP_FP_DIVIDE] = {POOL_FP_MULTIPLY, config->fp_divide},
         [UOP_FP_SQRT] = {POOL_FP_MULTIPLY, config->fp_sqrt},
+        [UOP_VECTOR_ALU] = {POOL_VECTOR, config->vector_alu},
+        [UOP_VECTOR_MULTIPLY] = {POOL_VECTOR, config->vector_multiply},
+        [UOP_VECTOR_SHUFFLE] = {POOL_VECTOR, config->vector_shuffle},
         [UOP_LOAD] = {POOL_MEMORY, {config->l1d.latency, 1}},
         [UOP_STORE] = {POOL_MEMORY, {1, 1}},
         [UOP_ATOMIC] = {POOL_MEMORY, {config->l1d.latency, 1}},
