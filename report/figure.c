@@ -45,6 +45,31 @@ struct figure_text format_interval(struct interval interval) {
                    format_figure(interval.high, width).text);
 }
 
+static struct figure_text format_to_width(double value, double width) {
+    double last_digit = floor(log10(width)) - 1, magnitude = floor(log10(fabs(value)));
+    if (!isfinite(value) || last_digit < -9 || magnitude > 15) return format_figure(value, width);
+    int decimals = (int)fmax(0, -last_digit);
+    bool vanishes = fabs(value) < 0.5 * pow(10, -decimals); /* it would be shown as "-0.00" */
+    return text_if(true, "%.*f", decimals, vanishes ? 0 : value);
+}
+
+static bool has_width(struct mark estimate) {
+    return estimate.low < estimate.high && isfinite(estimate.high - estimate.low);
+}
+
+struct figure_text format_estimate_value(struct mark estimate) {
+    if (!has_width(estimate)) return format_figure(estimate.value, 0);
+    return format_to_width(estimate.value, estimate.high - estimate.low);
+}
+
+struct figure_text format_estimate(struct mark estimate) {
+    if (!has_width(estimate)) return format_estimate_value(estimate);
+    double width = estimate.high - estimate.low;
+    return text_if(true, "%s [%s, %s]", format_estimate_value(estimate).text,
+                   format_to_width(estimate.low, width).text,
+                   format_to_width(estimate.high, width).text);
+}
+
 json_t *interval_to_json(double value, struct interval interval, struct interval_label label) {
     if (!interval_is_bounded(interval)) interval = NO_INTERVAL;
     return json_pack("{so so so so so sf sI}", "value", json_figure(value), "low",
@@ -55,6 +80,11 @@ json_t *interval_to_json(double value, struct interval interval, struct interval
 
 struct interval interval_from_json(const json_t *object) {
     return (struct interval){json_get_figure(object, "low"), json_get_figure(object, "high")};
+}
+
+struct mark mark_from_json(const json_t *object) {
+    struct interval ends = interval_from_json(object);
+    return (struct mark){json_get_figure(object, "value"), ends.low, ends.high};
 }
 
 json_t *json_sentence(const char *format, ...) {

@@ -15,6 +15,18 @@ struct figure_text format_level(double confidence); /* "95%", "99.97%"; never ro
 struct figure_text format_p(double p);
 struct figure_text format_interval(struct interval interval); /* "[1.021, 1.074]" */
 
+/* An estimate with its interval. Each part is NAN where there is none. */
+struct mark {
+    double value, low, high;
+};
+
+#define NO_MARK ((struct mark){NAN, NAN, NAN})
+
+/* "1.048 [1.021, 1.074]": all three end at the second digit of the interval's width, so none has
+ * more digits than the interval supports. Without a width, the value alone. */
+struct figure_text format_estimate(struct mark estimate);
+struct figure_text format_estimate_value(struct mark estimate); /* its "1.048" */
+
 struct interval_label {
     const char *of, *method;
     double confidence;
@@ -25,6 +37,7 @@ struct interval_label {
  * bounded. */
 json_t *interval_to_json(double value, struct interval interval, struct interval_label label);
 struct interval interval_from_json(const json_t *object);
+struct mark mark_from_json(const json_t *object);
 
 __attribute__((format(printf, 1, 2))) json_t *json_sentence(const char *format, ...);
 void json_set_figure(json_t *object, const char *key, double value);

@@ -1,11 +1,13 @@
 // The page reads without this script, which only works its buttons.
 "use strict";
 
-// A figure's table. A row that is one cell short repeats the first cell of the row above.
+// A figure's table. A cell that is [], or missing at the end of a row, repeats the one above.
 function numbersOf(figure) {
   const rows = JSON.parse(figure.querySelector("script").textContent);
   rows.forEach((row, i) => {
-    if (row.length < rows[0].length) row.unshift(rows[i - 1][0]);
+    rows[0].forEach((_, k) => {
+      if (k >= row.length || Array.isArray(row[k])) row[k] = rows[i - 1][k];
+    });
   });
   return rows;
 }

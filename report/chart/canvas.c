@@ -128,8 +128,12 @@ void canvas_dot(struct canvas *canvas, double x, double y, double radius, const 
     close_shape(canvas, "circle", tip);
 }
 
-void canvas_finish(struct canvas *canvas, const char *title, struct buffer *out) {
+void canvas_write(const struct canvas *canvas, const char *title, const char *footer,
+                  struct buffer *out) {
+    struct canvas below = {.width = canvas->width};
     double height = ceil(canvas->height) + 6;
+    height += canvas_wrapped(&below, below.width - 8, height - 2, below.width - 16,
+                             TEXT_END | TEXT_MUTED, footer);
     buffer_print(out,
                  "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"%g\" height=\"%g\" "
                  "viewBox=\"0 0 %g %g\" font-family=\"Helvetica, Arial, sans-serif\" "
@@ -139,6 +143,7 @@ void canvas_finish(struct canvas *canvas, const char *title, struct buffer *out)
     put_escaped(out, title);
     buffer_print(out, "\"><rect class=\"paper\" width=\"100%%\" height=\"100%%\" fill=\"#fff\"/>");
     if (canvas->svg.size) buffer_put(out, canvas->svg.data, canvas->svg.size);
+    if (below.svg.size) buffer_put(out, below.svg.data, below.svg.size);
     buffer_print(out, "</svg>\n");
-    buffer_free(&canvas->svg);
+    buffer_free(&below.svg);
 }

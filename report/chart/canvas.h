@@ -46,8 +46,9 @@ void canvas_box(struct canvas *canvas, struct box box, const char *paint, const 
 void canvas_dot(struct canvas *canvas, double x, double y, double radius, const char *paint,
                 const char *tip);
 
-/* Appends the whole <svg> element to `out`, and frees the canvas. */
-void canvas_finish(struct canvas *canvas, const char *title, struct buffer *out);
+/* Appends the whole <svg> element to `out`. `footer` stands under the drawing, unless it is "". */
+void canvas_write(const struct canvas *canvas, const char *title, const char *footer,
+                  struct buffer *out);
 
 /* Text as it may stand in an element or an attribute of SVG or HTML. */
 void put_escaped(struct buffer *out, const char *text);

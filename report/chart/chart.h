@@ -1,11 +1,11 @@
 /* The kinds of figure. Each draws a description at any width, and lists its numbers. */
 #pragma once
 #include "report/chart/canvas.h"
-#include "report/grid.h"
+#include "report/table.h"
 
 struct chart_kind {
     void (*draw)(struct canvas *canvas, const void *chart);
-    json_t *(*tabulate)(const void *chart); /* a grid */
+    void (*tabulate)(struct table *table, const void *chart);
 };
 
 /* A dashed line across a chart. There is none without a label. */
@@ -19,10 +19,6 @@ struct rule {
 /* Further rows are left to the table. */
 enum { ROW_LIMIT = 60 };
 
-struct mark {
-    double value, low, high; /* each NAN where there is none */
-};
-
 struct stint {
     double from, to;
     size_t owner;
@@ -31,10 +27,11 @@ struct stint {
 struct row {
     const char *label, *note; /* the note stands at the right, and may be NULL */
     size_t colour;
-    const double *values; /* dots and histograms: the runs; bars and matrices: one a part */
-    size_t count;         /* of values or stints */
-    const json_t *seeds;  /* dots: one a value, or NULL */
-    struct mark marks[2]; /* dots and forests: the intervals that the chart names */
+    const double *values;      /* dots and histograms: the runs; bars and matrices: one a part */
+    size_t count;              /* of values or stints */
+    const json_t *seeds;       /* what run_seeds replaces */
+    const uint64_t *run_seeds; /* dots: one a value, or NULL */
+    struct mark marks[2];      /* dots and forests: the intervals that the chart names */
     const struct stint *stints;
 };
 
@@ -45,6 +42,7 @@ struct row_chart {
     const char *mark_names[2]; /* NULL where the rows have no such mark */
     const char **parts;        /* of bars; the columns of a matrix; the owners of stints */
     size_t part_count;
+    const size_t *part_colours; /* of bars, to keep a part's colour across charts; may be NULL */
     struct rule rule;
     bool stints_named; /* by their part, not by its number */
     bool low_is_deep;  /* a matrix shades its low values, not its high ones */

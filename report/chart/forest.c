@@ -28,18 +28,16 @@ static void draw(struct canvas *canvas, const void *description) {
     frame_end(&frame);
 }
 
-static json_t *tabulate(const void *description) {
+static void tabulate(struct table *table, const void *description) {
     const struct row_chart *chart = description;
     bool two = chart->mark_names[1] != NULL;
-    json_t *grid = json_array();
-    grid_add(grid, two ? "ttttttt" : "tttt", chart->row_title, chart->axis_title, "low", "high",
-             chart->mark_names[1], "its low", "its high");
+    table_row(table, two ? "ttttttt" : "tttt", chart->row_title, chart->axis_title, "low", "high",
+              chart->mark_names[1], "its low", "its high");
     for (const struct row *row = chart->rows; row < chart->rows + chart->count; row++) {
         const struct mark *marks = row->marks;
-        grid_add(grid, two ? "tnnnnnn" : "tnnn", row->label, marks[0].value, marks[0].low,
-                 marks[0].high, marks[1].value, marks[1].low, marks[1].high);
+        table_row(table, two ? "tnnnnnn" : "tnnn", row->label, marks[0].value, marks[0].low,
+                  marks[0].high, marks[1].value, marks[1].low, marks[1].high);
     }
-    return grid;
 }
 
 const struct chart_kind forest_chart = {draw, tabulate};

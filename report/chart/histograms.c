@@ -77,19 +77,17 @@ static void draw(struct canvas *canvas, const void *description) {
     free(chart.rows);
 }
 
-static json_t *tabulate(const void *description) {
+static void tabulate(struct table *table, const void *description) {
     const struct row_chart *chart = description;
     struct bins bins = choose_bins(chart);
-    json_t *grid = json_array();
-    grid_add(grid, "tttt", chart->row_title, "from", "to", "runs");
+    table_row(table, "tttt", chart->row_title, "from", "to", "runs");
     for (const struct row *row = chart->rows; row < chart->rows + rows_drawn(chart); row++) {
         double counts[BIN_LIMIT] = {0};
         count_runs(bins, row, counts);
         for (size_t i = 0; i < bins.count; i++)
             if (counts[i] > 0)
-                grid_add(grid, "tnnn", row->label, edge(bins, i), edge(bins, i + 1), counts[i]);
+                table_row(table, "tnnn", row->label, edge(bins, i), edge(bins, i + 1), counts[i]);
     }
-    return grid;
 }
 
 const struct chart_kind histogram_chart = {draw, tabulate};

@@ -169,30 +169,35 @@ static void draw(struct canvas *canvas, const void *description) {
     note_left_out(canvas, chart->count - curves_drawn(chart), "curves");
 }
 
-static json_t *tabulate(const void *description) {
-    const struct curve_chart *chart = description;
-    json_t *grid = json_array();
-    grid_add(grid, "ttt", "series", chart->x_title, chart->y_title);
+static void tabulate_point(struct table *table, const struct curve_chart *chart,
+                           const struct point *point) {
+    if (point->name)
+        table_cell(table, "%s", point->name);
+    else
+        table_number(table, point->x, NULL);
+    table_number(table, point->y, NULL);
     for (int band = 0; band < 2 && chart->band_names[band]; band++) {
-        char *low = format_text("%s: low", chart->band_names[band]);
-        char *high = format_text("%s: high", chart->band_names[band]);
-        grid_extend(grid, "tt", low, high);
-        free(high);
-        free(low);
+        table_number(table, point->bands[band].low, NULL);
+        table_number(table, point->bands[band].high, NULL);
     }
-    for (size_t c = 0; c < curves_drawn(chart); c++) {
-        const struct curve *curve = &chart->curves[c];
+    table_end_row(table);
+}
+
+static void tabulate(struct table *table, const void *description) {
+    const struct curve_chart *chart = description;
+    table_cell(table, "series");
+    table_cell(table, "%s", chart->x_title);
+    table_cell(table, "%s", chart->y_title);
+    for (int band = 0; band < 2 && chart->band_names[band]; band++) {
+        table_cell(table, "%s: low", chart->band_names[band]);
+        table_cell(table, "%s: high", chart->band_names[band]);
+    }
+    table_end_row(table);
+    for (const struct curve *curve = chart->curves; curve < chart->curves + chart->count; curve++)
         for (size_t i = 0; i < curve->count; i++) {
-            const struct point *point = &curve->points[i];
-            if (point->name)
-                grid_add(grid, "ttn", curve->name, point->name, point->y);
-            else
-                grid_add(grid, "tnn", curve->name, point->x, point->y);
-            for (int band = 0; band < 2 && chart->band_names[band]; band++)
-                grid_extend(grid, "nn", point->bands[band].low, point->bands[band].high);
+            table_cell(table, "%s", curve->name);
+            tabulate_point(table, chart, &curve->points[i]);
         }
-    }
-    return grid;
 }
 
 const struct chart_kind line_chart = {draw, tabulate};

@@ -6,16 +6,20 @@
 
 enum { LEAST_CELL = 18, LARGEST_CELL = 130, CELL_HEIGHT = 28, COIN_TOSS = 50 /* percent */ };
 
-static json_t *tabulate(const void *description) {
+static void tabulate(struct table *table, const void *description) {
     const struct row_chart *chart = description;
-    json_t *grid = json_array();
-    grid_add(grid, "t", chart->row_title);
-    for (size_t i = 0; i < chart->part_count; i++) grid_extend(grid, "t", chart->parts[i]);
+    table_cell(table, "%s", chart->row_title);
+    for (size_t i = 0; i < chart->part_count; i++) table_cell(table, "%s", chart->parts[i]);
+    table_end_row(table);
     for (const struct row *row = chart->rows; row < chart->rows + chart->count; row++) {
-        grid_add(grid, "t", row->label);
-        for (size_t i = 0; i < row->count; i++) grid_extend(grid, "n", row->values[i]);
+        table_cell(table, "%s", row->label);
+        for (size_t i = 0; i < row->count; i++) table_number(table, row->values[i], NULL);
+        table_end_row(table);
     }
-    return grid;
+}
+
+static struct paint part_paint(const struct row_chart *chart, size_t part) {
+    return fill_at(chart->part_colours ? chart->part_colours[part] : part);
 }
 
 static void draw_bar(const struct row_frame *frame, size_t index) {
@@ -30,7 +34,9 @@ static void draw_bar(const struct row_frame *frame, size_t index) {
         sum += row->values[i];
         if (i + 1 < row->count && part.right - part.left > 2) part.right -= 1;
         char *tip = format_text("%s: %.4g", chart->parts[i], row->values[i]);
-        canvas_box(frame->canvas, part, fill_at(row->count > 1 ? i : row->colour).text, tip);
+        bool by_part = row->count > 1 || chart->part_colours;
+        canvas_box(frame->canvas, part,
+                   (by_part ? part_paint(chart, i) : fill_at(row->colour)).text, tip);
         free(tip);
     }
     frame_rule(frame, box);
@@ -46,7 +52,7 @@ static void draw_bars(struct canvas *canvas, const void *description) {
     }
     struct legend legend = {.canvas = canvas};
     for (size_t i = 0; chart->part_count > 1 && i < chart->part_count; i++)
-        legend_add(&legend, KEY_BOX, fill_at(i).text, chart->parts[i]);
+        legend_add(&legend, KEY_BOX, part_paint(chart, i).text, chart->parts[i]);
     legend_add(&legend, KEY_RULE, NULL, chart->rule.label);
     legend_end(&legend);
     struct row_frame frame = frame_begin(canvas, chart, range);

@@ -47,19 +47,17 @@ static void draw(struct canvas *canvas, const void *description) {
     frame_end(&frame);
 }
 
-static json_t *tabulate(const void *description) {
+static void tabulate(struct table *table, const void *description) {
     const struct row_chart *chart = description;
-    json_t *grid = json_array();
-    grid_add(grid, "tttt", chart->row_title, chart->stints_named ? "state" : "thread", "from",
-             "to");
+    table_row(table, "tttt", chart->row_title, chart->stints_named ? "state" : "thread", "from",
+              "to");
     for (const struct row *row = chart->rows; row < chart->rows + chart->count; row++)
         for (const struct stint *stint = row->stints; stint < row->stints + row->count; stint++)
             if (chart->stints_named)
-                grid_add(grid, "ttnn", row->label, chart->parts[stint->owner], stint->from,
-                         stint->to);
+                table_row(table, "ttnn", row->label, chart->parts[stint->owner], stint->from,
+                          stint->to);
             else
-                grid_add(grid, "tnnn", row->label, (double)stint->owner, stint->from, stint->to);
-    return grid;
+                table_row(table, "tnnn", row->label, (double)stint->owner, stint->from, stint->to);
 }
 
 const struct chart_kind timeline_chart = {draw, tabulate};

@@ -119,7 +119,7 @@ static void assert_gives_page(const json_t *document) {
     char *page = NULL;
     size_t size = 0;
     FILE *stream = open_memstream(&page, &size);
-    ck_assert(report_write(stream, document, NULL, &(struct error){0}));
+    report_write(stream, document, NULL, NULL);
     fclose(stream);
     ck_assert(contains(page, "</h1>") && contains(page, "</html>") && !contains(page, "<b>"));
     free(page);

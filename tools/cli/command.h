@@ -3,25 +3,28 @@
 #pragma once
 #include "base/options.h"
 #include "base/output.h"
+#include "report/report.h"
 
 enum command_output {
     OUTPUT_OWN,       /* the command writes what it likes */
     OUTPUT_DOCUMENT,  /* through result_emit, with --json */
-    OUTPUT_EXPERIMENT /* through result_emit, with --json, --csv and --html */
+    OUTPUT_EXPERIMENT /* through result_emit, with --json, --quiet, --details and the result files
+                       */
 };
 
 struct output_options {
-    bool json;
-    const char *csv, *html;
+    bool json, quiet, details;
+    const char *csv, *html, *markdown, *latex, *figures;
 };
 
 struct invocation {
-    const struct command *command;
-    struct words line; /* all that followed "varisim" */
+    const struct command *command, *const *commands; /* this one, and all of them up to NULL */
+    struct words line;                               /* all that followed "varisim" */
     struct arguments arguments;
     struct output_options output;
     const char *result_folder; /* that of --out, which gets the document as result.json */
-    struct output csv, html;   /* opened before the command starts, so a bad path costs no work */
+    /* Opened before the command starts, so that a bad path costs no work. */
+    struct output csv, html, markdown, latex;
 };
 
 struct command {
@@ -35,6 +38,9 @@ struct command {
     enum command_output output;
     /* Returns an exit code. With EXIT_BAD_INPUT or EXIT_RUN_FAILED the error is printed. */
     int (*run)(struct invocation *invocation, void *settings, struct error *error);
+    /* The blocks of a result that --json printed, for `varisim report`. The document may be damaged
+     * or from another version; whatever it lacks is left out. May be NULL. */
+    void (*compose)(struct report *report, const json_t *document);
 };
 
 /* Its own options and the output options, for help and completion. The caller frees the list. */

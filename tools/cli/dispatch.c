@@ -13,11 +13,18 @@ static const struct option_row document_rows[] = {{"json", OPTION_FLAG,
                                                    offsetof(struct output_options, json), NULL,
                                                    .help = "print the result as JSON"},
                                                   {0}};
+#define AT(field) offsetof(struct output_options, field)
 static const struct option_row experiment_rows[] = {
-    {"csv", OPTION_TEXT, offsetof(struct output_options, csv), "FILE",
-     .help = "also write a table as CSV; - prints only that"},
-    {"html", OPTION_TEXT, offsetof(struct output_options, html), "FILE",
+    {"quiet", OPTION_FLAG, AT(quiet), NULL, .help = "print only the answer, in one sentence"},
+    {"details", OPTION_FLAG, AT(details), NULL, .help = "print all tables, tests and warnings"},
+    {"csv", OPTION_TEXT, AT(csv), "FILE", .help = "also write a table as CSV; - prints only that"},
+    {"html", OPTION_TEXT, AT(html), "FILE",
      .help = "also write a page with figures, which opens offline"},
+    {"markdown", OPTION_TEXT, AT(markdown), "FILE",
+     .help = "also write the answer and its tables as Markdown"},
+    {"latex", OPTION_TEXT, AT(latex), "FILE", .help = "also write the tables as LaTeX"},
+    {"figures", OPTION_TEXT, AT(figures), "DIR",
+     .help = "also save each figure as SVG, and its numbers as CSV"},
     {0}};
 static const struct option_group document_group = {"Output", document_rows};
 static const struct option_group experiment_group = {"Output", experiment_rows};
@@ -151,7 +158,7 @@ static int dispatch(const struct command *const *commands, struct invocation *in
 
 int cli_main(const struct command *const *commands, int count, char **words) {
     signal(SIGXFSZ, SIG_IGN); /* a file size limit is then a write error, like a full disk */
-    struct invocation invocation = {0};
+    struct invocation invocation = {.commands = commands};
     for (int i = 1; i < count; i++) words_add(&invocation.line, words[i]);
     struct error error = {{0}};
     int status = dispatch(commands, &invocation, &error);

@@ -1,8 +1,10 @@
 #include "tools/pages/report.h"
 #include "base/allocate.h"
+#include "base/json.h"
 #include "base/paths.h"
 #include "base/quote.h"
 #include "experiments/run/store/result_folder.h"
+#include "report/render.h"
 #include "tools/cli/command.h"
 
 #include <string.h>
@@ -39,12 +41,21 @@ static char *usual_page(const char *source) {
     return format_text("%.*s.html", (int)(extension - source), source);
 }
 
-static bool write_page(const json_t *document, const char *path, const char *figures,
+static void compose(struct report *report, const struct command *const *commands,
+                    const json_t *document) {
+    const char *name = json_get_text(document, "command");
+    while (*commands && strcmp((*commands)->name, name) != 0) commands++;
+    page_compose(report, *commands ? (*commands)->compose : NULL, document);
+    page_add_methods(report, document);
+}
+
+static bool write_page(const struct report *report, const char *path, const char *figures,
                        struct error *error) {
     struct output output = {0};
-    bool written =
-        (!figures || make_folders(figures, error)) && output_open(&output, path, error) &&
-        report_write(output.stream, document, figures, error) && output_commit(&output, error);
+    bool written = (!figures || make_folders(figures, error)) && output_open(&output, path, error);
+    if (written) render_html(report, output.stream);
+    written = written && (!figures || render_files(report, figures, error)) &&
+              output_commit(&output, error);
     output_discard(&output);
     if (written && strcmp(path, "-") != 0) {
         print_safely(stdout, path);
@@ -64,7 +75,10 @@ static int run(struct invocation *invocation, void *given, struct error *error) 
     json_t *document = load(source, error);
     if (!document) return EXIT_BAD_INPUT;
     char *path = settings->page ? copy_text(settings->page) : usual_page(source);
-    bool written = write_page(document, path, settings->figures, error);
+    struct report report = {.for_page = true};
+    compose(&report, invocation->commands, document);
+    bool written = write_page(&report, path, settings->figures, error);
+    report_free(&report);
     free(path);
     json_decref(document);
     return written ? EXIT_DONE : EXIT_BAD_INPUT;

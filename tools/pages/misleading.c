@@ -30,21 +30,10 @@ const json_t *most_misleading_pair(const struct shown_comparison *shown) {
 void show_game(const struct shown_comparison *shown, const char *dots) {
     const json_t *pair = most_misleading_pair(shown);
     if (!pair) return;
-    struct buffer *html = &shown->page->body;
-    buffer_print(html,
-                 "<div class=\"game\" data-figure=\"%s\" data-better=\"%s\"><h3>What would one run "
-                 "have said?</h3><p>Draw one run of each from the figure above, as a study with a "
-                 "single run would. It is wrong if it orders them against their means.</p><div>",
-                 dots, has_text(shown->document, "better", "higher") ? "higher" : "lower");
-    for (int side = 0; side < 2; side++) {
-        buffer_print(html, "<select aria-label=\"%s to draw from\" data-first=\"",
-                     side ? "Second" : "First");
-        put_escaped(html, json_get_text(pair, side ? "b" : "a"));
-        buffer_print(html, "\"></select>");
-    }
-    buffer_print(html, "</div><div><button class=\"main\" data-draws=\"1\">Draw one run of "
-                       "each</button><button data-draws=\"100\">Draw 100 times</button></div>"
-                       "<output></output><output class=\"tally\"></output></div>\n");
+    (void)dots;
+    report_game(shown->page->report,
+                (struct game){json_get_text(pair, "a"), json_get_text(pair, "b"),
+                              has_text(shown->document, "better", "higher")});
 }
 
 static void show_matrix(const struct shown_comparison *shown) {

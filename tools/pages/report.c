@@ -1,5 +1,6 @@
 #include "tools/pages/report.h"
 
+#include "report/render.h"
 #include "tools/pages/pages.h"
 
 #include <string.h>
@@ -21,16 +22,24 @@ static const struct {
     {"explain", compose_explain},
 };
 
-bool report_write(FILE *stream, const json_t *document, const char *figure_folder,
-                  struct error *error) {
+void page_compose(struct report *report, void (*compose)(struct report *, const json_t *),
+                  const json_t *document) {
+    if (compose) {
+        compose(report, document);
+        return;
+    }
     const char *command = json_get_text(document, "command");
-    void (*compose)(struct page *, const json_t *) = compose_tables;
+    void (*former)(struct page *, const json_t *) = compose_tables;
     for (size_t i = 0; i < COUNT_OF(composers); i++)
-        if (strcmp(composers[i].command, command) == 0) compose = composers[i].compose;
-    struct page page = {.figure_folder = figure_folder, .error = error};
-    compose(&page, document);
-    bool composed = !page.failed;
-    if (composed) page_write(&page, stream);
-    page_free(&page);
-    return composed;
+        if (strcmp(composers[i].command, command) == 0) former = composers[i].compose;
+    former(&(struct page){.report = report}, document);
+}
+
+bool report_write(FILE *stream, const json_t *document, const char *unused, struct error *error) {
+    (void)unused, (void)error;
+    struct report report = {.for_page = true};
+    page_compose(&report, NULL, document);
+    render_html(&report, stream);
+    report_free(&report);
+    return true;
 }

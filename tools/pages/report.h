@@ -1,17 +1,21 @@
-/* A result's page is a function of its JSON document, which may be damaged or from a later version:
- * whatever is missing from it is left out of the page. */
+/* What a page adds to a command's blocks, and pages of stored results. */
 #pragma once
 #include "base/error.h"
+#include "report/report.h"
 
 #include <jansson.h>
-#include <stdio.h>
 
 /* Figures and tables of the metrics that were not judged use no more of a "runs" list. */
 enum { DETAILED_RUNS = 1000 };
 
-/* With a `figure_folder`, which must exist, each figure is also saved there as SVG and CSV. */
-bool report_write(FILE *stream, const json_t *document, const char *figure_folder,
-                  struct error *error);
+/* The blocks of a document by its command's function; without one, a table of all that it holds. */
+void page_compose(struct report *report, void (*compose)(struct report *, const json_t *),
+                  const json_t *document);
+/* Ends a report that is `for_page` with the methods paragraph, the parameters and the command. The
+ * paragraph describes the document's "workload", "window" and "config", where it has them, and goes
+ * on with the report's own `methods`. */
+void page_add_methods(struct report *report, const json_t *document);
 
 /* A document as --json prints it, without the runs that a page does not use. */
 json_t *report_load(const char *path, struct error *error);
+bool report_write(FILE *stream, const json_t *document, const char *unused, struct error *error);
