@@ -9,7 +9,7 @@ struct chart_kind {
 };
 
 /* A dashed line across a chart. There is none without a label. */
-struct rule {
+struct chart_rule {
     const char *label;
     double at;
 };
@@ -43,7 +43,7 @@ struct row_chart {
     const char **parts;        /* of bars; the columns of a matrix; the owners of stints */
     size_t part_count;
     const size_t *part_colours; /* of bars, to keep a part's colour across charts; may be NULL */
-    struct rule rule;
+    struct chart_rule rule;
     bool stints_named; /* by their part, not by its number */
     bool low_is_deep;  /* a matrix shades its low values, not its high ones */
     bool ratios;       /* a forest's axis may be logarithmic */
@@ -77,7 +77,7 @@ struct curve_chart {
     size_t count;
     enum curve_style style;
     const char *band_names[2];
-    struct rule x_rule, y_rule;
+    struct chart_rule x_rule, y_rule;
     bool from_zero, whole_x, logarithmic_x;
 };
 

@@ -3,7 +3,10 @@
 #pragma once
 #include "base/options.h"
 #include "base/output.h"
-#include "report/report.h"
+
+#include <jansson.h>
+
+struct report;
 
 enum command_output {
     OUTPUT_OWN,       /* the command writes what it likes */

@@ -25,7 +25,7 @@ static void show_suite(struct page *page, const json_t *suite) {
     const char *key, *a = json_get_text(suite, "a"), *b = json_get_text(suite, "b");
     struct row_chart chart =
         forest_of(page, "method", "speedup (times better)", json_object_size(intervals));
-    chart.rule = (struct rule){"no difference", 1};
+    chart.rule = (struct chart_rule){"no difference", 1};
     json_object_foreach(intervals, key, interval) {
         add_estimate(page, &chart, json_get_text(interval, "method"), mark_of(interval));
         chart.mark_names[0] = page_text(page, "mean with %s interval",
@@ -77,7 +77,7 @@ static void show_population(struct page *page, const json_t *population, double 
     struct row_chart chart = forest_of(page, "method", "intervals that miss the true value (%)",
                                        json_array_size(methods));
     chart.mark_names[0] = "error rate with 95% interval";
-    chart.rule = (struct rule){"the most that is promised", 100 * (1 - confidence)};
+    chart.rule = (struct chart_rule){"the most that is promised", 100 * (1 - confidence)};
     size_t i;
     json_array_foreach(methods, i, method) {
         struct mark rate = mark_of(json_object_get(method, "error_rate"));

@@ -20,9 +20,9 @@ static struct row schedule_row(struct page *page, const json_t *run, size_t core
                         .stints = stints, .count = json_array_size(tenures)};
 }
 
-static struct rule parting_rule(const json_t *document) {
+static struct chart_rule parting_rule(const json_t *document) {
     double cycle = json_get_figure(json_object_get(document, "divergence"), "cycle");
-    return (struct rule){isnan(cycle) ? NULL : "the runs part", cycle};
+    return (struct chart_rule){isnan(cycle) ? NULL : "the runs part", cycle};
 }
 
 static void show_schedule(struct page *page, const json_t *document, const char *view,

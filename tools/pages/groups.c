@@ -156,14 +156,15 @@ static void show_cumulative(const struct shown_comparison *shown) {
 }
 
 /* The confidence that each end of the interval asks for. That of a sequential test is no level. */
-static struct rule confidence_needed(struct page *page, const json_t *spa) {
+static struct chart_rule confidence_needed(struct page *page, const json_t *spa) {
     double confidence = json_get_figure(spa, "confidence");
     bool exact = has_text(spa, "method", "SPA, exact");
-    if (!exact && !has_text(spa, "method", "SPA, as published")) return (struct rule){0};
+    if (!exact && !has_text(spa, "method", "SPA, as published")) return (struct chart_rule){0};
     double level = exact ? (1 + confidence) / 2 : confidence;
-    return (struct rule){page_text(page, "%s: thresholds below this line form the %s interval",
-                                   format_level(level).text, format_level(confidence).text),
-                         100 * level};
+    return (struct chart_rule){page_text(page,
+                                         "%s: thresholds below this line form the %s interval",
+                                         format_level(level).text, format_level(confidence).text),
+                               100 * level};
 }
 
 static void show_confidence(const struct shown_comparison *shown) {

@@ -38,7 +38,7 @@ static void show_intervals(struct page *page, const json_t *list, const char *ke
     if (!key) {
         chart.axis_title = page_text(page, "speedup over %s (times better)",
                                      json_get_text(json_array_get(list, 0), "a"));
-        chart.rule = (struct rule){"no difference", 1};
+        chart.rule = (struct chart_rule){"no difference", 1};
     }
     if (chart.count) page_figure(page, caption, &forest_chart, &chart);
 }

@@ -65,7 +65,7 @@ static void show_effects(struct page *page, const json_t *document, size_t workl
     struct row_chart chart =
         forest_of(page, "factor", "change from the low level to the high (% of the mean)",
                   json_array_size(factors));
-    chart.rule = (struct rule){"no effect", 0};
+    chart.rule = (struct chart_rule){"no effect", 0};
     size_t i;
     json_array_foreach(factors, i, factor) {
         const json_t *effect = effect_in(factor, workload);

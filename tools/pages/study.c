@@ -128,7 +128,7 @@ static void show_suite(struct page *page, const json_t *document) {
     json_array_foreach(workloads, i, workload) room +=
         json_array_size(json_object_get(workload, "pairs"));
     struct row_chart chart = forest_of(page, "workload and machine", "speedup", room);
-    chart.rule = (struct rule){"no difference", 1};
+    chart.rule = (struct chart_rule){"no difference", 1};
     chart.mark_names[0] = "speedup with interval";
     chart.ratios = true;
     json_t *grid = json_array();
