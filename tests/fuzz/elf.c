@@ -1,6 +1,6 @@
 /* An executable is loaded and run, so its code fuzzes the decoder and the interpreter too. */
 #include "tests/fuzz/target.h"
-#include "workloads/riscv/program.h"
+#include "workloads/linux/program.h"
 
 void fuzz_elf(struct cursor input) {
     struct source *program = open_small_program(save_input("program", input));

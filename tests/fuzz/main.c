@@ -2,7 +2,7 @@
 #include "base/input.h"
 #include "base/paths.h"
 #include "tests/fuzz/target.h"
-#include "workloads/riscv/host_files.h"
+#include "workloads/linux/host_files.h"
 
 #include <signal.h>
 #include <stdlib.h>

@@ -3,7 +3,7 @@
  *     openat -100 'data 66          a call's name or number, then its arguments
  *     writev $0 [ 'some 4 ] 1       'TEXT and [ WORDS ] are addresses; $N is call N's result
  *     rt_sigaction 10 [ @7 0 0 ]    @N is the address of call N's code */
-#include "workloads/riscv/system_calls.h"
+#include "workloads/linux/system_calls.h"
 
 #include "base/allocate.h"
 #include "tests/fuzz/target.h"

@@ -2,7 +2,7 @@
 
 #include "base/allocate.h"
 #include "experiments/machines/machines.h"
-#include "workloads/riscv/program.h"
+#include "workloads/linux/program.h"
 
 #include <string.h>
 

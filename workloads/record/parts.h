@@ -3,8 +3,8 @@
 #pragma once
 #include "base/map.h"
 #include "traces/contents.h"
+#include "workloads/linux/program.h"
 #include "workloads/record/recorder.h"
-#include "workloads/riscv/program.h"
 
 enum { PATH_LIMIT = 512, CALL_EVENT_LIMIT = 4, LOOP_LIMIT = 96 };
 

@@ -1,8 +1,8 @@
 /* Decoded code. A block is a straight run of instructions: the operations that execute them, and
  * their micro-ops, ready to be copied into a batch. */
 #pragma once
+#include "workloads/linux/space.h"
 #include "workloads/riscv/decode.h"
-#include "workloads/riscv/space.h"
 
 /* Micro-ops are copied UOP_CHUNK at a time, so a copy may run that far past a block's end. */
 enum { BLOCK_LIMIT = 32, UOP_CHUNK = 4 };

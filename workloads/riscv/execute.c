@@ -1,8 +1,8 @@
 #include "workloads/riscv/execute.h"
 
 #include "base/allocate.h"
-#include "workloads/riscv/reservations.h"
-#include "workloads/riscv/system_calls.h"
+#include "workloads/linux/reservations.h"
+#include "workloads/linux/system_calls.h"
 
 /* A call gives whole blocks until it has this many instructions. While others run, loads
  * should take effect close to their time. Fast-forwarding only has to take turns. */

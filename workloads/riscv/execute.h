@@ -1,6 +1,6 @@
 /* Runs a thread's instructions, block after block, into a batch. */
 #pragma once
-#include "workloads/riscv/process.h"
+#include "workloads/linux/process.h"
 
 #include <string.h>
 

@@ -1,0 +1,78 @@
+/* A process's address space. Pages come into being when they are first written. */
+#pragma once
+#include "workloads/linux/overlay.h"
+
+#include <stdatomic.h>
+
+_Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "guest values are copied as they are");
+
+enum protection { MAY_READ = 1, MAY_WRITE = 2, MAY_EXECUTE = 4, MAY_ALL = 7 };
+enum { REGION_LIMIT = 65530, TRANSLATIONS = 4096 };
+enum { STACK_BYTES = 8 << 20, STACK_BYTES_LIMIT = 120 << 20 };
+
+/* From the top: the stack, a gap, the code that returns from a signal, then mappings. */
+#define STACK_BOTTOM (ADDRESS_LIMIT - STACK_BYTES)
+#define SIGNAL_RETURN_ADDRESS (ADDRESS_LIMIT - (128 << 20))
+#define LOWEST_ADDRESS PAGE_BYTES
+
+struct region {
+    uint64_t start, end, protection;
+    uint64_t node, offset; /* the file behind it, or NO_NODE */
+    bool shared;           /* writes go to the file */
+};
+
+/* Direct-mapped caches of the pages that may be read or written without further ado. */
+struct translations {
+    struct {
+        uint64_t number;
+        const uint8_t *bytes;
+    } read[TRANSLATIONS];
+    struct {
+        uint64_t number;
+        uint8_t *bytes;
+    } write[TRANSLATIONS];
+};
+
+struct space {
+    struct page_store pages;
+    struct region *regions; /* in order of address */
+    size_t region_count, region_room;
+    struct overlay *overlay;
+    uint64_t limit;
+    struct map decoded; /* for each writable page with decoded code: first << 32 | end offset */
+    bool code_changed;  /* decoded code must be thrown away */
+    atomic_bool copied; /* pages in the write cache may since have become shared */
+    struct translations cache;
+};
+
+void space_init(struct space *space, struct overlay *overlay, uint64_t limit);
+void space_copy(struct space *copy, const struct space *space, struct overlay *overlay);
+void space_free(struct space *space);
+/* Empties the caches: needed after a copy was taken, or a mapped file was changed. */
+void space_forget(struct space *space);
+static inline void space_notice_copies(struct space *space) {
+    if (atomic_load_explicit(&space->copied, memory_order_relaxed)) space_forget(space);
+}
+/* Whether pages and files together have passed the limit. Writes then fail. */
+bool space_exhausted(const struct space *space);
+
+/* Each is false if some byte may not be accessed. space_load also fills the cache. */
+bool space_read(const struct space *space, uint64_t address, void *bytes, size_t size);
+bool space_load(struct space *space, uint64_t address, void *bytes, size_t size);
+bool space_write(struct space *space, uint64_t address, const void *bytes, size_t size);
+bool space_may_write(struct space *space, uint64_t address, size_t size); /* within two pages */
+/* Two bytes of code at an even address. A later write to them sets `code_changed`. */
+bool space_fetch(struct space *space, uint64_t address, uint16_t *parcel);
+/* Whether code can change in no other way than by a change of mappings. */
+bool space_code_is_fixed(const struct space *space);
+
+/* Ranges below are whole pages inside the address space. */
+const struct region *space_region(const struct space *space, uint64_t address); /* or NULL */
+bool space_is_free(const struct space *space, uint64_t start, uint64_t end);
+bool space_is_mapped(const struct space *space, uint64_t start, uint64_t end);
+uint64_t space_find_room(const struct space *space, uint64_t size); /* the highest, or 0 */
+void space_map(struct space *space, struct region region);          /* replaces what was there */
+void space_unmap(struct space *space, uint64_t start, uint64_t end);
+void space_protect(struct space *space, uint64_t start, uint64_t end, uint64_t protection);
+/* Drops private pages, so that the range reads as zeros or as its file again. */
+void space_discard(struct space *space, uint64_t start, uint64_t end);

@@ -1,0 +1,71 @@
+#include "workloads/linux/store_buffer.h"
+
+#include "base/allocate.h"
+#include "workloads/linux/reservations.h"
+
+enum { FIRST_ROOM = 16 };
+
+static struct buffered_store *store_at(const struct store_buffer *buffer, size_t index) {
+    return &buffer->ring[(buffer->first + index) & (buffer->room - 1)];
+}
+
+static void change_filter(struct store_buffer *buffer, struct buffered_store store, int change) {
+    uint16_t *first = &buffer->filter[buffer_filter_place(store.address)];
+    uint16_t *last = &buffer->filter[buffer_filter_place(store.address + store.size - 1)];
+    *first = (uint16_t)(*first + change);
+    if (last != first) *last = (uint16_t)(*last + change);
+}
+
+static void grow(struct store_buffer *buffer) {
+    size_t room = buffer->room ? 2 * buffer->room : FIRST_ROOM;
+    struct buffered_store *ring = allocate(room, sizeof *ring);
+    for (size_t i = 0; i < buffer->count; i++) ring[i] = *store_at(buffer, i);
+    free(buffer->ring);
+    buffer->ring = ring;
+    buffer->room = room;
+    buffer->first = 0;
+}
+
+void store_buffer_add(struct store_buffer *buffer, struct buffered_store store) {
+    if (buffer->count == buffer->room) grow(buffer);
+    *store_at(buffer, buffer->count++) = store;
+    change_filter(buffer, store, 1);
+}
+
+uint64_t store_buffer_forward(const struct store_buffer *buffer, uint64_t address, uint64_t value) {
+    for (size_t i = 0; i < buffer->count; i++) {
+        const struct buffered_store *store = store_at(buffer, i);
+        uint64_t above = store->address - address, below = address - store->address;
+        if (above >= 8 && below >= 8) continue;
+        uint64_t bytes = UINT64_MAX >> (64 - 8 * store->size);
+        uint64_t mask = above < 8 ? bytes << 8 * above : bytes >> 8 * below;
+        uint64_t stored = above < 8 ? store->value << 8 * above : store->value >> 8 * below;
+        value = (value & ~mask) | (stored & mask);
+    }
+    return value;
+}
+
+/* The page was writable when the store ran. If another thread has unmapped it since, the store is
+ * lost with it. */
+static void write_oldest(struct process *process, struct thread *thread) {
+    struct store_buffer *buffer = &thread->stores;
+    assert(buffer->count);
+    struct buffered_store store = *store_at(buffer, 0);
+    buffer->first++;
+    buffer->count--;
+    change_filter(buffer, store, -1);
+    space_notice_copies(&process->memory);
+    space_write(&process->memory, store.address, &store.value, store.size);
+    break_reservations(process, thread, store.address, store.size);
+}
+
+void publish_oldest_store(struct process *process, struct thread *thread) {
+    if (thread->stores.published_early)
+        thread->stores.published_early--;
+    else
+        write_oldest(process, thread);
+}
+
+void publish_all_stores(struct process *process, struct thread *thread) {
+    for (; thread->stores.count; thread->stores.published_early++) write_oldest(process, thread);
+}
