@@ -7,6 +7,7 @@
 
 #include "base/allocate.h"
 #include "tests/fuzz/target.h"
+#include "workloads/riscv/abi.h"
 
 #include <elf.h>
 #include <string.h>

@@ -4,8 +4,8 @@
  *   varisim_region_end()    measurement stops here
  *   varisim_transaction()   one transaction has completed; any thread may say so
  *
- * On RISC-V each is a hint that writes register zero, which real processors and other simulators
- * ignore. In a build for any other processor they are empty. */
+ * On RISC-V each is a hint that writes register zero, and on x86-64 a long no-op, which real
+ * processors and other simulators ignore. In a build for any other processor they are empty. */
 #ifndef VARISIM_MARKS_H
 #define VARISIM_MARKS_H
 
@@ -16,9 +16,19 @@
 #define VARISIM_MARK_REGION_END 0x762
 #define VARISIM_MARK_TRANSACTION 0x763
 
-#ifdef __riscv
+/* On x86-64 a mark is `nopl N(%rax)`, the bytes 0f 1f 80 and a 32-bit N: this plus the above. */
+#define VARISIM_MARK_X86_BASE 0x56530000
+
 #define VARISIM_TEXT(mark) #mark
+#define VARISIM_X86_NOP(base, mark)                                                                \
+    ".byte 0x0f, 0x1f, 0x80\n\t.long " VARISIM_TEXT(base) "+" VARISIM_TEXT(mark) "\n\t"
+#if defined(__riscv)
 #define VARISIM_HINT(mark) "slti zero, zero, " VARISIM_TEXT(mark) "\n\t"
+#elif defined(__x86_64__)
+#define VARISIM_HINT(mark) VARISIM_X86_NOP(VARISIM_MARK_X86_BASE, mark)
+#endif
+
+#ifdef VARISIM_HINT
 #define VARISIM_EMIT(hints) __asm__ __volatile__(hints ::: "memory")
 #else
 #define VARISIM_EMIT(hints) ((void)0)

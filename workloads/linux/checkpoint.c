@@ -1,8 +1,10 @@
 /* A run's state as bytes. One walk over the state serves both directions: each step saves a field
  * or loads it, within the bounds that the rest of the executor relies on. */
 #include "base/allocate.h"
+#include "workloads/linux/isa.h"
 #include "workloads/linux/paths.h"
-#include "workloads/riscv/execute.h"
+
+#include <string.h>
 
 enum { CHECKPOINT_VERSION = 1 };
 #define ANY UINT64_MAX
@@ -199,10 +201,10 @@ static void pass_wait(struct archive *archive, struct wait *wait) {
     require(archive, wait->deadline <= 2 * TIME_LIMIT || wait->deadline == NEVER);
 }
 
-static void pass_thread(struct archive *archive, struct thread *thread) {
-    for (size_t i = 1; i < DISCARD_REGISTER; i++) FIELD(thread->x[i], ANY);
+static void pass_thread(struct archive *archive, const struct isa *isa, struct thread *thread) {
+    for (size_t i = 1; i < 64; i++) FIELD(thread->x[i], ANY);
     FIELD(thread->pc, ANY);
-    FIELD(thread->fcsr, 0xff);
+    FIELD(thread->x[65], 0xff);
     FIELD(thread->deferred, UINT32_MAX);
     FIELD(thread->instructions, ANY);
     FIELD(thread->cpu_time, ANY);
@@ -218,8 +220,7 @@ static void pass_thread(struct archive *archive, struct thread *thread) {
     FIELD(thread->mask_to_restore, ANY);
     FIELD(thread->suspended, 1);
     pass_wait(archive, &thread->wait);
-    struct instruction deferred = decode((uint32_t)thread->deferred);
-    require(archive, !thread->deferred || (is_deferred(&deferred) && !thread->wait.active));
+    require(archive, isa->is_valid(thread) && !(thread->deferred && thread->wait.active));
     require(archive, thread->state != THREAD_PARKED || (thread->wait.active && !thread->deferred));
 }
 
@@ -227,7 +228,7 @@ static void pass_threads(struct archive *archive, struct process *process) {
     size_t count = pass_count(archive, process->thread_count, THREAD_LIMIT);
     require(archive, count > 0);
     for (size_t i = 0; i < count && is_sound(archive); i++)
-        pass_thread(archive,
+        pass_thread(archive, process->isa,
                     i < process->thread_count ? process->threads[i] : process_add_thread(process));
     FIELD(process->waiter_count, process->thread_count);
     if (archive->loaded) RESERVE(process->waiters, process->waiter_room, process->waiter_count);
@@ -298,7 +299,7 @@ bool checkpoint_load(struct source *source, struct cursor *state, struct error *
                     "environment or input",
                     process->image->name);
     pass_process(&(struct archive){.loaded = state}, process);
-    discard_code(process);
+    process->memory.code_changed = true;
     if (state->failed || !version) return fail(error, "the program's checkpoint is corrupt");
     return reopen_host_files(&process->overlay, error);
 }

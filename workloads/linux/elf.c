@@ -1,7 +1,6 @@
 /* Loads a static RISC-V executable, trusting nothing in it. */
 #include "base/allocate.h"
-#include "workloads/include/varisim_marks.h"
-#include "workloads/linux/space.h"
+#include "workloads/linux/isa.h"
 
 #include <elf.h>
 #include <inttypes.h>
@@ -51,13 +50,6 @@ static bool read_header(const struct image *image, Elf64_Ehdr *header, struct er
     return true;
 }
 
-static bool has_begin_mark(const uint8_t *code, size_t size) {
-    enum { SLTI = 0x2013 };
-    const uint32_t pair[] = {VARISIM_MARK_SIGNATURE << 20 | SLTI,
-                             VARISIM_MARK_REGION_BEGIN << 20 | SLTI};
-    return memmem(code, size, pair, sizeof pair) != NULL;
-}
-
 static bool load_segment(struct contents file, const Elf64_Phdr *segment, uint64_t base,
                          struct space *memory, struct layout *layout, struct error *error) {
     uint64_t start = segment->p_vaddr + base, end = start + segment->p_memsz;
@@ -80,8 +72,6 @@ static bool load_segment(struct contents file, const Elf64_Phdr *segment, uint64
     space_protect(memory, first, page_ceiling(end), protection);
     space_protect(memory, first, first + PAGE_BYTES, both);
     layout->end = end;
-    if (protection & MAY_EXECUTE)
-        layout->has_region |= has_begin_mark(file.bytes + segment->p_offset, segment->p_filesz);
     return true;
 }
 
@@ -134,8 +124,8 @@ const struct symbol *symbol_at(const struct image *image, uint64_t address) {
     return symbol && address - symbol->address < symbol->size ? symbol : NULL;
 }
 
-bool load_elf(struct image *image, struct space *memory, struct layout *layout,
-              struct error *error) {
+bool load_elf(const struct isa *isa, struct image *image, struct space *memory,
+              struct layout *layout, struct error *error) {
     Elf64_Ehdr header = {0};
     if (!read_header(image, &header, error)) return false;
     uint64_t base = header.e_type == ET_DYN ? RELOCATABLE_BASE : 0;
@@ -150,6 +140,9 @@ bool load_elf(struct image *image, struct space *memory, struct layout *layout,
         if (segment.p_type != PT_LOAD || !segment.p_memsz) continue;
         if (!load_segment(image->file, &segment, base, memory, layout, error))
             return fail_at(error, "is corrupt: segment %zu", i);
+        if (segment.p_flags & PF_X)
+            layout->has_region |=
+                isa->has_region_mark(image->file.bytes + segment.p_offset, segment.p_filesz);
         if (header.e_phoff - segment.p_offset < segment.p_filesz)
             layout->headers = segment.p_vaddr + base + header.e_phoff - segment.p_offset;
     }

@@ -29,9 +29,10 @@ struct layout {
     bool executable_stack, has_region;
 };
 
+struct isa;
 struct space;
 
 /* Checks image->file, maps it and reads its symbols. The error does not name the file. */
-bool load_elf(struct image *image, struct space *memory, struct layout *layout,
-              struct error *error);
+bool load_elf(const struct isa *isa, struct image *image, struct space *memory,
+              struct layout *layout, struct error *error);
 const struct symbol *symbol_at(const struct image *image, uint64_t address); /* or NULL */

@@ -3,9 +3,8 @@
 #include "base/random.h"
 #include "sim/common/config.h"
 #include "workloads/linux/program.h"
+#include "workloads/linux/space.h"
 #include "workloads/linux/store_buffer.h"
-#include "workloads/riscv/blocks.h"
-#include "workloads/riscv/floating.h"
 
 enum {
     PROCESS_ID = 1000, /* also the first thread's; the others follow */
@@ -13,11 +12,9 @@ enum {
     SIGNALS = 64,
     DESCRIPTOR_LIMIT = 1024,
     OUTPUT_LIMIT = 64 << 20,
-    RECENT_BLOCKS = 4096,
     RESERVED_LINES = 256,
     ACCESS_LOG = 2048,
     FETCHED_LINES = 1024,
-    ECALL = 0x73,
 };
 
 /* A wait that would end after about three years never does: cycles must fit in 64 bits. */
@@ -30,12 +27,16 @@ enum {
 
 enum fault_kind {
     FAULT_NONE,
-    FAULT_READ,
+    FAULT_READ, /* these three with the address at which the access begins */
     FAULT_WRITE,
     FAULT_FETCH,
     FAULT_MISALIGNED,
-    FAULT_ILLEGAL,
+    FAULT_ILLEGAL, /* this and the rest with the instruction's address */
     FAULT_BREAKPOINT,
+    FAULT_PROTECTION,    /* x86's #GP: a privileged instruction, or a misaligned vector */
+    FAULT_DIVIDE,        /* of integers */
+    FAULT_FLOAT,         /* an exception that is not masked */
+    FAULT_UNIMPLEMENTED, /* a real processor would run it, so no handler may hide it */
 };
 
 struct fault {
@@ -65,8 +66,9 @@ struct wait {
 enum thread_state { THREAD_LIVE, THREAD_EXITED, THREAD_PARKED };
 
 struct thread {
-    uint64_t x[REGISTERS], pc, fcsr;
+    uint64_t pc;
     uint64_t deferred; /* an instruction that was given to the machine and has yet to take effect */
+    bool drains;       /* it reads a counter, so all earlier work must complete first */
     uint64_t instructions, state;
     uint64_t cpu_time, last_call; /* in nanoseconds */
     struct fault fault;
@@ -79,10 +81,11 @@ struct thread {
     uint64_t mask_to_restore;
     bool suspended; /* in sigsuspend, whose mask ends with the next handler */
     struct store_buffer stores;
+    _Alignas(16) uint64_t x[]; /* all registers, as the instruction set lays them out */
 };
 
 struct signal_action {
-    uint64_t handler, flags, mask;
+    uint64_t handler, flags, mask, restorer;
 };
 
 struct open_file {
@@ -98,6 +101,7 @@ struct descriptor {
 
 struct process {
     struct source source;
+    const struct isa *isa;
     struct image *image;
     struct source_host host;
     struct program_hooks hooks;
@@ -129,18 +133,11 @@ struct process {
     uint64_t reserved_lines[RESERVED_LINES], line_versions[RESERVED_LINES];
     uint32_t unseen_writer; /* 1 + the thread whose last batch gave no micro-ops, or 0 */
 
-    /* The interpreter's working space. Handlers keep nothing on the stack whose address they pass
-     * on, since that would stop their tail calls from being jumps. */
-    struct code *code;
+    /* What the current call asks of the interpreter. */
     bool gives_uops, gives_log, buffers_stores;
-    struct block *_Atomic *unlinked; /* the exit at which the last chain stopped */
-    uint64_t transfer;
-    struct float_unit float_unit;
-    struct uop unread[BLOCK_LIMIT];
     uint64_t accesses[ACCESS_LOG]; /* a ring of this call's, in the form of source_call's */
     size_t access_count;
     uint64_t fetched_lines[FETCHED_LINES]; /* those that the log has had lately */
-    struct block *recent[RECENT_BLOCKS];
 
     struct space memory; /* last, since a copy does not take its caches */
 };
@@ -151,6 +148,9 @@ static inline uint64_t process_time(struct process *process, const struct source
     return process->now;
 }
 
+/* program_open, for a list of instruction sets that ends in NULL. */
+struct source *process_open(const struct isa *const *isas, const struct program_options *options,
+                            struct error *error);
 struct thread *process_add_thread(struct process *process);
 /* Adds a line to the run's warnings, unless it is there already. */
 __attribute__((format(printf, 2, 3))) void process_warn(struct process *process, const char *format,

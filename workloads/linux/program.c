@@ -5,16 +5,20 @@
 #include "workloads/linux/descriptors.h"
 #include "workloads/linux/signals.h"
 #include "workloads/linux/threads.h"
-#include "workloads/riscv/execute.h"
 
 #include <errno.h>
 #include <inttypes.h>
+#include <string.h>
 #include <sys/stat.h>
 
 enum { WARNING_BYTES_LIMIT = 1 << 14 };
 
+static size_t thread_bytes(const struct process *process) {
+    return sizeof(struct thread) + process->isa->register_words * sizeof(uint64_t);
+}
+
 struct thread *process_add_thread(struct process *process) {
-    struct thread *thread = allocate(1, sizeof *thread);
+    struct thread *thread = allocate(1, thread_bytes(process));
     thread->number = (uint32_t)process->thread_count++;
     RESERVE(process->threads, process->thread_room, process->thread_count);
     return process->threads[thread->number] = thread;
@@ -53,6 +57,14 @@ static bool needs_attention(const struct process *process, const struct thread *
            (process->instructions >= process->instruction_limit);
 }
 
+static enum source_step complete_deferred(struct process *process, struct thread *thread,
+                                          struct source_call *call) {
+    uint32_t deferred = (uint32_t)thread->deferred;
+    thread->deferred = 0;
+    if (deferred == DEFERRED_SYSTEM_CALL) return system_call(process, thread, call);
+    return process->isa->complete(process, thread, call, deferred);
+}
+
 /* Does all that a kernel would before the thread runs on, which is then STEP_RUN. */
 static enum source_step attend(struct process *process, struct thread *thread,
                                struct source_call *call) {
@@ -78,6 +90,24 @@ static void charge_time(struct process *process, struct thread *thread,
     *tenant = (uint16_t)(thread->number + 1);
 }
 
+static void execute(struct process *process, struct thread *thread, struct source_call *call) {
+    if (process->hooks.reach && map_find(&process->watches, thread->pc))
+        process->hooks.reach(process->hooks.context, thread->number, thread->pc);
+    uint64_t most = process->instruction_limit - process->instructions;
+    process->access_count = 0;
+    thread->drains = false;
+    process->gives_log = call->takes_log;
+    process->gives_uops = call->uops && !call->takes_log;
+    process->buffers_stores = process->gives_uops && call->concurrent;
+    process->isa->execute(process, thread, call, call->limit < most ? call->limit : most);
+    /* What came before a fault is timed first; the next call meets the fault again. */
+    if (call->instructions) thread->fault.kind = FAULT_NONE;
+    process->instructions += call->instructions;
+    thread->instructions += call->instructions;
+    call->accesses = process->accesses;
+    call->access_count = call->takes_log ? process->access_count : 0;
+}
+
 static enum source_step next(struct source *source, struct source_call *call) {
     struct process *process = (struct process *)source;
     if (call->thread >= process->thread_count) {
@@ -95,8 +125,8 @@ static enum source_step next(struct source *source, struct source_call *call) {
         if (step != STEP_RUN) return step;
         execute(process, thread, call);
     } while (!call->instructions);
-    /* System calls and reads of counters share their major opcode. */
-    return (thread->deferred & 0x7f) == ECALL ? STEP_RUN_AND_DRAIN : STEP_RUN;
+    return thread->deferred == DEFERRED_SYSTEM_CALL || thread->drains ? STEP_RUN_AND_DRAIN
+                                                                      : STEP_RUN;
 }
 
 static void publish(struct source *source, uint32_t thread) {
@@ -112,7 +142,7 @@ static struct buffer copy_buffer(const struct buffer *buffer) {
 
 static struct source *copy(const struct source *source) {
     const struct process *original = (const struct process *)source;
-    struct process *process = reallocate(NULL, 1, sizeof *process);
+    struct process *process = allocate(1, original->isa->process_bytes);
     memcpy(process, original, offsetof(struct process, memory));
     atomic_fetch_add(&process->image->users, 1);
     process->hooks = (struct program_hooks){0};
@@ -124,7 +154,7 @@ static struct source *copy(const struct source *source) {
     UNSHARE(process->waiters, process->waiter_count);
     UNSHARE(process->files, process->file_count);
     for (size_t i = 0; i < process->thread_count; i++) {
-        UNSHARE(process->threads[i], 1);
+        process->threads[i] = duplicate(process->threads[i], 1, thread_bytes(process));
         UNSHARE(process->threads[i]->stores.ring, process->threads[i]->stores.room);
     }
     for (size_t i = 0; i < process->file_count; i++) {
@@ -136,9 +166,7 @@ static struct source *copy(const struct source *source) {
     process->directory = copy_text(original->directory);
     process->overlay = overlay_copy(&original->overlay);
     space_copy(&process->memory, &original->memory, &process->overlay);
-    bool shares = !original->watches.count && space_code_is_fixed(&original->memory);
-    process->code = shares ? code_share(original->code) : code_create();
-    if (!shares) memset(process->recent, 0, sizeof process->recent);
+    process->isa->copy(process, original);
     return &process->source;
 }
 
@@ -169,7 +197,7 @@ static void destroy(struct source *source) {
     buffer_free(&process->output);
     buffer_free(&process->warnings);
     map_free(&process->watches);
-    code_release(process->code);
+    process->isa->destroy(process);
     space_free(&process->memory);
     overlay_free(&process->overlay);
     release_image(process->image);
@@ -221,25 +249,27 @@ static bool load(struct process *process, const struct program_options *options,
         return fail(error, "is not a regular file");
     if (!host_contents(image->host, options->path, &image->file))
         return fail(error, "cannot be read: %s", strerror(errno));
-    if (!load_elf(image, &process->memory, &layout, error) ||
+    if (!load_elf(process->isa, image, &process->memory, &layout, error) ||
         !process_start(process, options, &layout, error))
         return false;
     if (space_exhausted(&process->memory))
         return fail(error, "does not fit in the memory limit of %s (--max-memory)",
                     format_size(process->memory.limit).text);
     process->source.has_region = layout.has_region;
-    discard_code(process);
+    space_forget_code(&process->memory);
     return true;
 }
 
-struct source *program_open(const struct program_options *options, struct error *error) {
+struct source *process_open(const struct isa *const *isas, const struct program_options *options,
+                            struct error *error) {
     const char *folder = options->directory ? options->directory : ".";
     char *directory = realpath(folder, NULL);
     if (!directory) {
         fail(error, "cannot run a program in the folder %s: %s", folder, strerror(errno));
         return NULL;
     }
-    struct process *process = allocate(1, sizeof *process);
+    struct process *process = allocate(1, isas[0]->process_bytes);
+    process->isa = isas[0];
     process->source = (struct source){.type = &program_type, .first_threads = 1};
     process->image = create_image(options, directory);
     process->host.cores = 1;
@@ -247,7 +277,7 @@ struct source *program_open(const struct program_options *options, struct error 
         options->instruction_limit ? options->instruction_limit : PROGRAM_INSTRUCTION_LIMIT;
     process->alarm = NEVER;
     process->directory = copy_text(WORKING_FOLDER);
-    process->code = code_create();
+    process->isa->create(process);
     overlay_init(&process->overlay, process->image);
     space_init(&process->memory, &process->overlay,
                options->memory_limit ? options->memory_limit : PROGRAM_MEMORY_LIMIT);
@@ -291,6 +321,18 @@ const char *program_symbol_at(const struct source *source, uint64_t address) {
 
 uint64_t program_register(const struct source *source, uint32_t thread, unsigned index) {
     return ((const struct process *)source)->threads[thread]->x[index];
+}
+
+struct program_frame program_frame(const struct source *source, uint32_t number) {
+    const struct process *process = (const struct process *)source;
+    const struct thread *thread = process->threads[number];
+    const struct abi *abi = abi_of(process);
+    struct program_frame frame = {.stack = stack_pointer(process, thread),
+                                  .result = thread->x[abi->result]};
+    for (size_t i = 0; i < COUNT_OF(frame.arguments); i++)
+        frame.arguments[i] = thread->x[abi->function_arguments[i]];
+    abi->find_return(process, thread, &frame.return_address, &frame.return_stack);
+    return frame;
 }
 
 bool program_read(struct source *source, uint64_t address, void *bytes, size_t size) {

@@ -43,8 +43,6 @@ struct program_hooks {
     void (*system_call)(void *context, uint32_t thread, uint64_t number, const uint64_t *arguments);
 };
 
-enum { RISCV_RA = 1, RISCV_SP = 2, RISCV_TP = 4, RISCV_A0 = 10, RISCV_A7 = 17 };
-
 /* Copies of the source have neither hooks nor watches. */
 void program_set_hooks(struct source *source, struct program_hooks hooks);
 /* May be called at any time, for a return address for instance. A new address costs some
@@ -54,7 +52,13 @@ void program_watch(struct source *source, uint64_t address);
 uint64_t program_symbol(const struct source *source, const char *name);
 /* The name of the function or object that holds the address, or NULL. */
 const char *program_symbol_at(const struct source *source, uint64_t address);
-/* Integer register 0 to 31. */
+/* An integer register, by its number in instructions. */
 uint64_t program_register(const struct source *source, uint32_t thread, unsigned index);
+/* What the calling convention says, when a function is about to begin or has just returned. */
+struct program_frame {
+    uint64_t stack, result;
+    uint64_t arguments[3], return_address, return_stack; /* at its beginning only */
+};
+struct program_frame program_frame(const struct source *source, uint32_t thread);
 /* False if the program could not read those bytes itself. */
 bool program_read(struct source *source, uint64_t address, void *bytes, size_t size);

@@ -19,26 +19,6 @@ _Static_assert(SIGBUS == 7 && SIGCHLD == 17, "signal numbers are passed on as th
 enum { DEFAULT_ACTION, IGNORE_ACTION };
 enum { STACK_IN_USE = 1, STACK_DISABLED = 2 };
 
-struct signal_details {
-    int32_t signal, error, code, padding;
-    uint64_t subject; /* the address of a fault, or the sender's process and user */
-    uint8_t rest[104];
-};
-
-struct alternate_stack {
-    uint64_t start, flags, size;
-};
-
-/* Linux's siginfo and ucontext, which handlers and unwinders read. */
-struct signal_frame {
-    struct signal_details details;
-    uint64_t flags, link;
-    struct alternate_stack stack;
-    uint64_t mask, unused[16];
-    uint64_t registers[DISCARD_REGISTER]; /* the pc stands in for x0 */
-    uint64_t fcsr, reserved[33];
-};
-
 static bool is_ignored(const struct process *process, int signal) {
     uint64_t handler = process->actions[signal - 1].handler;
     return handler == IGNORE_ACTION || (handler == DEFAULT_ACTION && BIT(signal) & HARMLESS);
@@ -101,8 +81,9 @@ bool next_signal_restarts(const struct process *process, const struct thread *th
     return process->actions[lowest(signals_ready(process, thread)) - 1].flags & SA_RESTART;
 }
 
-static struct alternate_stack alternate_stack_of(const struct thread *thread) {
-    bool in_use = thread->x[RISCV_SP] - thread->signal_stack < thread->signal_stack_size;
+static struct alternate_stack alternate_stack_of(const struct process *process,
+                                                 const struct thread *thread) {
+    bool in_use = stack_pointer(process, thread) - thread->signal_stack < thread->signal_stack_size;
     uint64_t flags = in_use ? STACK_IN_USE : thread->signal_stack_size ? 0 : STACK_DISABLED;
     return (struct alternate_stack){thread->signal_stack, flags, thread->signal_stack_size};
 }
@@ -112,22 +93,13 @@ static bool enter_handler(struct process *process, struct thread *thread,
                           struct signal_details details) {
     struct signal_action *action = &process->actions[details.signal - 1];
     if (action->handler <= IGNORE_ACTION) return false;
-    struct signal_frame frame = {.details = details,
-                                 .stack = alternate_stack_of(thread),
-                                 .mask = thread->suspended ? thread->mask_to_restore
-                                                           : thread->signal_mask,
-                                 .fcsr = thread->fcsr};
-    memcpy(frame.registers, thread->x, sizeof frame.registers);
-    frame.registers[0] = thread->pc;
-    bool switches = action->flags & SA_ONSTACK && !frame.stack.flags;
-    uint64_t top = switches ? frame.stack.start + frame.stack.size : thread->x[RISCV_SP];
-    uint64_t address = (top - sizeof frame) & ~UINT64_C(15);
-    if (!space_write(&process->memory, address, &frame, sizeof frame)) return false;
-    thread->pc = action->handler & ~UINT64_C(1);
-    thread->x[RISCV_RA] = SIGNAL_RETURN_ADDRESS;
-    thread->x[RISCV_SP] = thread->x[RISCV_A0 + 1] = address;
-    thread->x[RISCV_A0] = (uint64_t)details.signal;
-    thread->x[RISCV_A0 + 2] = address + offsetof(struct signal_frame, flags);
+    struct signal_context context = {.details = details,
+                                     .stack = alternate_stack_of(process, thread),
+                                     .mask = thread->suspended ? thread->mask_to_restore
+                                                               : thread->signal_mask};
+    bool switches = action->flags & SA_ONSTACK && !context.stack.flags;
+    uint64_t top = switches ? context.stack.start + context.stack.size : 0;
+    if (!abi_of(process)->enter_handler(process, thread, action, &context, top)) return false;
     thread->signal_mask |= action->mask | (action->flags & SA_NODEFER ? 0 : BIT(details.signal));
     thread->suspended = false;
     thread->reservation.address = 0;
@@ -144,15 +116,15 @@ static bool report_fault(const struct process *process, const struct thread *thr
                                         [FAULT_BREAKPOINT] = "a trap instruction at address"};
     uint32_t bits = 0;
     if (fault.kind == FAULT_ILLEGAL) {
-        space_read(&process->memory, fault.address, &bits, sizeof bits);
-        return fail_in_thread(process, thread, error,
-                              "crashed with SIGILL: 0x%08x is not a valid RV64GC instruction here "
-                              "(is it built with -march=rv64gc?)",
-                              is_compressed(bits) ? bits & 0xffff : bits);
+        struct buffer why = {0};
+        process->isa->describe_illegal(process, fault.address, &why);
+        fail_in_thread(process, thread, error, "crashed with SIGILL: %s", why.data);
+        buffer_free(&why);
+        return false;
     }
     bool near_stack =
-        fault.address - thread->x[RISCV_SP] + PAGE_BYTES < (uint64_t)STACK_BYTES_LIMIT &&
-        !space_read(&process->memory, thread->x[RISCV_SP], &bits, 1);
+        fault.address - stack_pointer(process, thread) + PAGE_BYTES < (uint64_t)STACK_BYTES_LIMIT &&
+        !space_read(&process->memory, stack_pointer(process, thread), &bits, 1);
     return fail_in_thread(process, thread, error, "crashed with SIG%s: %s 0x%" PRIx64 "%s",
                           sigabbrev_np(signal), deeds[fault.kind], fault.address,
                           near_stack ? ", a stack overflow" : "");
@@ -193,16 +165,12 @@ bool deliver_signals(struct process *process, struct thread *thread, struct erro
 
 int64_t sys_rt_sigreturn(struct request *request) {
     struct thread *thread = request->thread;
-    struct signal_frame frame;
-    if (copy_in(request, thread->x[RISCV_SP], &frame, sizeof frame)) {
-        thread->fault = (struct fault){FAULT_READ, thread->x[RISCV_SP]};
-        return 0;
-    }
-    memcpy(thread->x + 1, frame.registers + 1, sizeof frame.registers - sizeof *thread->x);
-    thread->pc = frame.registers[0] & ~UINT64_C(1);
-    thread->fcsr = frame.fcsr & 0xff;
-    thread->signal_mask = frame.mask & ~UNBLOCKABLE;
-    return (int64_t)thread->x[RISCV_A0];
+    struct signal_context context;
+    if (abi_of(request->process)->leave_handler(request->process, thread, &context))
+        thread->signal_mask = context.mask & ~UNBLOCKABLE;
+    else
+        thread->fault = (struct fault){FAULT_READ, stack_pointer(request->process, thread)};
+    return (int64_t)thread->x[abi_of(request->process)->result];
 }
 
 int64_t sys_rt_sigaction(struct request *request) {
@@ -211,10 +179,10 @@ int64_t sys_rt_sigaction(struct request *request) {
         return -EINVAL;
     struct signal_action *action = &request->process->actions[argument[0] - 1];
     struct signal_action old = *action, wanted = old;
-    if (argument[1] && copy_in(request, argument[1], &wanted, sizeof wanted)) return -EFAULT;
+    if (argument[1] && copy_in(request, argument[1], &wanted, 24)) return -EFAULT;
     wanted.mask &= ~UNBLOCKABLE;
     *action = wanted;
-    return argument[2] ? copy_out(request, argument[2], &old, sizeof old) : 0;
+    return argument[2] ? copy_out(request, argument[2], &old, 24) : 0;
 }
 
 int64_t sys_rt_sigprocmask(struct request *request) {
@@ -262,7 +230,7 @@ int64_t sys_rt_sigtimedwait(struct request *request) {
 
 int64_t sys_sigaltstack(struct request *request) {
     struct thread *thread = request->thread;
-    struct alternate_stack old = alternate_stack_of(thread), wanted;
+    struct alternate_stack old = alternate_stack_of(request->process, thread), wanted;
     if (request->argument[0]) {
         if (copy_in(request, request->argument[0], &wanted, sizeof wanted)) return -EFAULT;
         if (old.flags == STACK_IN_USE) return -EPERM;

@@ -29,6 +29,7 @@ void space_copy(struct space *copy, const struct space *space, struct overlay *o
     copy->region_count = copy->region_room = space->region_count;
     copy->decoded = map_copy(&space->decoded);
     copy->code_changed = space->code_changed;
+    copy->code_added = space->code_added;
     atomic_store(&((struct space *)space)->copied, true);
 }
 
@@ -140,19 +141,34 @@ bool space_may_write(struct space *space, uint64_t address, size_t size) {
            (part == size || writable_page(space, address + part, size - part));
 }
 
-bool space_fetch(struct space *space, uint64_t address, uint16_t *parcel) {
-    const uint8_t *page = readable_page(space, address, MAY_EXECUTE);
-    if (!page || address % sizeof *parcel) return false;
-    uint64_t first = address % PAGE_BYTES, end = first + sizeof *parcel;
-    memcpy(parcel, page + first, sizeof *parcel);
-    if (space_region(space, address)->protection & MAY_WRITE) {
+size_t space_fetch(const struct space *space, uint64_t address, void *bytes, size_t size) {
+    size_t done = 0;
+    for (const uint8_t *page; done < size && (page = readable_page(space, address, MAY_EXECUTE));) {
+        size_t part = page_part(address, size - done);
+        memcpy((uint8_t *)bytes + done, page + address % PAGE_BYTES, part);
+        done += part;
+        address += part;
+    }
+    return done;
+}
+
+void space_note_decoded(struct space *space, uint64_t address, size_t size) {
+    for (size_t part = 0; size; size -= part, address += part) {
+        part = page_part(address, size);
+        const struct region *region = space_region(space, address);
+        if (!region || !(region->protection & MAY_WRITE)) continue;
+        uint64_t first = address % PAGE_BYTES, end = first + part;
         uint64_t *decoded = map_insert(&space->decoded, address >> PAGE_SHIFT);
         if (*decoded && *decoded >> 32 < first) first = *decoded >> 32;
         if ((uint32_t)*decoded > end) end = (uint32_t)*decoded;
         *decoded = first << 32 | end;
         forget_page(space, address >> PAGE_SHIFT);
     }
-    return true;
+}
+
+void space_forget_code(struct space *space) {
+    map_free(&space->decoded);
+    space->code_changed = space->code_added = false;
 }
 
 bool space_code_is_fixed(const struct space *space) {
@@ -243,14 +259,14 @@ void space_map(struct space *space, struct region region) {
     size_t index = region_after(space, region.start);
     splice(space, index, 0, 1);
     space->regions[index] = region;
-    if (region.protection & MAY_EXECUTE) space->code_changed = true;
+    if (region.protection & MAY_EXECUTE) space->code_added = true;
     join(space, index + 1);
     join(space, index);
 }
 
 void space_protect(struct space *space, uint64_t start, uint64_t end, uint64_t protection) {
     disturb(space, start, end);
-    if (protection & MAY_EXECUTE) space->code_changed = true;
+    if (protection & MAY_EXECUTE) space->code_added = true;
     size_t first = split(space, start), last = split(space, end);
     for (size_t i = first; i < last; i++) space->regions[i].protection = protection;
     for (size_t i = last + 1; i-- > first;) join(space, i);

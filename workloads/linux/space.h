@@ -41,6 +41,7 @@ struct space {
     uint64_t limit;
     struct map decoded; /* for each writable page with decoded code: first << 32 | end offset */
     bool code_changed;  /* decoded code must be thrown away */
+    bool code_added;    /* there is new executable memory, which copies may not have */
     atomic_bool copied; /* pages in the write cache may since have become shared */
     struct translations cache;
 };
@@ -61,8 +62,12 @@ bool space_read(const struct space *space, uint64_t address, void *bytes, size_t
 bool space_load(struct space *space, uint64_t address, void *bytes, size_t size);
 bool space_write(struct space *space, uint64_t address, const void *bytes, size_t size);
 bool space_may_write(struct space *space, uint64_t address, size_t size); /* within two pages */
-/* Two bytes of code at an even address. A later write to them sets `code_changed`. */
-bool space_fetch(struct space *space, uint64_t address, uint16_t *parcel);
+/* Copies up to `size` bytes of code, and returns how many may be executed. */
+size_t space_fetch(const struct space *space, uint64_t address, void *bytes, size_t size);
+/* Says that the bytes were decoded: a later write to them sets `code_changed`. */
+void space_note_decoded(struct space *space, uint64_t address, size_t size);
+/* Says that all decoded code was dropped. */
+void space_forget_code(struct space *space);
 /* Whether code can change in no other way than by a change of mappings. */
 bool space_code_is_fixed(const struct space *space);
 

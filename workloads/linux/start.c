@@ -1,17 +1,11 @@
 /* The state in which Linux starts a program: arguments, environment and the auxiliary vector. */
-#include "workloads/linux/process.h"
+#include "workloads/linux/abi.h"
 
 #include <elf.h>
 #include <string.h>
 #include <zlib.h>
 
 enum { ARGUMENT_BYTES_LIMIT = STACK_BYTES / 4 };
-
-/* One bit for each letter of the instruction set. */
-#define EXTENSION(letter) (1U << ((letter) - 'A'))
-#define RV64GC                                                                                     \
-    (EXTENSION('I') | EXTENSION('M') | EXTENSION('A') | EXTENSION('F') | EXTENSION('D') |          \
-     EXTENSION('C'))
 
 struct first_frame {
     struct buffer words, data; /* the data lie at the very top, and the words point into them */
@@ -38,12 +32,11 @@ static size_t list_bytes(const char *const *texts, size_t *count) {
     return bytes;
 }
 
-static void map_fixed_parts(struct space *memory, const struct layout *layout) {
-    /* li a7, 139; ecall. Unwinders know a signal frame by these two instructions. */
-    static const uint32_t signal_return[] = {0x08b00893, ECALL};
+static void map_fixed_parts(struct space *memory, struct contents signal_return,
+                            const struct layout *layout) {
     uint64_t start = SIGNAL_RETURN_ADDRESS, end = start + PAGE_BYTES;
     space_map(memory, (struct region){.start = start, .end = end, .protection = MAY_WRITE});
-    space_write(memory, start, signal_return, sizeof signal_return);
+    space_write(memory, start, signal_return.bytes, signal_return.size);
     space_protect(memory, start, end, MAY_READ | MAY_EXECUTE);
     space_map(memory, (struct region){
                           .start = STACK_BOTTOM,
@@ -58,6 +51,7 @@ static uint64_t checksum(uint64_t sum, const void *bytes, size_t size) {
 bool process_start(struct process *process, const struct program_options *options,
                    const struct layout *layout, struct error *error) {
     struct image *image = process->image;
+    const struct abi *abi = abi_of(process);
     const uint64_t noise[] = {random_next(&process->random), random_next(&process->random)};
     size_t arguments = 0, variables = 0;
     size_t bytes = sizeof noise + strlen(image->name) + 1 +
@@ -77,7 +71,7 @@ bool process_start(struct process *process, const struct program_options *option
                                      {AT_PHNUM, layout->header_count},
                                      {AT_PAGESZ, PAGE_BYTES},
                                      {AT_ENTRY, layout->entry},
-                                     {AT_HWCAP, RV64GC},
+                                     {AT_HWCAP, abi->capabilities},
                                      {AT_CLKTCK, 100},
                                      {AT_UID, USER_ID},
                                      {AT_EUID, USER_ID},
@@ -90,12 +84,14 @@ bool process_start(struct process *process, const struct program_options *option
     buffer_put(&frame.words, auxiliary, sizeof auxiliary);
 
     struct thread *thread = process_add_thread(process);
+    if (process->isa->reset) process->isa->reset(thread);
     thread->pc = layout->entry;
-    thread->x[RISCV_SP] = (frame.data_address - frame.words.size) & ~UINT64_C(15);
+    thread->x[abi->stack_pointer] = (frame.data_address - frame.words.size) & ~UINT64_C(15);
     process->break_start = process->break_end = page_ceiling(layout->end);
-    map_fixed_parts(&process->memory, layout);
+    map_fixed_parts(&process->memory, abi->signal_return, layout);
     space_write(&process->memory, frame.data_address, frame.data.data, frame.data.size);
-    space_write(&process->memory, thread->x[RISCV_SP], frame.words.data, frame.words.size);
+    space_write(&process->memory, thread->x[abi->stack_pointer], frame.words.data,
+                frame.words.size);
 
     image->identity = checksum(arguments, image->file.bytes, image->file.size);
     image->identity = checksum(image->identity, frame.data.data, frame.data.size);

@@ -1,6 +1,7 @@
 #include "workloads/linux/store_buffer.h"
 
 #include "base/allocate.h"
+#include "workloads/linux/access.h"
 #include "workloads/linux/reservations.h"
 
 enum { FIRST_ROOM = 16 };
@@ -26,13 +27,14 @@ static void grow(struct store_buffer *buffer) {
     buffer->first = 0;
 }
 
-void store_buffer_add(struct store_buffer *buffer, struct buffered_store store) {
+static void add(struct store_buffer *buffer, struct buffered_store store) {
     if (buffer->count == buffer->room) grow(buffer);
     *store_at(buffer, buffer->count++) = store;
     change_filter(buffer, store, 1);
 }
 
-uint64_t store_buffer_forward(const struct store_buffer *buffer, uint64_t address, uint64_t value) {
+/* Takes 8 bytes as memory has them from `address` on, and returns them as the thread sees them. */
+static uint64_t forward(const struct store_buffer *buffer, uint64_t address, uint64_t value) {
     for (size_t i = 0; i < buffer->count; i++) {
         const struct buffered_store *store = store_at(buffer, i);
         uint64_t above = store->address - address, below = address - store->address;
@@ -45,18 +47,48 @@ uint64_t store_buffer_forward(const struct store_buffer *buffer, uint64_t addres
     return value;
 }
 
+bool load_slowly(struct process *process, const struct thread *thread, uint64_t address,
+                 void *bytes, size_t size) {
+    if (!space_load(&process->memory, address, bytes, size)) return false;
+    for (size_t done = 0; done < size && thread->stores.count; done += sizeof(uint64_t)) {
+        size_t part = size - done < sizeof(uint64_t) ? size - done : sizeof(uint64_t);
+        uint64_t value = 0;
+        memcpy(&value, (uint8_t *)bytes + done, part);
+        value = forward(&thread->stores, address + done, value);
+        memcpy((uint8_t *)bytes + done, &value, part);
+    }
+    return true;
+}
+
+bool store_slowly(struct process *process, struct thread *thread, uint64_t address,
+                  const void *bytes, size_t size, struct uop *uop) {
+    if (!space_may_write(&process->memory, address, size)) return false;
+    if (!process->buffers_stores) return space_write(&process->memory, address, bytes, size);
+    for (size_t done = 0; done < size; done += sizeof(uint64_t)) {
+        size_t part = size - done < sizeof(uint64_t) ? size - done : sizeof(uint64_t);
+        struct buffered_store store = {
+            .address = address + done, .size = (uint8_t)part, .joined = uop->flags & UOP_BUFFERED};
+        memcpy(&store.value, (const uint8_t *)bytes + done, part);
+        add(&thread->stores, store);
+        uop->flags |= UOP_BUFFERED;
+    }
+    return true;
+}
+
 /* The page was writable when the store ran. If another thread has unmapped it since, the store is
  * lost with it. */
 static void write_oldest(struct process *process, struct thread *thread) {
     struct store_buffer *buffer = &thread->stores;
     assert(buffer->count);
-    struct buffered_store store = *store_at(buffer, 0);
-    buffer->first++;
-    buffer->count--;
-    change_filter(buffer, store, -1);
     space_notice_copies(&process->memory);
-    space_write(&process->memory, store.address, &store.value, store.size);
-    break_reservations(process, thread, store.address, store.size);
+    do {
+        struct buffered_store store = *store_at(buffer, 0);
+        buffer->first++;
+        buffer->count--;
+        change_filter(buffer, store, -1);
+        space_write(&process->memory, store.address, &store.value, store.size);
+        break_reservations(process, thread, store.address, store.size);
+    } while (buffer->count && store_at(buffer, 0)->joined);
 }
 
 void publish_oldest_store(struct process *process, struct thread *thread) {

@@ -8,7 +8,9 @@
 enum { BUFFER_FILTER_SIZE = 128 };
 
 struct buffered_store {
-    uint64_t address, value, size;
+    uint64_t address, value;
+    uint8_t size; /* up to 8 */
+    bool joined;  /* a further part of the store before it */
 };
 
 /* Zeroed, it is empty. */
@@ -27,16 +29,14 @@ static inline size_t buffer_filter_place(uint64_t address) {
     return address / 8 % BUFFER_FILTER_SIZE;
 }
 
-/* If not, memory has the value that a load of up to 8 bytes should see. */
+/* If not, memory has the value that the load should see. */
 static inline bool store_buffer_may_hold(const struct store_buffer *buffer, uint64_t address,
                                          size_t size) {
-    return buffer->count && (buffer->filter[buffer_filter_place(address)] ||
-                             buffer->filter[buffer_filter_place(address + size - 1)]);
+    if (!buffer->count) return false;
+    for (size_t offset = 0; offset < size; offset += 8)
+        if (buffer->filter[buffer_filter_place(address + offset)]) return true;
+    return buffer->filter[buffer_filter_place(address + size - 1)];
 }
-
-void store_buffer_add(struct store_buffer *buffer, struct buffered_store store);
-/* Takes 8 bytes as memory has them from `address` on, and returns them as the thread sees them. */
-uint64_t store_buffer_forward(const struct store_buffer *buffer, uint64_t address, uint64_t value);
 
 /* The core has drained one store. */
 void publish_oldest_store(struct process *process, struct thread *thread);

@@ -37,15 +37,18 @@ static const struct system_call_row {
 
 int64_t unsupported(struct request *request, const char *what) {
     process_warn(request->process, "system call %" PRIu64 " (%s) is not supported: it gave ENOSYS",
-                 request->thread->x[RISCV_A7], what);
+                 request->thread->x[abi_of(request->process)->call_number], what);
     return -ENOSYS;
 }
 
 enum source_step system_call(struct process *process, struct thread *thread,
                              struct source_call *call) {
-    struct request request = {
-        process, thread, call, process_time(process, call), &thread->x[RISCV_A0], STEP_RUN};
-    uint64_t number = thread->x[RISCV_A7];
+    const struct abi *abi = abi_of(process);
+    uint64_t number = thread->x[abi->call_number], arguments[SYSTEM_CALL_ARGUMENTS];
+    for (size_t i = 0; i < SYSTEM_CALL_ARGUMENTS; i++)
+        arguments[i] = thread->x[abi->call_arguments[i]];
+    struct request request = {process,   thread,  call, process_time(process, call),
+                              arguments, STEP_RUN};
     if (process->hooks.system_call && !thread->wait.repeats)
         process->hooks.system_call(process->hooks.context, thread->number, number,
                                    request.argument);
@@ -58,7 +61,7 @@ enum source_step system_call(struct process *process, struct thread *thread,
         thread->wait.late_result = (uint64_t)result;
     } else {
         thread->wait.repeats = false;
-        thread->x[RISCV_A0] = (uint64_t)result;
+        thread->x[abi->result] = (uint64_t)result;
     }
     return request.step;
 }

@@ -1,7 +1,7 @@
 /* The Linux system calls of a RISC-V program. Error and signal numbers are the host's, which are
  * the same on every Linux with the generic ABI; flags that differ between hosts are spelled out. */
 #pragma once
-#include "workloads/linux/process.h"
+#include "workloads/linux/abi.h"
 
 #include <errno.h>
 

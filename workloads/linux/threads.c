@@ -31,7 +31,7 @@ static void leave_queue(struct process *process, struct thread *thread) {
 static void end_wait(struct process *process, struct thread *thread, uint64_t result) {
     if (thread->wait.bitset) leave_queue(process, thread);
     thread->wait = (struct wait){0};
-    thread->x[RISCV_A0] = result;
+    thread->x[abi_of(process)->result] = result;
 }
 
 int64_t wake_waiters(struct request *request, uint64_t address, uint64_t bitset, int64_t most) {
@@ -47,7 +47,7 @@ int64_t wake_waiters(struct request *request, uint64_t address, uint64_t bitset,
         thread->wait.bitset = 0;
         thread->wait.active = false;
         if (thread->wait.repeats)
-            thread->deferred = ECALL;
+            thread->deferred = DEFERRED_SYSTEM_CALL;
         else
             end_wait(process, thread, 0);
         call_wake(request->call, thread->number);
@@ -65,8 +65,8 @@ static void interrupt(struct process *process, struct thread *thread, uint64_t n
         space_write(&process->memory, wait->report, time, sizeof time);
     }
     bool restarts = wait->interruption == RESTARTABLE && next_signal_restarts(process, thread);
-    if (restarts) thread->pc -= 4;
-    end_wait(process, thread, restarts ? thread->x[RISCV_A0] : (uint64_t)-EINTR);
+    if (restarts) thread->pc -= abi_of(process)->system_call_bytes;
+    end_wait(process, thread, restarts ? thread->x[abi_of(process)->result] : (uint64_t)-EINTR);
 }
 
 enum source_step continue_waiting(struct process *process, struct thread *thread,
@@ -113,7 +113,9 @@ static enum wait_kind futex_kind(const struct request *request, bool plain) {
     const struct process *process = request->process;
     if (thread_ending_at(process, request->argument[0])) return WAIT_JOIN;
     const struct symbol *inner = symbol_at(process->image, request->thread->pc);
-    const struct symbol *outer = symbol_at(process->image, request->thread->x[RISCV_RA]);
+    uint64_t caller = 0, stack = 0;
+    abi_of(process)->find_return(process, request->thread, &caller, &stack);
+    const struct symbol *outer = symbol_at(process->image, caller);
     for (size_t i = 0; i < COUNT_OF(clues); i++)
         if ((inner && strstr(inner->name, clues[i].word)) ||
             (outer && strstr(outer->name, clues[i].word)))
@@ -208,13 +210,13 @@ int64_t sys_clone(struct request *request) {
     *child = (struct thread){.number = child->number,
                              .stores = child->stores,
                              .pc = parent->pc,
-                             .fcsr = parent->fcsr,
                              .signal_mask = parent->signal_mask,
                              .exit_word = flags & CLEARS_ON_EXIT ? argument[4] : 0};
-    memcpy(child->x, parent->x, sizeof child->x);
-    child->x[RISCV_A0] = 0;
-    if (argument[1]) child->x[RISCV_SP] = argument[1];
-    if (flags & SETS_TLS) child->x[RISCV_TP] = argument[3];
+    const struct isa *isa = request->process->isa;
+    memcpy(child->x, parent->x, isa->register_words * sizeof *child->x);
+    child->x[isa->abi->result] = 0;
+    if (argument[1]) child->x[isa->abi->stack_pointer] = argument[1];
+    if (flags & SETS_TLS) child->x[isa->abi->thread_pointer] = argument[3];
     uint32_t id = PROCESS_ID + child->number;
     if (flags & TELLS_PARENT) copy_out(request, argument[2], &id, sizeof id);
     if (flags & TELLS_CHILD) copy_out(request, argument[4], &id, sizeof id);

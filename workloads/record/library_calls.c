@@ -125,14 +125,14 @@ static void enter(struct recorder *recorder, struct recorded_thread *thread,
                   const struct library_function *function) {
     struct library_call *call = &thread->call;
     for (unsigned i = 0; i < COUNT_OF(call->arguments); i++)
-        call->arguments[i] = program_register(recorder->program, thread->number, RISCV_A0 + i);
+        call->arguments[i] = program_frame(recorder->program, thread->number).arguments[i];
     uint64_t object = call->arguments[0];
     const uint64_t *parties = map_find(&recorder->parties, object);
     /* One that was set up before a checkpoint is known only by its futex. */
     if (function->role == MEETS_AT_BARRIER && !parties) return;
     call->function = function;
-    call->return_address = program_register(recorder->program, thread->number, RISCV_RA);
-    call->stack = program_register(recorder->program, thread->number, RISCV_SP);
+    call->return_address = program_frame(recorder->program, thread->number).return_address;
+    call->stack = program_frame(recorder->program, thread->number).return_stack;
     call->blocked_ns = 0;
     program_watch(recorder->program, call->return_address);
     switch (function->role) {
@@ -183,8 +183,7 @@ static void succeed(struct recorder *recorder, struct recorded_thread *thread) {
 static void leave(struct recorder *recorder, struct recorded_thread *thread) {
     struct library_call *call = &thread->call;
     enum role role = call->function->role;
-    if (role != CONTENDS &&
-        !(uint32_t)program_register(recorder->program, thread->number, RISCV_A0))
+    if (role != CONTENDS && !(uint32_t)program_frame(recorder->program, thread->number).result)
         succeed(recorder, thread);
     else if (role != MEETS_AT_BARRIER) /* it timed out, only tried, or contended */
         note_sleep(recorder, thread, call->blocked_ns);
@@ -197,7 +196,7 @@ static void leave(struct recorder *recorder, struct recorded_thread *thread) {
 void calls_reach(struct recorder *recorder, struct recorded_thread *thread, uint64_t address) {
     const struct library_call *call = &thread->call;
     if (call->function && address == call->return_address &&
-        program_register(recorder->program, thread->number, RISCV_SP) == call->stack)
+        program_frame(recorder->program, thread->number).stack == call->stack)
         leave(recorder, thread);
     const uint64_t *row = map_find(&recorder->functions, address);
     if (row && !call->function) enter(recorder, thread, &functions[*row]);

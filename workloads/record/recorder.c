@@ -52,7 +52,7 @@ static void system_call(void *context, uint32_t number, uint64_t call, const uin
 
 /* All threads of a trace exist from the start, so a new one waits for its parent's signal. */
 static void start_thread(struct recorder *recorder, struct recorded_thread *thread) {
-    uint64_t stack = program_register(recorder->program, thread->number, RISCV_SP);
+    uint64_t stack = program_frame(recorder->program, thread->number).stack;
     const uint64_t *exit_word = map_find(&recorder->births, stack);
     thread->started = true;
     thread->asleep = false;

@@ -36,10 +36,11 @@ void code_release(struct code *code) {
 }
 
 static bool fetch(struct space *memory, uint64_t pc, struct instruction *instruction) {
-    uint16_t low = 0, high = 0;
-    if (!space_fetch(memory, pc, &low)) return false;
-    if (!is_compressed(low) && !space_fetch(memory, pc + 2, &high)) return false;
-    *instruction = decode((uint32_t)high << 16 | low);
+    uint32_t bits = 0;
+    size_t size = pc % 2 ? 0 : space_fetch(memory, pc, &bits, sizeof bits);
+    *instruction = decode(bits);
+    if (size < instruction->length) return false;
+    space_note_decoded(memory, pc, instruction->length);
     return true;
 }
 

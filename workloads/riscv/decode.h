@@ -11,8 +11,9 @@ enum format { FORMATS(FORMAT_CONSTANT) };
 enum opcode { INSTRUCTIONS(OPCODE_CONSTANT) OPCODES };
 #undef OPCODE_CONSTANT
 
-/* Integer registers, then floating-point ones, then one that takes what is written to x0. */
-enum { FLOAT_REGISTERS = 32, DISCARD_REGISTER = 64, REGISTERS };
+/* Integer registers, then floating-point ones, then one that takes what is written to x0, then
+ * fcsr. */
+enum { FLOAT_REGISTERS = 32, DISCARD_REGISTER = 64, FCSR, REGISTERS };
 
 enum csr { CSR_FFLAGS = 1, CSR_FRM, CSR_FCSR, CSR_CYCLE = 0xc00, CSR_TIME, CSR_INSTRET };
 

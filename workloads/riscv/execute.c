@@ -1,28 +1,42 @@
 #include "workloads/riscv/execute.h"
 
 #include "base/allocate.h"
+#include "workloads/include/varisim_marks.h"
 #include "workloads/linux/reservations.h"
-#include "workloads/linux/system_calls.h"
+#include "workloads/riscv/abi.h"
 
-/* A call gives whole blocks until it has this many instructions. While others run, loads
- * should take effect close to their time. Fast-forwarding only has to take turns. */
+/* A call gives whole blocks until it has this many instructions. */
 enum {
-    CONCURRENT_BATCH = 16,
     LONE_BATCH = SOURCE_BATCH - BLOCK_LIMIT - UOP_CHUNK,
-    CONCURRENT_SKIP = 1 << 12,
-    LONE_SKIP = 1 << 16,
     LOGGED_SKIP = ACCESS_LOG / 4 - BLOCK_LIMIT, /* an instruction logs two fetches and two tries */
     CHAIN_LIMIT = 1 << 10, /* bounds the stack in a build whose tail calls are real calls */
 };
 
-enum { ATOMIC_MAJOR_OPCODE = 0x2f, FENCE_MAJOR_OPCODE = 0x0f };
+enum { ATOMIC_MAJOR_OPCODE = 0x2f, FENCE_MAJOR_OPCODE = 0x0f, SYSTEM_MAJOR_OPCODE = 0x73 };
 
-void discard_code(struct process *process) {
-    code_release(process->code);
-    process->code = code_create();
-    memset(process->recent, 0, sizeof process->recent);
-    map_free(&process->memory.decoded);
-    process->memory.code_changed = false;
+_Static_assert((int)ECALL == (int)DEFERRED_SYSTEM_CALL, "a deferred instruction is its own bits");
+
+static void create(struct process *process) {
+    interpreter_of(process)->code = code_create();
+}
+
+static void copy(struct process *process, const struct process *original) {
+    const struct riscv_interpreter *from = (const struct riscv_interpreter *)original;
+    struct riscv_interpreter *to = interpreter_of(process);
+    bool shares = !original->watches.count && space_code_is_fixed(&original->memory);
+    to->code = shares ? code_share(from->code) : code_create();
+    if (shares) memcpy(to->recent, from->recent, sizeof to->recent);
+}
+
+static void destroy(struct process *process) {
+    code_release(interpreter_of(process)->code);
+}
+
+static void discard_code(struct process *process) {
+    destroy(process);
+    create(process);
+    memset(interpreter_of(process)->recent, 0, sizeof interpreter_of(process)->recent);
+    space_forget_code(&process->memory);
 }
 
 static bool is_atomic(uint32_t bits) {
@@ -74,8 +88,7 @@ static enum fault_kind perform_atomic(struct process *process, struct thread *th
 }
 
 static void complete_atomic(struct process *process, struct thread *thread,
-                            struct source_call *call) {
-    uint32_t bits = (uint32_t)thread->deferred;
+                            struct source_call *call, uint32_t bits) {
     thread->deferred = 0;
     enum fault_kind kind = perform_atomic(process, thread, call, bits);
     if (kind == FAULT_NONE) return;
@@ -83,16 +96,11 @@ static void complete_atomic(struct process *process, struct thread *thread,
     thread->pc -= 4;
 }
 
-enum source_step complete_deferred(struct process *process, struct thread *thread,
-                                   struct source_call *call) {
-    uint32_t bits = (uint32_t)thread->deferred, csr = bits >> 20, rd = bit_field(bits, 7, 5);
-    if (is_atomic(bits)) {
-        complete_atomic(process, thread, call);
-        return STEP_RUN;
-    }
-    thread->deferred = 0;
-    if (is_fence(bits)) return STEP_RUN;
-    if (bits == ECALL) return system_call(process, thread, call);
+static enum source_step complete(struct process *process, struct thread *thread,
+                                 struct source_call *call, uint32_t bits) {
+    uint32_t csr = bits >> 20, rd = bit_field(bits, 7, 5);
+    if (is_atomic(bits)) complete_atomic(process, thread, call, bits);
+    if (is_atomic(bits) || is_fence(bits)) return STEP_RUN;
     if (rd)
         thread->x[rd] = csr == CSR_CYCLE  ? call->cycle
                         : csr == CSR_TIME ? process_time(process, call)
@@ -103,22 +111,17 @@ enum source_step complete_deferred(struct process *process, struct thread *threa
 static struct block *find_block(struct process *process, uint64_t pc) {
     struct block **recent = recent_block(process, pc);
     if (*recent && (*recent)->pc == pc) return *recent;
-    struct block *block = code_block(process->code, &process->memory, &process->watches, pc);
+    struct block *block =
+        code_block(interpreter_of(process)->code, &process->memory, &process->watches, pc);
     if (block && !block->watched) *recent = block;
     return block;
 }
 
 /* The block at the thread's pc, or NULL if the batch must end first. */
 static struct block *next_block(struct process *process, struct thread *thread, bool first) {
-    if (process->memory.code_changed) discard_code(process);
+    if (process->memory.code_changed || process->memory.code_added) discard_code(process);
     struct block *block = find_block(process, thread->pc);
-    if (block && block->watched) {
-        if (!first) return NULL;
-        if (process->hooks.reach)
-            process->hooks.reach(process->hooks.context, thread->number, thread->pc);
-        if (process->memory.code_changed) discard_code(process);
-        block = find_block(process, thread->pc);
-    }
+    if (block && block->watched && !first) return NULL;
     if (!block) thread->fault = (struct fault){FAULT_FETCH, thread->pc};
     return block;
 }
@@ -126,8 +129,8 @@ static struct block *next_block(struct process *process, struct thread *thread, 
 static void link_exit(struct process *process, uint64_t pc) {
     struct block *block = find_block(process, pc);
     if (block && !block->watched)
-        atomic_store_explicit(process->unlinked, block, memory_order_release);
-    process->unlinked = NULL;
+        atomic_store_explicit(interpreter_of(process)->unlinked, block, memory_order_release);
+    interpreter_of(process)->unlinked = NULL;
 }
 
 /* Executes from the block on: at least one instruction, faults aside, at most `most`, and whole
@@ -137,14 +140,14 @@ static uint64_t run_chain(struct process *process, struct thread *thread, struct
     if (block->count > most) {
         block = block_decode(&process->memory, &process->watches, block->pc, (uint32_t)most);
         int64_t left = enter_block(block, thread, process, uops, 0, 0);
-        process->unlinked = NULL;
+        interpreter_of(process)->unlinked = NULL;
         free(block);
         return (uint64_t)-left;
     }
     if (wanted > CHAIN_LIMIT) wanted = CHAIN_LIMIT;
     if (wanted + BLOCK_LIMIT > most) wanted = most > BLOCK_LIMIT ? most - BLOCK_LIMIT : 0;
     int64_t left = enter_block(block, thread, process, uops, 0, (int64_t)wanted);
-    if (process->unlinked) link_exit(process, thread->pc);
+    if (interpreter_of(process)->unlinked) link_exit(process, thread->pc);
     return wanted - (uint64_t)left;
 }
 
@@ -162,35 +165,62 @@ static void note_writer(struct process *process, const struct thread *thread, bo
     process->unseen_writer = writer;
 }
 
-void execute(struct process *process, struct thread *thread, struct source_call *call) {
-    struct uop *uops = call->takes_log ? NULL : call->uops;
-    uint64_t wanted = uops ? (call->concurrent ? CONCURRENT_BATCH : LONE_BATCH)
-                           : (call->concurrent ? CONCURRENT_SKIP : LONE_SKIP);
-    if (call->takes_log) wanted = LOGGED_SKIP;
-    process->access_count = 0;
-    uint64_t done = 0, most = process->instruction_limit - process->instructions;
-    if (call->limit < most) most = call->limit;
+static void execute(struct process *process, struct thread *thread, struct source_call *call,
+                    uint64_t most) {
+    struct uop *uops = process->gives_uops ? call->uops : NULL;
+    uint64_t done = 0, wanted = call->concurrent ? CONCURRENT_SKIP : LONE_SKIP;
+    if (uops) wanted = call->concurrent ? CONCURRENT_BATCH : LONE_BATCH;
+    if (process->gives_log) wanted = LOGGED_SKIP;
     if (most < wanted) wanted = most;
-    process->gives_uops = uops != NULL;
-    process->gives_log = call->takes_log;
-    process->buffers_stores = uops && call->concurrent;
     note_writer(process, thread, !uops);
     while (done < wanted && !thread->deferred && !thread->fault.kind) {
         struct block *block = next_block(process, thread, !done);
         if (!block) break;
-        done += run_chain(process, thread, block, uops ? uops + done : process->unread,
-                          wanted - done, most - done);
-        if (!uops && is_atomic((uint32_t)thread->deferred)) complete_atomic(process, thread, call);
-        if (!call->concurrent && is_fence((uint32_t)thread->deferred)) thread->deferred = 0;
+        done +=
+            run_chain(process, thread, block, uops ? uops + done : interpreter_of(process)->unread,
+                      wanted - done, most - done);
+        uint32_t deferred = (uint32_t)thread->deferred;
+        if (!uops && is_atomic(deferred)) complete_atomic(process, thread, call, deferred);
+        if (!call->concurrent && is_fence(deferred)) thread->deferred = 0;
     }
     if (uops && !call->concurrent && process->thread_count > 1)
         note_direct_stores(process, thread, uops, done);
-    /* What came before a fault is timed first; the next call meets the fault again. */
-    if (done) thread->fault.kind = FAULT_NONE;
-    process->instructions += done;
-    thread->instructions += done;
+    thread->drains = (thread->deferred & 0x7f) == SYSTEM_MAJOR_OPCODE;
     call->instructions = done;
     call->uop_count = uops ? (uint32_t)done : 0;
-    call->accesses = process->accesses;
-    call->access_count = call->takes_log ? process->access_count : 0;
 }
+
+static bool is_valid(const struct thread *thread) {
+    struct instruction deferred = decode((uint32_t)thread->deferred);
+    return !thread->x[0] && thread->x[FCSR] <= 0xff &&
+           (!thread->deferred || is_deferred(&deferred));
+}
+
+static bool has_region_mark(const uint8_t *code, size_t size) {
+    enum { SLTI = 0x2013 };
+    const uint32_t pair[] = {VARISIM_MARK_SIGNATURE << 20 | SLTI,
+                             VARISIM_MARK_REGION_BEGIN << 20 | SLTI};
+    return memmem(code, size, pair, sizeof pair) != NULL;
+}
+
+static void describe_illegal(const struct process *process, uint64_t pc, struct buffer *text) {
+    uint32_t bits = 0;
+    space_fetch(&process->memory, pc, &bits, sizeof bits);
+    buffer_print(text,
+                 "0x%08x is not a valid RV64GC instruction here (is it built with -march=rv64gc?)",
+                 is_compressed(bits) ? bits & 0xffff : bits);
+}
+
+const struct isa riscv_isa = {
+    .abi = &riscv_abi,
+    .register_words = REGISTERS,
+    .process_bytes = sizeof(struct riscv_interpreter),
+    .create = create,
+    .copy = copy,
+    .destroy = destroy,
+    .execute = execute,
+    .complete = complete,
+    .is_valid = is_valid,
+    .has_region_mark = has_region_mark,
+    .describe_illegal = describe_illegal,
+};

@@ -1,32 +1,29 @@
 /* Runs a thread's instructions, block after block, into a batch. */
 #pragma once
-#include "workloads/linux/process.h"
+#include "workloads/linux/access.h"
+#include "workloads/riscv/blocks.h"
+#include "workloads/riscv/floating.h"
 
-#include <string.h>
+enum { RECENT_BLOCKS = 4096 };
 
-/* Gives instructions until the batch is full or one is deferred, and none after a fault: the
- * thread's `fault` is then set. */
-void execute(struct process *process, struct thread *thread, struct source_call *call);
-/* Lets the thread's deferred instruction take effect. STEP_RUN means that the thread can go on. */
-enum source_step complete_deferred(struct process *process, struct thread *thread,
-                                   struct source_call *call);
-void discard_code(struct process *process);
+/* Handlers keep nothing on the stack whose address they pass on, since that would stop their tail
+ * calls from being jumps. This is their working space. */
+struct riscv_interpreter {
+    struct process process;
+    struct code *code;
+    struct block *_Atomic *unlinked; /* the exit at which the last chain stopped */
+    uint64_t transfer;
+    struct float_unit float_unit;
+    struct uop unread[BLOCK_LIMIT];
+    struct block *recent[RECENT_BLOCKS];
+};
+
+static inline struct riscv_interpreter *interpreter_of(struct process *process) {
+    return (struct riscv_interpreter *)process;
+}
 
 static inline struct block **recent_block(struct process *process, uint64_t pc) {
-    return &process->recent[(pc >> 1) % RECENT_BLOCKS];
-}
-
-static inline void log_access(struct process *process, uint64_t address, enum logged_kind kind) {
-    process->accesses[process->access_count++ % ACCESS_LOG] = LOG_KINDS * address + kind;
-}
-
-/* Both ends, so that pages are first touched in the order of a timed run. */
-static inline void log_fetch(struct process *process, const struct block *block) {
-    uint64_t last = block->pc + block->last_offset, line = last / 64;
-    if (process->fetched_lines[line % FETCHED_LINES] == line) return;
-    process->fetched_lines[line % FETCHED_LINES] = line;
-    log_access(process, block->pc, LOG_FETCH);
-    log_access(process, last, LOG_FETCH);
+    return &interpreter_of(process)->recent[(pc >> 1) % RECENT_BLOCKS];
 }
 
 /* `uops` is the place of the block before, which holds `length` instructions. Fast-forwarding
@@ -42,7 +39,7 @@ static inline int64_t enter_block(const struct block *block, struct thread *thre
             __asm__("" : "+r"(to)); /* or the compiler calls memcpy for the whole loop */
         }
     } else if (process->gives_log) {
-        log_fetch(process, block);
+        log_fetch(process, block->pc, block->pc + block->last_offset);
     }
     return block->ops->run(block->ops, thread, process, uops, budget - block->count);
 }

@@ -28,12 +28,12 @@ static bool gives_integer(enum format format) {
 /* Where these bits are not a rounding mode, they are 2 at most, and so a harmless one. */
 static enum rounding rounding_of(const struct op *op, const struct thread *thread) {
     uint32_t rounding = bit_field((uint32_t)op->immediate, 12, 3);
-    return rounding == ROUND_DYNAMIC ? (uint32_t)(thread->fcsr >> ROUNDING_SHIFT) : rounding;
+    return rounding == ROUND_DYNAMIC ? (uint32_t)(thread->x[FCSR] >> ROUNDING_SHIFT) : rounding;
 }
 
 #define EXACT_HANDLER(name, format, result, is_wide)                                               \
     SLOW_HANDLER(name) {                                                                           \
-        struct float_unit *u = &process->float_unit;                                               \
+        struct float_unit *u = &interpreter_of(process)->float_unit;                               \
         *u = (struct float_unit){is_wide, rounding_of(op, thread), 0};                             \
         if (u->rounding > ROUND_AWAY) PASS_TO(illegal_instruction);                                \
         __attribute__((unused)) uint64_t raw = thread->x[op->rs1], a = unbox(raw, is_wide),        \
@@ -42,7 +42,7 @@ static enum rounding rounding_of(const struct op *op, const struct thread *threa
                                          s = UINT64_C(1) << (is_wide ? 63 : 31);                   \
         uint64_t box = is_wide || gives_integer(FORMAT_##format) ? 0 : NAN_BOX;                    \
         thread->x[op->rd] = (uint64_t)(result) | box;                                              \
-        thread->fcsr |= u->flags;                                                                  \
+        thread->x[FCSR] |= u->flags;                                                               \
         NEXT();                                                                                    \
     }
 #define EXACT_HANDLERS(name, match, format, unit, result)                                          \
@@ -87,7 +87,7 @@ static bool ordinary_double(double value) {
 
 /* With rounding to nearest and inexact already raised, an ordinary result changes no flag. */
 static bool host_will_do(const struct thread *thread) {
-    return (thread->fcsr & (7 << ROUNDING_SHIFT | FLAG_INEXACT)) == FLAG_INEXACT;
+    return (thread->x[FCSR] & (7 << ROUNDING_SHIFT | FLAG_INEXACT)) == FLAG_INEXACT;
 }
 
 #define FUSE(a, b, c) _Generic(a, float : fmaf, double : fma)(a, b, c)

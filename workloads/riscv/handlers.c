@@ -73,11 +73,6 @@ static uint64_t address_of(const struct op *op, const struct thread *thread) {
     return thread->x[op->rs1] + (uint64_t)op->immediate;
 }
 
-/* The slot is chosen by the first byte and checked against the last, so an access that crosses
- * into another page misses. */
-#define CACHED(table) process->memory.cache.table[(address >> PAGE_SHIFT) % TRANSLATIONS]
-#define HITS(table, type) LIKELY(CACHED(table).number == (address + sizeof(type) - 1) >> PAGE_SHIFT)
-
 #define ACCESS_HANDLER(name)                                                                       \
     INLINE_HANDLER(run_##name) {                                                                   \
         if (!step_##name(op, thread, process, uops)) PASS_TO(miss_##name);                         \
@@ -88,45 +83,36 @@ static uint64_t address_of(const struct op *op, const struct thread *thread) {
     STEP(name) {                                                                                   \
         uint64_t address = uops[op->index].address = address_of(op, thread);                       \
         log_access(process, address, LOG_LOAD);                                                    \
-        if (!HITS(read, type) || store_buffer_may_hold(&thread->stores, address, sizeof(type)))    \
-            return false;                                                                          \
+        const uint8_t *bytes = quick_load(process, thread, address, sizeof(type));                 \
+        if (!LIKELY(bytes)) return false;                                                          \
         type value;                                                                                \
-        memcpy(&value, CACHED(read).bytes + address % PAGE_BYTES, sizeof value);                   \
+        memcpy(&value, bytes, sizeof value);                                                       \
         thread->x[op->rd] = (uint64_t)value | above;                                               \
         return true;                                                                               \
     }                                                                                              \
     SLOW_HANDLER(miss_##name) {                                                                    \
-        uint64_t address = address_of(op, thread);                                                 \
-        if (!space_load(&process->memory, address, &process->transfer, sizeof(type)))              \
+        uint64_t address = address_of(op, thread), *value = &interpreter_of(process)->transfer;    \
+        if (!load_slowly(process, thread, address, value, sizeof(type)))                           \
             return fault(op, thread, budget, FAULT_READ, address);                                 \
-        thread->x[op->rd] =                                                                        \
-            (uint64_t)(type)store_buffer_forward(&thread->stores, address, process->transfer) |    \
-            above;                                                                                 \
+        thread->x[op->rd] = (uint64_t)(type)value[0] | above;                                      \
         NEXT();                                                                                    \
     }                                                                                              \
     ACCESS_HANDLER(name)
 LOAD_INSTRUCTIONS(LOAD_HANDLER)
 
-static bool store_slowly(struct process *process, struct thread *thread, struct uop *uop,
-                         const uint64_t *value, size_t size) {
-    if (!process->buffers_stores) return space_write(&process->memory, uop->address, value, size);
-    if (!space_may_write(&process->memory, uop->address, size)) return false;
-    store_buffer_add(&thread->stores, (struct buffered_store){uop->address, *value, size});
-    uop->flags |= UOP_BUFFERED;
-    return true;
-}
-
 #define STORE_HANDLER(name, match, format, unit, type)                                             \
     STEP(name) {                                                                                   \
         uint64_t address = uops[op->index].address = address_of(op, thread);                       \
         log_access(process, address, LOG_STORE);                                                   \
-        if (!HITS(write, type) || process->buffers_stores) return false;                           \
-        memcpy(CACHED(write).bytes + address % PAGE_BYTES, &thread->x[op->rs2], sizeof(type));     \
+        uint8_t *bytes = quick_store(process, address, sizeof(type));                              \
+        if (!LIKELY(bytes)) return false;                                                          \
+        memcpy(bytes, &thread->x[op->rs2], sizeof(type));                                          \
         return true;                                                                               \
     }                                                                                              \
     SLOW_HANDLER(miss_##name) {                                                                    \
         uint64_t address = address_of(op, thread);                                                 \
-        if (!store_slowly(process, thread, &uops[op->index], &thread->x[op->rs2], sizeof(type)))   \
+        if (!store_slowly(process, thread, address, &thread->x[op->rs2], sizeof(type),             \
+                          &uops[op->index]))                                                       \
             return fault(op, thread, budget, FAULT_WRITE, address);                                \
         if (process->memory.code_changed) return stop_before(op + 1, thread, budget);              \
         NEXT();                                                                                    \
@@ -140,7 +126,7 @@ static inline int64_t leave(HANDLER_PARAMETERS, size_t length, bool taken) {
     const struct block *next = atomic_load_explicit(&exits->link[taken], memory_order_acquire);
     if (LIKELY(next && budget > 0)) return enter_block(next, thread, process, uops, length, budget);
     thread->pc = exits->pc[taken];
-    if (!next) process->unlinked = &exits->link[taken];
+    if (!next) interpreter_of(process)->unlinked = &exits->link[taken];
     return budget;
 }
 
@@ -203,9 +189,9 @@ HANDLER(access_csr) {
     uint64_t mask = csr == CSR_FCSR ? 0xff : csr == CSR_FRM ? 0xe0 : 0x1f;
     uint64_t operand = bit_field(bits, 14, 1) ? bit_field(bits, 15, 5) : thread->x[op->rs1];
     operand = operand << shift & mask;
-    thread->x[op->rd] = (thread->fcsr & mask) >> shift;
-    if (action == WRITE) thread->fcsr &= ~mask;
-    thread->fcsr = action == CLEAR ? thread->fcsr & ~operand : thread->fcsr | operand;
+    thread->x[op->rd] = (thread->x[FCSR] & mask) >> shift;
+    if (action == WRITE) thread->x[FCSR] &= ~mask;
+    thread->x[FCSR] = action == CLEAR ? thread->x[FCSR] & ~operand : thread->x[FCSR] | operand;
     NEXT();
 }
 

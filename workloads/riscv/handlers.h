@@ -1,6 +1,6 @@
 /* What the handlers of operations share. */
 #pragma once
-#include "workloads/linux/process.h"
+#include "workloads/riscv/execute.h"
 
 #define HANDLER(name) static int64_t name(HANDLER_PARAMETERS)
 #define INLINE_HANDLER(name) static inline int64_t name(HANDLER_PARAMETERS)

@@ -2,7 +2,7 @@
 #pragma once
 #include "sim/machine.h"
 #include "tests/support/harness.h"
-#include "workloads/linux/program.h"
+#include "workloads/riscv/abi.h"
 
 #define GUEST(name) BUILD_DIR "/guests/" name
 #define GUESTS_MISSING "needs gcc-riscv64-linux-gnu and libc6-dev-riscv64-cross"

@@ -1,0 +1,2 @@
+#pragma once
+#include "workloads/linux/program.h"
