@@ -32,11 +32,10 @@ pkg_check_modules(LIBRARIES IMPORTED_TARGET
 # Debian gives these no pkg-config file.
 find_library(CSV_LIBRARY csv)
 find_library(BZIP2_LIBRARY bz2)
-find_library(ZYDIS_LIBRARY Zydis)
-if(NOT LIBRARIES_FOUND OR NOT CSV_LIBRARY OR NOT BZIP2_LIBRARY OR NOT ZYDIS_LIBRARY)
+if(NOT LIBRARIES_FOUND OR NOT CSV_LIBRARY OR NOT BZIP2_LIBRARY)
   message(FATAL_ERROR "Libraries are missing. tools/demo installs them, or run: apt-get install "
                       "zlib1g-dev liblzma-dev libzstd-dev libbz2-dev libarchive-dev libelf-dev "
-                      "libdw-dev libzydis-dev libgsl-dev libinih-dev libjansson-dev libcsv-dev")
+                      "libdw-dev libgsl-dev libinih-dev libjansson-dev libcsv-dev")
 endif()
 # A program loads only the libraries that it calls.
 add_link_options(LINKER:--as-needed)
@@ -44,8 +43,7 @@ add_link_options(LINKER:--as-needed)
 # Each layer is a library, varisim_LAYER, of the C files in its folder, and links only to the
 # layers before it. tests/test_layers.sh holds the includes to the same order.
 set(layers base stats sim decode traces workloads report experiments tools)
-set(earlier PkgConfig::LIBRARIES ${CSV_LIBRARY} ${BZIP2_LIBRARY} ${ZYDIS_LIBRARY} Threads::Threads
-            ${CMAKE_DL_LIBS} m)
+set(earlier PkgConfig::LIBRARIES ${CSV_LIBRARY} ${BZIP2_LIBRARY} Threads::Threads ${CMAKE_DL_LIBS} m)
 foreach(layer IN LISTS layers)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR} ${layer}/*.c)
   # Programs of their own, and code for the simulated machine.
@@ -82,6 +80,13 @@ endforeach()
 if(VARISIM_TESTS)
   pkg_check_modules(CHECK IMPORTED_TARGET check)
   if(CHECK_FOUND)
+    # A release build drops assertions, so the machine's tests get its code again with them.
+    if(CMAKE_BUILD_TYPE MATCHES "Rel" AND NOT CMAKE_C_FLAGS MATCHES "-UNDEBUG")
+      get_target_property(sources varisim_sim SOURCES)
+      add_library(asserting_sim OBJECT ${sources})
+      target_compile_options(asserting_sim PUBLIC -O1 -UNDEBUG)
+      target_link_libraries(asserting_sim PRIVATE varisim_sim)
+    endif()
     enable_testing()
     add_subdirectory(tests)
   endif()

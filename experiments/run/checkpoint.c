@@ -2,7 +2,7 @@
 
 #include "base/fingerprint.h"
 #include "base/input.h"
-#include "workloads/riscv/program.h"
+#include "workloads/linux/program.h"
 
 #include <errno.h>
 #include <inttypes.h>

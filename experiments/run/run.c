@@ -4,7 +4,7 @@
 #include "base/json.h"
 #include "base/paths.h"
 #include "base/subprocess.h"
-#include "workloads/riscv/program.h"
+#include "workloads/linux/program.h"
 
 #include <inttypes.h>
 
@@ -41,6 +41,13 @@ static uint64_t left_of(uint64_t limit, uint64_t gone) {
     return limit ? limit - gone : 0;
 }
 
+static struct span span_over(const struct run *run, enum machine_mode mode, struct extent length) {
+    return (struct span){.mode = mode,
+                         .instructions = length.instructions,
+                         .transactions = length.transactions,
+                         .exact_feed = run->exact_feed};
+}
+
 static int step(struct run *run, struct span span, enum machine_stop *stop, struct error *error) {
     *stop = machine_advance(run->machine, span, error);
     if (*stop == STOP_DEADLOCK) return EXIT_RUN_FAILED;
@@ -64,9 +71,9 @@ int run_advance(struct run *run, struct span span, struct error *error) {
         struct extent gone = gone_since(run, start, &cycle);
         if (extent_reaches(gone, limit) || (span.cycles && cycle - first_cycle >= span.cycles))
             break;
-        rest = (struct span){span.mode, left_of(limit.instructions, gone.instructions),
-                             left_of(limit.transactions, gone.transactions),
-                             left_of(span.cycles, cycle - first_cycle), span.exact_feed};
+        rest.instructions = left_of(limit.instructions, gone.instructions);
+        rest.transactions = left_of(limit.transactions, gone.transactions);
+        rest.cycles = left_of(span.cycles, cycle - first_cycle);
     }
     return EXIT_DONE;
 }
@@ -119,9 +126,7 @@ static int pass_over(struct run *run, enum machine_mode mode, struct extent exte
                      const char *part, struct error *error) {
     if (!is_set(extent)) return EXIT_DONE;
     struct extent start = run_gone_since(run, (struct extent){0});
-    int status = run_advance(
-        run, (struct span){mode, extent.instructions, extent.transactions, 0, run->exact_feed},
-        error);
+    int status = run_advance(run, span_over(run, mode, extent), error);
     if (status != EXIT_DONE || !run->ended) return status;
     return ended_early(run, part, extent, run_gone_since(run, start), error);
 }
@@ -195,9 +200,11 @@ static int measure_intervals(struct run *run, const struct counters *before, str
             fail(error, "more than the limit of %d intervals; make them longer", INTERVAL_LIMIT);
             return EXIT_BAD_INPUT;
         }
-        struct span span = {MODE_TIMED, left_of(window->measure.instructions, gone.instructions),
-                            left_of(window->measure.transactions, gone.transactions),
-                            window->interval_cycles, false};
+        struct span span = {
+            .mode = MODE_TIMED,
+            .instructions = left_of(window->measure.instructions, gone.instructions),
+            .transactions = left_of(window->measure.transactions, gone.transactions),
+            .cycles = window->interval_cycles};
         if (window->interval_transactions &&
             (!span.transactions || window->interval_transactions < span.transactions))
             span.transactions = window->interval_transactions;
@@ -227,10 +234,7 @@ int run_measure(struct run *run, struct error *error) {
     if (window->interval_cycles || window->interval_transactions) {
         status = measure_intervals(run, &before, &counted, error);
     } else {
-        status = run_advance(
-            run,
-            (struct span){MODE_TIMED, limit.instructions, limit.transactions, 0, run->exact_feed},
-            error);
+        status = run_advance(run, span_over(run, MODE_TIMED, limit), error);
         machine_counters(run->machine, &counted);
     }
     if (status != EXIT_DONE) return status;

@@ -6,7 +6,7 @@
 #include "experiments/machines/data.h"
 #include "experiments/run/checkpoint.h"
 #include "experiments/run/process.h"
-#include "workloads/riscv/program.h"
+#include "workloads/linux/program.h"
 
 #include <inttypes.h>
 #include <string.h>
