@@ -28,14 +28,14 @@ include_directories(${PROJECT_SOURCE_DIR})
 find_package(Threads REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(LIBRARIES IMPORTED_TARGET
-                  zlib liblzma libzstd libarchive libelf libdw gsl inih jansson)
+                  zlib liblzma libzstd libarchive libelf libdw gsl jansson)
 # Debian gives these no pkg-config file.
 find_library(CSV_LIBRARY csv)
 find_library(BZIP2_LIBRARY bz2)
 if(NOT LIBRARIES_FOUND OR NOT CSV_LIBRARY OR NOT BZIP2_LIBRARY)
   message(FATAL_ERROR "Libraries are missing. tools/demo installs them, or run: apt-get install "
                       "zlib1g-dev liblzma-dev libzstd-dev libbz2-dev libarchive-dev libelf-dev "
-                      "libdw-dev libgsl-dev libinih-dev libjansson-dev libcsv-dev")
+                      "libdw-dev libgsl-dev libjansson-dev libcsv-dev")
 endif()
 # A program loads only the libraries that it calls.
 add_link_options(LINKER:--as-needed)

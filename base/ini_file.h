@@ -1,5 +1,5 @@
 /* An INI file as a list of entries with their line numbers. `;` or `#` starts a comment at the
- * start of a line or after white space. */
+ * start of a line or after white space, but not within quotes. `:` may stand for `=`. */
 #pragma once
 #include "base/error.h"
 

@@ -10,6 +10,8 @@
 /* A spreadsheet can save a million empty rows. */
 enum { SNIFF_BYTES = 256, IDLE_LINE_LIMIT = 2000000 };
 
+static const char REPLACEMENT_CHARACTER[] = "\xef\xbf\xbd";
+
 struct lines {
     struct input *input;
     size_t number, idle; /* the latter counts blank lines and comments in a row */
@@ -109,7 +111,15 @@ static char *convert(struct lines *lines, const char *encoding) {
     char *from = lines->raw.data, *to = lines->converted.data;
     iconv_t converter = iconv_open("UTF-8", encoding);
     if ((intptr_t)converter == -1) return NULL;
-    size_t status = iconv(converter, &from, &left, &to, &room);
+    size_t status = 0;
+    /* Five bytes mean nothing in Windows-1252, but do in a comment in Shift-JIS or GBK. */
+    while ((status = iconv(converter, &from, &left, &to, &room)) == (size_t)-1 &&
+           lines->unit == 1) {
+        to = stpcpy(to, REPLACEMENT_CHARACTER);
+        room -= strlen(REPLACEMENT_CHARACTER);
+        from++;
+        left--;
+    }
     iconv_close(converter);
     *to = '\0';
     return status == (size_t)-1 ? NULL : lines->converted.data;
@@ -145,7 +155,7 @@ bool lines_next(struct lines *lines, char **line, struct error *error) {
         *line = lines->raw.data;
     else
         *line = convert(lines, "WINDOWS-1252");
-    if (!*line) return lines_fail(lines, error, "not text in UTF-8, UTF-16 or Windows-1252");
+    if (!*line) return lines_fail(lines, error, "not text in UTF-8 or UTF-16");
     /* On any line, since files get joined with cat. */
     while (strncmp(*line, "\xef\xbb\xbf", 3) == 0) *line += 3;
     return is_worth_reading_on(lines, *line, error);

@@ -2,6 +2,7 @@
 
 #include "base/allocate.h"
 #include "base/bytes.h"
+#include "base/peer_options.h"
 #include "base/text.h"
 
 #include <ctype.h>
@@ -82,14 +83,38 @@ static struct bound_option bind(const struct option_use *use, const struct optio
     return (struct bound_option){row, (char *)settings + use->offset + row->offset};
 }
 
+/* Max_Runs is max-runs too. */
+static bool is_spelling_of(const char *typed, const char *name) {
+    for (; *typed && (*typed == '_' ? '-' : tolower((unsigned char)*typed)) == *name; typed++)
+        name++;
+    return !*typed && !*name;
+}
+
+static const struct peer_option *peer_option_called(const char *name) {
+    const struct peer_option *peer = peer_options;
+    while (peer->theirs && !is_spelling_of(name, peer->theirs)) peer++;
+    return peer;
+}
+
+const char *option_name(const struct option_use *uses, const char *key) {
+    FOR_EACH_OPTION(use, row, uses) {
+        if (is_spelling_of(key, row->name)) return row->name;
+    }
+    const char *ours = peer_option_called(key)->ours;
+    return ours ? option_name(uses, ours) : NULL;
+}
+
 static bool find_by_name(const struct option_use *uses, void *settings, const char *name,
                          const char *dashes, struct bound_option *found, struct error *error) {
     struct suggestion nearest = {.typed = name};
+    const char *known = option_name(uses, name), *advice = peer_option_called(name)->advice;
     FOR_EACH_OPTION(use, row, uses) {
         *found = bind(use, row, settings);
-        if (strcmp(row->name, name) == 0) return true;
+        if (row->name == known) return true;
         suggestion_offer(&nearest, row->name);
     }
+    if (*dashes && advice)
+        return fail(error, "unknown option --%s; in its place write %s", name, advice);
     if (*dashes && strchr(name, '.'))
         return fail(error, "unknown option --%s; a machine parameter is set with --set %s=VALUE",
                     name, name);
@@ -109,15 +134,20 @@ static bool find_typed(const struct option_use *uses, void *settings, const char
         if (*value) ++*value;
         return known;
     }
-    FOR_EACH_OPTION(use, row, uses) {
-        if (strcmp(row->name, word + 1) == 0)
-            return fail(error, "unknown option %s; did you mean -%s?", word, word);
-    }
+    const char *long_name = option_name(uses, word + 1);
+    if (long_name) return fail(error, "unknown option %s; did you mean --%s?", word, long_name);
     FOR_EACH_OPTION(use, row, uses) {
         *found = bind(use, row, settings);
         *value = word[2] ? word + 2 : NULL;
         if (row->letter == word[1]) return true;
     }
+    /* ChampSim's letters */
+    const char *meant = word[2]          ? ""
+                        : word[1] == 'w' ? "warmup"
+                        : word[1] == 'i' ? "instructions"
+                                         : "";
+    if (option_name(uses, meant))
+        return fail(error, "unknown option %s; did you mean --%s?", word, meant);
     return fail(error, "unknown option %s", word);
 }
 
@@ -175,25 +205,10 @@ bool option_given(const struct arguments *arguments, const char *name) {
     return false;
 }
 
-/* Files may also write Max_Runs for max-runs. */
-static bool is_spelling_of(const char *typed, const char *name) {
-    for (; *typed && (*typed == '_' ? '-' : tolower((unsigned char)*typed)) == *name; typed++)
-        name++;
-    return !*typed && !*name;
-}
-
-const char *option_name(const struct option_use *uses, const char *key) {
-    FOR_EACH_OPTION(use, row, uses) {
-        if (is_spelling_of(key, row->name)) return row->name;
-    }
-    return NULL;
-}
-
 bool option_set(const struct option_use *uses, void *settings, const char *key, const char *value,
                 struct error *error) {
-    const char *name = option_name(uses, key);
     struct bound_option option = {0};
-    return find_by_name(uses, settings, name ? name : key, "", &option, error) &&
+    return find_by_name(uses, settings, key, "", &option, error) &&
            (store(option, value, error) || fail_at(error, "%s", key));
 }
 

@@ -16,8 +16,22 @@ enum {
     KEPT = 16 << 20,
     TAIL_SHOWN = 400,
     TIMED_OUT = 124,
+    STATUS_LOST = 125, /* where SIGCHLD is ignored, nobody learns how a child ended */
     SIGNALLED = 128,
     CHECK_MILLISECONDS = 100
+};
+static const double GRACE_SECONDS = 1; /* between SIGTERM and SIGKILL */
+
+/* The leader of a command's process group. Its input ends when we do, even by SIGKILL, and it then
+ * ends the group: so no signal handler is needed. While it lives, the group's number is not reused.
+ */
+static const char *const GUARD[] = {
+    "/bin/sh", "-c", "trap '' TERM; read -r _; kill -s TERM 0; sleep 1; kill -s KILL 0", NULL};
+
+struct launch {
+    const char *const *command;
+    int streams[3]; /* the standard ones; -1 is /dev/null */
+    pid_t group;    /* 0 is a new one, and -1 ours */
 };
 
 char *text_tail(const char *text, size_t size) {
@@ -26,16 +40,74 @@ char *text_tail(const char *text, size_t size) {
     return format_text("%.*s", (int)(size - first), size ? text + first : "");
 }
 
-static int spawn(const struct words *command, const char *folder, int out, int err, pid_t *child) {
+static struct words inherited_environment(const char *const *hidden) {
+    struct words kept = {0};
+    for (char **variable = environ; variable && *variable; variable++) {
+        const char *const *start = hidden;
+        while (start && *start && strncmp(*variable, *start, strlen(*start)) != 0) start++;
+        if (!start || !*start) words_add(&kept, *variable);
+    }
+    words_add(&kept, NULL);
+    return kept;
+}
+
+/* The signals that we ignore or hold back are our own affair. */
+static void set_attributes(posix_spawnattr_t *attributes, pid_t group) {
+    sigset_t signals;
+    sigemptyset(&signals);
+    posix_spawnattr_init(attributes);
+    posix_spawnattr_setsigmask(attributes, &signals);
+    sigaddset(&signals, SIGPIPE);
+    sigaddset(&signals, SIGXFSZ);
+    posix_spawnattr_setsigdefault(attributes, &signals);
+    if (group >= 0) posix_spawnattr_setpgroup(attributes, group);
+    posix_spawnattr_setflags(attributes, POSIX_SPAWN_SETSIGMASK | POSIX_SPAWN_SETSIGDEF |
+                                             (group >= 0 ? POSIX_SPAWN_SETPGROUP : 0));
+}
+
+/* Returns 0 or an errno value. */
+static int spawn(const struct subprocess *process, struct launch launch, pid_t *child) {
     posix_spawn_file_actions_t actions;
     posix_spawn_file_actions_init(&actions);
-    posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
-    posix_spawn_file_actions_adddup2(&actions, out, STDOUT_FILENO);
-    posix_spawn_file_actions_adddup2(&actions, err, STDERR_FILENO);
-    if (folder) posix_spawn_file_actions_addchdir_np(&actions, folder);
-    int cause = posix_spawnp(child, command->at[0], &actions, NULL, (char **)command->at, environ);
+    for (int i = 0; i < (int)COUNT_OF(launch.streams); i++) {
+        if (launch.streams[i] < 0)
+            posix_spawn_file_actions_addopen(&actions, i, "/dev/null", O_RDWR, 0);
+        else
+            posix_spawn_file_actions_adddup2(&actions, launch.streams[i], i);
+    }
+    if (process->folder) posix_spawn_file_actions_addchdir_np(&actions, process->folder);
+    posix_spawnattr_t attributes;
+    set_attributes(&attributes, launch.group);
+    struct words environment = inherited_environment(process->hidden_variables);
+    int cause = posix_spawnp(child, launch.command[0], &actions, &attributes,
+                             (char **)launch.command, (char **)environment.at);
+    words_free(&environment);
+    posix_spawnattr_destroy(&attributes);
     posix_spawn_file_actions_destroy(&actions);
     return cause;
+}
+
+struct process_group {
+    pid_t leader; /* -1 if the command shares ours */
+    int lifeline;
+};
+
+static int group_begin(struct process_group *group) {
+    int ends[2];
+    if (pipe2(ends, O_CLOEXEC) != 0) return errno;
+    group->lifeline = ends[1];
+    int cause = spawn(&(struct subprocess){0}, (struct launch){GUARD, {ends[0], -1, -1}, 0},
+                      &group->leader);
+    close(ends[0]);
+    return cause;
+}
+
+static void group_end(struct process_group group) {
+    if (group.leader > 0) {
+        kill(-group.leader, SIGKILL);
+        while (waitpid(group.leader, NULL, 0) < 0 && errno == EINTR) continue;
+    }
+    if (group.lifeline >= 0) close(group.lifeline);
 }
 
 /* Returns whether a pipe had anything to say within the time. */
@@ -54,22 +126,30 @@ static bool read_pipes(struct pollfd pipes[2], struct subprocess *process, int m
     return true;
 }
 
-/* Watches the child and not only its pipes, which its own children may hold open. */
-static bool await(pid_t child, struct pollfd pipes[2], struct subprocess *process, int *status) {
-    double deadline = seconds_now() + process->timeout_seconds;
-    for (;;) {
+/* Watches the child and not only its pipes, which its own children may hold open. Returns whether
+ * it ended within the time, of which 0 is any. */
+static bool await(pid_t child, double seconds, struct pollfd pipes[2], struct subprocess *process,
+                  int *status) {
+    for (double deadline = seconds_now() + seconds;;) {
         bool closed = pipes[0].fd < 0 && pipes[1].fd < 0;
-        if (waitpid(child, status, closed && process->timeout_seconds == 0 ? 0 : WNOHANG) != 0)
-            break;
-        if (process->timeout_seconds > 0 && seconds_now() > deadline) {
-            kill(child, SIGKILL);
-            waitpid(child, status, 0);
-            return false;
-        }
+        pid_t ended = waitpid(child, status, closed && seconds == 0 ? 0 : WNOHANG);
+        if (ended < 0 && errno == EINTR) continue;
+        if (ended < 0) *status = W_EXITCODE(STATUS_LOST, 0);
+        if (ended != 0) break;
+        if (seconds > 0 && seconds_now() > deadline) return false;
         read_pipes(pipes, process, closed ? 1 : CHECK_MILLISECONDS);
     }
     for (int rounds = 0; rounds < 64 && read_pipes(pipes, process, 0); rounds++) continue;
     return true;
+}
+
+/* SIGTERM first, so that a wrapper such as ssh or docker can pass it on. */
+static void stop(pid_t child, pid_t group, struct pollfd pipes[2], struct subprocess *process) {
+    int status = 0;
+    kill(group > 0 ? -group : child, SIGTERM);
+    if (await(child, GRACE_SECONDS, pipes, process, &status)) return;
+    kill(child, SIGKILL);
+    while (waitpid(child, &status, 0) < 0 && errno == EINTR) continue;
 }
 
 static bool explain(const struct subprocess *process, const char *name, bool in_time, int status,
@@ -92,13 +172,21 @@ bool subprocess_run(struct subprocess *process, const struct words *command, str
     buffer_put(&process->err, "", 0);
     int ends[4] = {-1, -1, -1, -1}, status = 0;
     pid_t child = 0;
-    bool piped = pipe2(ends, O_CLOEXEC) == 0 && pipe2(ends + 2, O_CLOEXEC) == 0;
-    int cause = piped ? spawn(command, process->folder, ends[1], ends[3], &child) : errno;
+    struct process_group group = {-1, -1};
+    int cause = pipe2(ends, O_CLOEXEC) == 0 && pipe2(ends + 2, O_CLOEXEC) == 0 ? 0 : errno;
+    if (!cause && !process->shares_our_group) cause = group_begin(&group);
+    if (!cause)
+        cause = spawn(process, (struct launch){command->at, {-1, ends[1], ends[3]}, group.leader},
+                      &child);
     close(ends[1]);
     close(ends[3]);
     struct pollfd pipes[] = {{ends[0], POLLIN, 0}, {ends[2], POLLIN, 0}};
     process->started = cause == 0;
-    bool in_time = process->started && await(child, pipes, process, &status);
+    bool in_time =
+        process->started && await(child, process->timeout_seconds, pipes, process, &status);
+    process->timed_out = process->started && !in_time;
+    if (process->timed_out) stop(child, group.leader, pipes, process);
+    group_end(group);
     close(ends[0]);
     close(ends[2]);
     if (!process->started)

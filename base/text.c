@@ -1,6 +1,7 @@
 #include "base/text.h"
 
 #include "base/allocate.h"
+#include "base/warning.h"
 
 #include <ctype.h>
 #include <inttypes.h>
@@ -56,6 +57,12 @@ static long double suffix_factor(const char *suffix, long double bare_base) {
     return powl(binary ? 1024 : bare_base, (long double)(prefix - prefixes + 1));
 }
 
+/* Much of the world writes a hundred thousand as 100.000. */
+static bool has_point_for_thousands(const char *text) {
+    size_t before = strspn(text, "0123456789");
+    return before >= 1 && before <= 3 && *text != '0' && strcmp(text + before, ".000") == 0;
+}
+
 static bool parse_whole(const char *text, long double bare_base, uint64_t *whole,
                         struct error *error) {
     char digits[NUMBER_LIMIT] = {0}, *suffix = digits;
@@ -72,6 +79,12 @@ static bool parse_whole(const char *text, long double bare_base, uint64_t *whole
     if (fabsl(value - roundl(value)) > 1e-6L)
         return fail(error, "'%s' is not a whole number", text);
     *whole = (uint64_t)roundl(value);
+    if (has_point_for_thousands(text))
+        warn_user_once("%s is read as %" PRIu64 "; for thousands write %" PRIu64 "000", text,
+                       *whole, *whole);
+    if (bare_base == 1000 && strcasecmp(suffix, "B") == 0)
+        warn_user_once("%s is read as %" PRIu64 "; for billions write %" PRIu64 "G", text, *whole,
+                       *whole);
     return true;
 }
 

@@ -1,7 +1,7 @@
 # shellcheck shell=bash
 # What tools/demo, tools/test and .ci/run share: the package lists, their installation and the build.
 
-build_packages=(gcc libc6-dev make cmake pkg-config zlib1g-dev liblzma-dev libgsl-dev libinih-dev
+build_packages=(gcc libc6-dev make cmake pkg-config zlib1g-dev liblzma-dev libgsl-dev
     libjansson-dev libcsv-dev libzstd-dev libbz2-dev libarchive-dev libelf-dev libdw-dev)
 # Without Zydis 4 x86 code is not decoded. Some distributions have only version 3, or none.
 optional_packages=(libzydis-dev)

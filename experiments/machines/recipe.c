@@ -5,8 +5,10 @@
 #include "base/json.h"
 #include "base/quote.h"
 #include "base/text.h"
+#include "base/warning.h"
 #include "experiments/machines/data.h"
 #include "experiments/machines/device_file.h"
+#include "experiments/machines/peer_parameters.h"
 
 #include <string.h>
 #include <strings.h>
@@ -17,9 +19,18 @@ static bool is_device(const char *key) {
     return strcasecmp(key, "dram.device") == 0;
 }
 
+static bool set_from(struct config *config, const char *key, const char *value, const char *place,
+                     struct error *error) {
+    if (!parameter_find(key, error)) return lead_to_our_parameter(key, error);
+    const char *before = warnings_at(place);
+    bool set = config_set(config, key, value, error);
+    warnings_at(before);
+    return set;
+}
+
 static bool apply_from(struct config *config, const char *key, const char *value,
                        const char *folder, struct error *error) {
-    if (!is_device(key)) return config_set(config, key, value, error);
+    if (!is_device(key)) return set_from(config, key, value, NULL, error);
     char *path = path_from(folder, value);
     bool loaded = device_load(is_file(path) ? path : value, &config->dram, error);
     free(path);
@@ -52,7 +63,7 @@ bool recipe_add(struct recipe *recipe, const char *key, const char *value, const
         return true;
     }
     struct config trial = config_default();
-    if (!config_set(&trial, key, value, error)) return place && fail_at(error, "%s", place);
+    if (!set_from(&trial, key, value, place, error)) return place && fail_at(error, "%s", place);
     append(recipe, parameter_find(key, error)->name, value, place, folder);
     return true;
 }
@@ -144,12 +155,13 @@ bool recipe_resolve(const struct recipe *recipe, struct config *config, struct e
     for (size_t i = 0; i < recipe->count; i++)
         if (is_device(recipe->settings[i].key) && !foreign_key(recipe, "dram.device"))
             device = &recipe->settings[i];
+    /* An error in a device names its own file, so an option need not be named too. */
     if (device && !apply_from(config, device->key, device->value, device->folder, error))
-        return device->place && fail_at(error, "%s", device->place);
+        return device->place && *device->place != '-' && fail_at(error, "%s", device->place);
     for (size_t i = 0; i < recipe->count; i++) {
         const struct setting *setting = &recipe->settings[i];
         if (is_device(setting->key) || foreign_key(recipe, setting->key)) continue;
-        if (!config_set(config, setting->key, setting->value, error)) return false;
+        if (!set_from(config, setting->key, setting->value, setting->place, error)) return false;
     }
     return config_validate(config, error) || blame(recipe, error);
 }

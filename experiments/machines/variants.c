@@ -4,6 +4,7 @@
 #include "base/bytes.h"
 #include "base/json.h"
 #include "base/text.h"
+#include "base/warning.h"
 
 #include <string.h>
 
@@ -46,6 +47,19 @@ bool machine_resolve(const struct machine_options *options, struct config *confi
     return resolved;
 }
 
+/* "1,25" is two values, but whoever typed it for a fraction may have meant 1.25. */
+static void warn_of_decimal_comma(const struct recipe *axis, const char *values,
+                                  const char *place) {
+    struct error unused;
+    const struct parameter *parameter = parameter_find(axis->settings->key, &unused);
+    if (axis->count != 2 || !parameter || parameter->kind != PARAMETER_REAL) return;
+    const char *whole = axis->settings[0].value, *fraction = axis->settings[1].value;
+    if (strspn(values, "0123456789,") == strlen(values))
+        warn_user_once("%s: %s = %s is read as two values; for one write %s.%s, and for two "
+                       "'%s, %s'",
+                       place, parameter->name, values, whole, fraction, whole, fraction);
+}
+
 bool sweep_add(struct sweep *sweep, const char *key, const char *values, const char *place,
                const char *folder, struct error *error) {
     RESERVE(sweep->axes, sweep->room, sweep->count + 1);
@@ -62,6 +76,7 @@ bool sweep_add(struct sweep *sweep, const char *key, const char *values, const c
             added = fail(error, "%s: more than the limit of %d machines", place, VARIANT_LIMIT);
     }
     free(copy);
+    if (added) warn_of_decimal_comma(axis, values, place);
     for (size_t i = 0; added && i + 1 < sweep->count; i++)
         if (strcmp(sweep->axes[i].settings->key, axis->settings->key) == 0)
             added = fail(error, "%s: %s is varied twice", place, axis->settings->key);
