@@ -1,8 +1,8 @@
 /* Missing runs as Slurm job arrays.
  *
  * Each array has a folder DIR/slurm/array-XXXXXX with its script, a file `runs` with one line for
- * each task, and what the tasks write. A task starts the submitting command line again. Only the
- * files say what was done: Slurm is asked nothing but whether anything is still in its queue. */
+ * each task, and what the tasks write (see arrays.h). A task starts the submitting command line
+ * again. Only the files say what was done: Slurm is asked only whether anything is still queued. */
 #pragma once
 #include "experiments/run/run_list.h"
 

@@ -2,6 +2,8 @@
 
 #include "base/allocate.h"
 #include "base/lines.h"
+#include "base/output.h"
+#include "experiments/run/slurm/arrays.h"
 
 #include <errno.h>
 #include <inttypes.h>
@@ -35,33 +37,30 @@ static char *read_own_line(const struct slurm_task *task, struct error *error) {
     return line;
 }
 
-/* The line holds "CASE KEY FIRST-SEED RUNS", in hexadecimal, any number of times. */
-static bool read_share(char *line, const struct run_list *list, struct run_list *share,
+static bool read_share(const char *line, const struct run_list *list, struct run_list *share,
                        struct error *error) {
     struct run_case *cases = NULL;
     uint64_t *keys = NULL;
     size_t case_room = 0, key_room = 0;
-    for (char *at = line; *at; at += strspn(at, " ")) {
-        uint64_t fields[4];
-        for (size_t i = 0; i < COUNT_OF(fields); i++) fields[i] = strtoull(at, &at, 16);
-        if (fields[0] >= list->count || list->keys[fields[0]] != fields[1] || !fields[3])
+    for (struct seed_range range; seed_range_read(&line, &range);) {
+        if (range.case_index >= list->count || list->keys[range.case_index] != range.key)
             return fail(error, "the study, an input or varisim has changed since this task was "
                                "submitted, or differs on this node");
         share->cases = RESERVE(cases, case_room, share->count + 1);
         share->keys = RESERVE(keys, key_room, share->count + 1);
-        cases[share->count] = list->cases[fields[0]];
-        cases[share->count].first_seed = fields[2];
-        cases[share->count].runs = fields[3];
-        keys[share->count++] = fields[1];
+        cases[share->count] = list->cases[range.case_index];
+        cases[share->count].first_seed = range.first_seed;
+        cases[share->count].runs = range.runs;
+        keys[share->count++] = range.key;
     }
-    return true;
+    return share->count || fail(error, "the list of this task's runs is damaged");
 }
 
 bool slurm_task_is_for(const struct slurm_task *task, const struct run_list *list) {
     struct error unused;
     struct run_list share = {0};
     char *line = read_own_line(task, &unused);
-    bool within = line && read_share(line, list, &share, &unused) && share.count;
+    bool within = line && read_share(line, list, &share, &unused);
     if (within) {
         const struct run_case *whole = &list->cases[strtoull(line, NULL, 16)];
         within = share.cases->first_seed - whole->first_seed < whole->runs;
@@ -87,8 +86,8 @@ bool slurm_task_begin(const struct slurm_task *task, const struct run_list *list
 bool slurm_task_end(const struct slurm_task *task, struct run_store *store, struct error *error) {
     char *part = results_path(task, "part"), *whole = results_path(task, "done");
     bool ended =
-        store_settle(store, error) &&
-        (rename(part, whole) == 0 || fail(error, "cannot write %s: %s", whole, strerror(errno)));
+        store_settle(store, error) && ((rename(part, whole) == 0 && sync_folder_of(whole)) ||
+                                       fail(error, "cannot write %s: %s", whole, strerror(errno)));
     if (ended) *error->text = '\0';
     free(whole);
     free(part);
