@@ -29,14 +29,3 @@ void holm_adjust(const double *p, size_t count, double *adjusted) {
     }
     free(order);
 }
-
-void holm_levels(const double *p, size_t count, double confidence, double *levels) {
-    size_t tests;
-    const double **order = in_order(p, count, levels, &tests);
-    for (size_t i = 0, open = tests; i < tests; i++) {
-        double alpha = (1 - confidence) / (double)open;
-        levels[order[i] - p] = open == 1 ? confidence : 1 - alpha;
-        if (at_most(*order[i], alpha)) open--;
-    }
-    free(order);
-}

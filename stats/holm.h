@@ -4,7 +4,3 @@
 #include "stats/estimate.h"
 
 void holm_adjust(const double *p, size_t count, double *adjusted);
-
-/* The confidence for each test's interval, so that it excludes the null value exactly when the
- * procedure rejects. Tests after the one where it stops get that one's level. */
-void holm_levels(const double *p, size_t count, double confidence, double *levels);

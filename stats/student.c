@@ -42,3 +42,9 @@ struct t_test t_test_paired(struct summary differences) {
     double n = (double)differences.count;
     return t_test_of(differences.mean, differences.sd * differences.sd / n, n - 1);
 }
+
+struct interval t_interval_welch(struct summary a, struct summary b, double confidence) {
+    double variance = a.sd * a.sd / (double)a.count + b.sd * b.sd / (double)b.count;
+    double critical = variance > 0 ? t_critical(confidence, t_test_welch(a, b).degrees) : 0;
+    return around(a.mean - b.mean, critical * sqrt(variance));
+}

@@ -1,7 +1,8 @@
 /* The question that is put to the judge: named groups of values, and how to read them. The answer
  * is a struct judgement (judgement.h). */
 #pragma once
-#include "tools/cli/shared_options.h"
+#include "experiments/judge/options.h"
+#include "tools/cli/shared_options.h" /* going: some callers still rely on it */
 
 #include <jansson.h>
 
@@ -27,16 +28,6 @@ struct group {
     json_t *varied;        /* {"l2.size": "1MiB"} or NULL; two keys give a two-way ANOVA */
     struct run_conditions conditions;
 };
-
-/* A zeroed struct gives the defaults. */
-struct extra_options {
-    double error_percent; /* report the runs that pin a mean this closely; 1 */
-    double power;         /* report the runs that find a difference this often; 0.8 */
-    bool bootstrap;       /* also give bootstrap intervals */
-    bool details;         /* the text has everything, not only the answer */
-};
-extern const struct option_group extra_group;   /* --error, --power, --bootstrap, --details */
-extern const struct option_group pairing_group; /* a bool: --against-first */
 
 struct comparison {
     const char *metric, *unit; /* the unit may be NULL */

@@ -1,5 +1,6 @@
 /* The document as text. */
 #include "base/allocate.h"
+#include "base/json.h"
 #include "experiments/judge/parts.h"
 #include "experiments/judge/two_way.h"
 #include "report/prose.h"

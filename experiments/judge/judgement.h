@@ -2,6 +2,7 @@
  * comparison_judge. A judgement owns all that it points to. Whatever is undefined is NAN. */
 #pragma once
 #include "experiments/judge/comparison.h"
+#include "report/figure.h"
 #include "stats/anova.h"
 
 /* A figure with its interval, and the label that every interval must carry. */
@@ -39,6 +40,7 @@ struct judged_group {
     size_t value_count;
     bool thinned, seeded;
     json_t *varied; /* or NULL */
+    struct run_conditions conditions;
 };
 
 enum verdict { VERDICT_INCONCLUSIVE, VERDICT_A, VERDICT_B, VERDICT_EQUIVALENT };
@@ -78,8 +80,8 @@ struct judged_pair {
      * the difference, signed so that above 0 is better. All pairs' intervals hold together. */
     bool ratio;
     struct estimate estimate;
-    /* Intervals of the same for the means, and for the lowest and the highest tenth. */
-    struct interval means, tails[2];
+    /* Intervals of the same for the means, and for the worst and the best tenth of the runs. */
+    struct interval means, worst_tenth, best_tenth;
     const char *test, *sentence; /* `test` is NULL if there was none */
     double p, adjusted_p, wcr_percent, tied_percent, ratio_of_means;
     struct second_opinions opinions;
@@ -136,6 +138,15 @@ const struct judged_pair *judgement_pair(const struct judgement *judgement, size
 const struct judged_group *judgement_best(const struct judgement *judgement);
 /* The pair's estimate as the speedup or gain of `of`, one of its groups, over the other. */
 struct estimate pair_estimate_of(const struct judged_pair *pair, const struct judged_group *of);
+/* The same of the group that is ahead: the one direction in which a pair is put to people. */
+struct lead {
+    const struct judged_group *ahead, *behind;
+    struct estimate estimate;
+};
+struct lead pair_lead(const struct judged_pair *pair);
+struct mark estimate_mark(struct estimate estimate);
+/* "1.031 [1.021, 1.042]", with the digits that the interval supports. */
+struct figure_text format_speedup(struct estimate estimate, bool ratio);
 
 /* {"metric", "groups", "pairs", "sentence", "warnings", ...}, to which the caller may add; see
  * docs/statistics.md. Reading takes any object, of any release: what it lacks is undefined. */

@@ -49,3 +49,30 @@ const struct option_group statistics_group = {
          .help = "a smaller difference counts as none", .initial = "0.1", .parse = store_percent},
         {0}}};
 #undef AT
+
+static bool parse_error(void *field, const char *text, struct error *error) {
+    return parse_percent(text, field, error) &&
+           (*(double *)field > 0 || fail(error, "no number of runs gives an error of 0"));
+}
+
+#define AT(member) offsetof(struct extra_options, member)
+const struct option_group extra_group = {
+    "Statistics",
+    (const struct option_row[]){
+        {"error", OPTION_CUSTOM, AT(error_percent), "PERCENT",
+         .help = "say how many runs pin a mean this closely (default 1)", .parse = parse_error},
+        {"power", OPTION_REAL, AT(power), "P",
+         .help = "say how many runs find the difference this often (default 0.8)", .least = 0.5,
+         .most = 0.9999},
+        {"bootstrap", OPTION_FLAG, AT(bootstrap), NULL,
+         .help = "also give percentile and BCa bootstrap intervals of each mean"},
+        {"details", OPTION_FLAG, AT(details), NULL,
+         .help = "show everything: means, quantiles, distributions and every test"},
+        {0}}};
+#undef AT
+
+const struct option_group pairing_group = {
+    "Statistics",
+    (const struct option_row[]){{"against-first", OPTION_FLAG, 0, NULL,
+                                 .help = "compare each group with the first alone, not every pair"},
+                                {0}}};

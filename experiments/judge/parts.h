@@ -1,10 +1,13 @@
 /* What the files of this folder share. */
 #pragma once
-#include "base/json.h"
-#include "experiments/judge/comparison.h"
-#include "report/figure.h"
+#include "base/allocate.h"
+#include "base/bytes.h"
+#include "experiments/judge/judgement.h"
 #include "stats/spa.h"
-#include "stats/summary.h"
+
+/* Equivalence is withheld on what the tails show, and fewer runs than this seldom show them. So a
+ * sequential comparison does not stop sooner on finding no difference. */
+enum { RUNS_TO_SEE_TAILS = 30 };
 
 /* A group without its undefined values. */
 struct sample {
@@ -14,44 +17,63 @@ struct sample {
     bool exact; /* deterministic, and indeed constant */
 };
 
-enum verdict { VERDICT_INCONCLUSIVE, VERDICT_A, VERDICT_B, VERDICT_EQUIVALENT };
-
-struct pair {
-    const struct sample *a, *b;
-    /* If all values are positive, `estimate` and `interval` are of the speedup of b over a.
-     * Otherwise they are of b's gain: the difference, signed so that above 0 is better. */
-    bool ratio;
-    double estimate, level;
-    struct interval interval;
-    const char *method, *test;
-    double p, adjusted_p;
-    enum verdict verdict;
-    double *matched; /* the speedup or gain of the i-th runs, sorted */
-    size_t matched_count;
+/* The speedup or gain of the i-th runs of two groups, sorted. The caller frees `values`. */
+struct matched_runs {
+    double *values;
+    size_t count;
 };
 
-/* One for each group. */
-struct sample *samples_create(const struct comparison *comparison);
+/* judgement.c: a judgement is built in steps. This much gives every verdict. */
+struct judgement *judgement_begin(const struct comparison *comparison, struct sample **samples);
 void samples_free(struct sample *samples, size_t count);
+/* These give the judgement an allocation to own, and return it. */
+void *judgement_keep(struct judgement *judgement, void *allocation);
+__attribute__((format(printf, 2, 3))) const char *judgement_text(struct judgement *judgement,
+                                                                 const char *format, ...);
+struct estimate estimate_create(double value, struct interval interval, const char *of,
+                                const char *method, double confidence, size_t count);
+bool counts_workloads(const struct judgement *judgement);
 
+/* group.c */
 struct spa_goal spa_goal_of(const struct comparison *comparison);
 /* The SPA interval of the quantile of `sorted`; `what` ends "the median of ...". */
-json_t *spa_to_json(const struct comparison *comparison, const double *sorted, size_t count,
-                    bool exact, const char *what);
-json_t *group_to_json(const struct comparison *comparison, const struct sample *sample);
+struct quantile_estimate estimate_quantile(struct judgement *judgement, const double *sorted,
+                                           size_t count, bool exact, const char *what);
+void describe_group(struct judgement *judgement, struct judged_group *group,
+                    const struct sample *sample);
 
+/* verdict.c */
 size_t pair_count(const struct comparison *comparison);
+/* The level of each of so many intervals that are to hold together. */
+double joint_level(const struct comparison *comparison, size_t intervals);
 /* The fewest runs a group that bound a pair's interval at `level`. */
 size_t pair_least_runs(const struct comparison *comparison, double level);
-struct pair *pairs_judge(const struct comparison *comparison, const struct sample *samples);
-void pairs_free(struct pair *pairs, size_t count);
-json_t *pair_to_json(const struct comparison *comparison, const struct pair *pair);
-/* The "speedup" of a pair in the document, or its "gain" if it has one. */
+struct matched_runs match_runs(const struct comparison *comparison, const struct group *a,
+                               const struct group *b, bool ratio);
+void judge_pairs(struct judgement *judgement, const struct sample *samples);
+/* The speedups or gains that are within `share` of no difference. */
+struct interval pair_margin(const struct judged_pair *pair, double share);
+/* What keeps a pair whose centres lie in `margin` from being called equivalent, if anything. */
+enum withheld pair_departure(const struct judgement *judgement, const struct judged_pair *pair,
+                             struct interval margin);
+/* Whether a group's runs should have differed, and are all one run. */
+bool is_one_run_repeated(const struct judged_group *group);
+
+/* opinions.c, anova.c, mean_speedup.c */
+void add_second_opinions(struct judgement *judgement, struct judged_pair *pair,
+                         const struct sample *a, const struct sample *b);
+void add_anova(struct judgement *judgement);
+void add_mean_speedups(struct judgement *judgement, const struct group *groups);
+/* The least --margin at which the pair's centres would be equivalent. */
+double least_margin_percent(const struct judged_pair *pair);
+
+/* warnings.c, then sentences.c */
+void add_warnings(struct judgement *judgement);
+void add_sentences(struct judgement *judgement);
+/* "their means differ by more than 1%", and the like. */
+void put_withheld(struct buffer *text, const struct judgement *judgement,
+                  const struct judged_pair *pair, enum withheld reason, double margin_percent);
+
+/* Going with comparison_print. */
 const json_t *estimate_of(const json_t *pair);
-
-json_t *pair_sentence(const struct comparison *comparison, const struct pair *pair);
-/* These two read the groups and pairs that are in the document already. */
-json_t *overall_sentence(const json_t *document);
-json_t *find_warnings(const json_t *document);
-
 void plot_groups(FILE *stream, const json_t *groups);

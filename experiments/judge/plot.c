@@ -1,6 +1,7 @@
 /* A one-line histogram for each group, all on one axis. */
 #include "base/allocate.h"
 #include "base/bytes.h"
+#include "base/json.h"
 #include "experiments/judge/parts.h"
 #include "report/table.h"
 

@@ -1,135 +1,291 @@
 /* Verdicts in plain words. */
-#include "base/bytes.h"
 #include "experiments/judge/parts.h"
 
 #include <string.h>
 
-/* "1.048 times better than" or "better by 3 than", seen from b or, if `turned`, from a. */
-static void put_advantage(struct buffer *text, const struct pair *pair, bool turned) {
-    double estimate = pair->estimate;
-    struct interval interval = pair->interval;
-    if (turned && pair->ratio) {
-        estimate = 1 / estimate;
-        interval = (struct interval){1 / interval.high, 1 / interval.low};
-    } else if (turned) {
-        estimate = -estimate;
-        interval = (struct interval){-interval.high, -interval.low};
-    }
-    const char *winner = (turned ? pair->a : pair->b)->group->name;
-    const char *loser = (turned ? pair->b : pair->a)->group->name;
-    double resolution = fmin(interval.high - interval.low, estimate - pair->ratio);
-    struct figure_text size =
-        format_figure(estimate, resolution != 0 ? resolution : estimate - pair->ratio);
+/* The value and its interval, rounded alike. */
+struct rounded_estimate {
+    struct figure_text value, interval;
+};
+
+struct mark estimate_mark(struct estimate estimate) {
+    return (struct mark){estimate.value, estimate.interval.low, estimate.interval.high};
+}
+
+struct figure_text format_speedup(struct estimate estimate, bool ratio) {
+    if (estimate.interval.low < estimate.interval.high)
+        return format_estimate(estimate_mark(estimate));
+    return format_figure(estimate.value, estimate.value - ratio);
+}
+
+static struct rounded_estimate round_estimate(struct estimate estimate, bool ratio) {
+    struct rounded_estimate text = {format_speedup(estimate, ratio),
+                                    format_interval(estimate.interval)};
+    char *space = strchr(text.value.text, ' ');
+    if (!space) return text;
+    *space = 0;
+    memmove(text.interval.text, space + 1, strlen(space + 1) + 1);
+    return text;
+}
+
+/* "b is 1.048 times better than a in cycles (95% interval [1.04, 1.06])" */
+static void put_lead(struct buffer *text, const struct judgement *judgement,
+                     const struct judged_pair *pair) {
+    struct lead lead = pair_lead(pair);
+    struct rounded_estimate size = round_estimate(lead.estimate, pair->ratio);
     if (pair->ratio)
-        buffer_print(text, "%s is %s times better than %s", winner, size.text, loser);
+        buffer_print(text, "%s is %s times better than %s", lead.ahead->name, size.value.text,
+                     lead.behind->name);
     else
-        buffer_print(text, "%s is better than %s by %s", winner, loser, size.text);
-    if (interval.low < interval.high && interval_is_bounded(interval))
-        buffer_print(text, " (%s interval %s)", format_level(pair->level).text,
-                     format_interval(interval).text);
+        buffer_print(text, "%s is better than %s by %s", lead.ahead->name, lead.behind->name,
+                     size.value.text);
+    buffer_print(text, " in %s", judgement->question.metric);
+    if (counts_workloads(judgement))
+        buffer_print(text, " over %zu %s%s", lead.estimate.count, judgement->question.sampled,
+                     lead.estimate.count == 1 ? "" : "s");
+    if (lead.estimate.interval.low < lead.estimate.interval.high)
+        buffer_print(text, " (%s interval %s)", format_level(lead.estimate.confidence).text,
+                     size.interval.text);
 }
 
-static void put_undecided(struct buffer *text, const struct comparison *comparison,
-                          const struct pair *pair) {
-    const char *a = pair->a->group->name, *b = pair->b->group->name;
-    if (isnan(pair->estimate)) {
-        buffer_print(text, "%s and %s cannot be compared: %s is undefined", a, b,
-                     comparison->metric);
-    } else if (interval_is_bounded(pair->interval)) {
-        buffer_print(text, "These runs cannot tell %s from %s: the %s interval of the %s is %s", a,
-                     b, format_level(pair->level).text, pair->ratio ? "speedup" : "gain",
-                     format_interval(pair->interval).text);
-        if (pair->adjusted_p <= 1 - comparison->statistics.confidence)
-            buffer_print(text,
-                         ". Many values tie: the rank test finds a difference (p = %s), but "
-                         "not one that can be bounded away from none",
-                         format_p(pair->adjusted_p).text);
-    } else {
-        buffer_print(text, "No verdict, since it takes at least %zu runs of each. In these runs ",
-                     pair_least_runs(comparison, pair->level));
-        if (pair->estimate == pair->ratio)
-            buffer_print(text, "%s and %s are level", a, b);
+static bool is_within_margin(const struct judgement *judgement, const struct judged_pair *pair) {
+    struct interval margin = pair_margin(pair, judgement->question.statistics.margin_percent / 100);
+    return pair->estimate.value >= margin.low && pair->estimate.value <= margin.high;
+}
+
+static void put_as_seen(struct buffer *text, const struct judgement *judgement,
+                        const struct judged_pair *pair) {
+    buffer_print(text, "; as seen, ");
+    if (is_within_margin(judgement, pair))
+        buffer_print(text, "%s and %s are level", pair->a->name, pair->b->name);
+    else
+        put_lead(text, judgement, pair);
+}
+
+void put_withheld(struct buffer *text, const struct judgement *judgement,
+                  const struct judged_pair *pair, enum withheld reason, double margin_percent) {
+    switch (reason) {
+    case WITHHELD_FAILED_RUNS:
+        buffer_print(text, "%zu of their runs failed", pair->a->failed + pair->b->failed);
+        break;
+    case WITHHELD_ONE_RUN:
+        buffer_print(text, "the runs of this threaded workload are all one run");
+        break;
+    case WITHHELD_MEANS:
+        buffer_print(text, "their means differ by more than %g%%", margin_percent);
+        break;
+    case WITHHELD_TAILS:
+        buffer_print(text, "their best or worst tenths differ by more than %g%%", margin_percent);
+        break;
+    case WITHHELD_UNMEASURED:
+        buffer_print(text, "the %ss may hide a difference", judgement->question.sampled);
+        break;
+    case WITHHELD_NOT: break;
+    }
+}
+
+static void put_open_interval(struct buffer *text, const struct judgement *judgement,
+                              const struct judged_pair *pair) {
+    const struct comparison *question = &judgement->question;
+    struct lead lead = pair_lead(pair);
+    buffer_print(text, "These %ss cannot tell %s from %s in %s: the %s of %s is %s (%s interval)",
+                 question->sampled, pair->a->name, pair->b->name, question->metric,
+                 pair->ratio ? "speedup" : "gain", lead.ahead->name,
+                 format_speedup(lead.estimate, pair->ratio).text,
+                 format_level(lead.estimate.confidence).text);
+    if (lead.estimate.interval.low > pair->ratio)
+        buffer_print(text, ", which may be within the margin of %g%%",
+                     question->statistics.margin_percent);
+    else if (at_most(pair->p, 1 - lead.estimate.confidence))
+        buffer_print(text,
+                     ". Many values tie: the rank test finds a difference (p = %s), but not one "
+                     "that can be bounded away from none",
+                     format_p(pair->adjusted_p).text);
+}
+
+static void put_inconclusive(struct buffer *text, const struct judgement *judgement,
+                             const struct judged_pair *pair) {
+    const struct comparison *question = &judgement->question;
+    const char *a = pair->a->name, *b = pair->b->name;
+    if (pair->withheld) {
+        if (interval_is_bounded(pair->estimate.interval))
+            buffer_print(
+                text, "%s and %s agree in the typical %s, but are not shown equivalent in %s: ", a,
+                b, question->sampled, question->metric);
         else
-            put_advantage(text, pair, pair->estimate < pair->ratio);
-    }
-}
-
-json_t *pair_sentence(const struct comparison *comparison, const struct pair *pair) {
-    struct buffer text = {0};
-    if (pair->verdict == VERDICT_INCONCLUSIVE) {
-        put_undecided(&text, comparison, pair);
-    } else if (pair->verdict == VERDICT_EQUIVALENT) {
-        buffer_print(&text, "%s and %s are equivalent in %s: they differ by at most %g%%",
-                     pair->a->group->name, pair->b->group->name, comparison->metric,
-                     comparison->statistics.margin_percent);
+            buffer_print(text, "No verdict on %s and %s: ", a, b);
+        put_withheld(text, judgement, pair, pair->withheld, question->statistics.margin_percent);
+        if (pair->withheld == WITHHELD_ONE_RUN) put_as_seen(text, judgement, pair);
+    } else if (isnan(pair->estimate.value)) {
+        buffer_print(text, "%s and %s cannot be compared: %s is undefined", a, b, question->metric);
+    } else if (interval_is_bounded(pair->estimate.interval)) {
+        put_open_interval(text, judgement, pair);
     } else {
-        put_advantage(&text, pair, pair->verdict == VERDICT_A);
-        buffer_print(&text, " in %s", comparison->metric);
+        buffer_print(text, "No verdict, since it takes at least %zu %ss%s",
+                     pair_least_runs(question, pair->estimate.confidence), question->sampled,
+                     counts_workloads(judgement) ? "" : " of each");
+        put_as_seen(text, judgement, pair);
     }
-    if (pair->a->exact && pair->b->exact)
-        buffer_print(&text, "; nothing varies, so this is the one outcome that was simulated");
-    json_t *sentence = json_sentence("%s.", text.data);
-    buffer_free(&text);
-    return sentence;
 }
 
-static json_t *one_group_sentence(const json_t *document, const json_t *group) {
-    const json_t *spa = json_object_get(group, "spa");
-    const char *metric = json_get_text(document, "metric");
-    struct interval interval = interval_from_json(spa);
-    struct figure_text value =
-        format_figure(json_get_figure(spa, "value"), interval.high - interval.low);
-    if (json_get_figure(group, "n") == 0) return json_sentence("%s is undefined.", metric);
-    if (json_get_figure(group, "sd") == 0 || json_is_true(json_object_get(group, "deterministic")))
-        return json_sentence("%s is %s in every run.", metric, value.text);
-    if (!interval_is_bounded(interval))
-        return json_sentence("The %s is %s in these runs; an interval takes %.0f runs.",
-                             json_get_text(spa, "of"), value.text,
-                             json_get_figure(spa, "runs_needed"));
-    return json_sentence("The %s is %s, and lies in %s with %s confidence.",
-                         json_get_text(spa, "of"), value.text, format_interval(interval).text,
-                         format_level(json_get_figure(spa, "coverage")).text);
+static void put_pair(struct buffer *text, const struct judgement *judgement,
+                     const struct judged_pair *pair) {
+    if (pair->verdict == VERDICT_INCONCLUSIVE)
+        put_inconclusive(text, judgement, pair);
+    else if (pair->verdict == VERDICT_EQUIVALENT)
+        buffer_print(text, "%s and %s are equivalent in %s: they differ by at most %g%%",
+                     pair->a->name, pair->b->name, judgement->question.metric,
+                     judgement->question.statistics.margin_percent);
+    else
+        put_lead(text, judgement, pair);
 }
 
-static const json_t *best_group(const json_t *document) {
-    double sign = strcmp(json_get_text(document, "better"), "higher") == 0 ? 1 : -1;
-    const json_t *best = NULL, *group;
-    size_t i;
-    json_array_foreach(json_object_get(document, "groups"), i, group) {
-        double lead = sign * (json_get_figure(group, "median") - json_get_figure(best, "median"));
-        if (lead > 0 || isnan(json_get_figure(best, "median"))) best = group;
+static void put_one_group(struct buffer *text, const struct judgement *judgement) {
+    const struct judged_group *group = judgement->groups;
+    const struct estimate *spa = &group->spa.estimate;
+    struct rounded_estimate figure = round_estimate(*spa, false);
+    const char *metric = judgement->question.metric, *noun = judgement->question.sampled;
+    if (!group->summary.count)
+        buffer_print(text, "%s is undefined", metric);
+    else if (group->summary.sd == 0 || group->exact)
+        buffer_print(text, "%s is %s in every %s", metric, figure.value.text, noun);
+    else if (!interval_is_bounded(spa->interval))
+        buffer_print(text, "The %s is %s in these %ss; an interval takes %.0f %ss", spa->of,
+                     figure.value.text, noun, group->spa.runs_needed, noun);
+    else
+        buffer_print(text, "The %s is %s, and lies in %s with %s confidence", spa->of,
+                     figure.value.text, figure.interval.text,
+                     format_level(group->spa.coverage).text);
+}
+
+static bool has_winner(const struct judged_pair *pair) {
+    return pair->verdict == VERDICT_A || pair->verdict == VERDICT_B;
+}
+
+/* How one group fared against those it met. */
+struct standing {
+    const struct judged_pair *closest_win, *other; /* `other` is one that it did not win */
+    size_t wins, others;
+};
+
+static struct standing standing_of(const struct judgement *judgement,
+                                   const struct judged_group *group) {
+    struct standing standing = {0};
+    for (size_t i = 0; i < judgement->pair_count; i++) {
+        const struct judged_pair *pair = &judgement->pairs[i];
+        if ((pair->a != group && pair->b != group) || pair->withheld == WITHHELD_FAILED_RUNS)
+            continue;
+        struct lead lead = pair_lead(pair);
+        if (!has_winner(pair) || lead.ahead != group) {
+            if (!standing.others++ || pair->verdict != VERDICT_EQUIVALENT) standing.other = pair;
+        } else if (!standing.wins++ ||
+                   lead.estimate.value < pair_lead(standing.closest_win).estimate.value) {
+            standing.closest_win = pair;
+        }
     }
-    return best;
+    return standing;
 }
 
-static json_t *many_groups_sentence(const json_t *document) {
-    const char *best = json_get_text(best_group(document), "name");
-    size_t met = 0, beaten = 0, equalled = 0, decided = 0, bounded = 0, i;
-    const json_t *pair;
-    json_array_foreach(json_object_get(document, "pairs"), i, pair) {
-        decided += strcmp(json_get_text(pair, "verdict"), "inconclusive") != 0;
-        bounded += interval_is_bounded(interval_from_json(estimate_of(pair)));
-        const char *side = strcmp(json_get_text(pair, "a"), best) == 0 ? "a" : "b";
-        if (strcmp(json_get_text(pair, side), best) != 0) continue;
-        met++;
-        beaten += strcmp(json_get_text(pair, "verdict"), side) == 0;
-        equalled += strcmp(json_get_text(pair, "verdict"), "equivalent") == 0;
+static void put_standing(struct buffer *text, const struct judgement *judgement,
+                         const struct judged_group *group, struct standing standing) {
+    put_lead(text, judgement, standing.closest_win);
+    if (standing.wins + 1 == judgement->group_count)
+        buffer_print(text, ", and the best of all %zu", judgement->group_count);
+    else if (standing.wins > 1)
+        buffer_print(text, ", and beats %zu more", standing.wins - 1);
+    if (!standing.other) return;
+    const struct judged_pair *other = standing.other;
+    buffer_print(text, "; it is %s %s",
+                 other->verdict == VERDICT_EQUIVALENT ? "equivalent to"
+                                                      : "not shown to be better than",
+                 (other->a == group ? other->b : other->a)->name);
+    if (standing.others > 1) buffer_print(text, " and %zu more", standing.others - 1);
+}
+
+static void put_no_winner(struct buffer *text, const struct judgement *judgement) {
+    const struct comparison *question = &judgement->question;
+    const struct judged_pair *open = NULL;
+    for (size_t i = 0; i < judgement->pair_count; i++) {
+        const struct judged_pair *pair = &judgement->pairs[i];
+        if (pair->verdict == VERDICT_EQUIVALENT) continue;
+        if (!open || isnan(open->estimate.value) ||
+            pair_lead(pair).estimate.value > pair_lead(open).estimate.value)
+            open = pair;
     }
-    const char *metric = json_get_text(document, "metric");
-    if (!decided)
-        return json_sentence("These runs %s tell any of the groups apart in %s.",
-                             bounded ? "cannot" : "are too few to", metric);
-    if (beaten + 1 == json_array_size(json_object_get(document, "groups")))
-        return json_sentence("%s is better than all the others in %s.", best, metric);
-    return json_sentence("%s has the best median %s. Of the %zu it was compared with, it is better "
-                         "than %zu, equivalent to %zu, and not shown to be better than %zu.",
-                         best, metric, met, beaten, equalled, met - beaten - equalled);
+    if (!open) {
+        bool all_pairs = judgement->pair_count >= judgement->group_count;
+        buffer_print(text, "All %zu are equivalent%s%s in %s: they differ by at most %g%%",
+                     judgement->group_count, all_pairs ? "" : " to ",
+                     all_pairs ? "" : judgement->groups->name, question->metric,
+                     question->statistics.margin_percent);
+        return;
+    }
+    buffer_print(text, "None of the %zu is shown to be better than another. ",
+                 judgement->group_count);
+    put_pair(text, judgement, open);
 }
 
-json_t *overall_sentence(const json_t *document) {
-    const json_t *groups = json_object_get(document, "groups");
-    if (json_array_size(groups) < 2) return one_group_sentence(document, json_array_get(groups, 0));
-    if (json_array_size(groups) > 2) return many_groups_sentence(document);
-    return json_incref(
-        json_object_get(json_array_get(json_object_get(document, "pairs"), 0), "sentence"));
+/* Speaks of the best group or, if that beat none, of whichever beat the most. */
+static void put_many_groups(struct buffer *text, const struct judgement *judgement) {
+    const struct judged_group *leader = judgement_best(judgement);
+    struct standing standing = standing_of(judgement, leader);
+    for (size_t i = 0, wins = standing.wins; !wins && i < judgement->pair_count; i++) {
+        if (!has_winner(&judgement->pairs[i])) continue;
+        const struct judged_group *winner = pair_lead(&judgement->pairs[i]).ahead;
+        struct standing its = standing_of(judgement, winner);
+        if (its.wins > standing.wins) leader = winner, standing = its;
+        if (judgement->group_count > ALL_PAIRS_LIMIT) break;
+    }
+    if (standing.wins)
+        put_standing(text, judgement, leader, standing);
+    else
+        put_no_winner(text, judgement);
+}
+
+static void put_scope(struct buffer *text, const struct judgement *judgement) {
+    bool exact = true, one_placement = true;
+    for (size_t i = 0; i < judgement->group_count; i++) {
+        const struct judged_group *group = &judgement->groups[i];
+        if (is_one_run_repeated(group)) return;
+        exact &= group->exact;
+        one_placement &= group->conditions.one_placement;
+    }
+    if (exact)
+        buffer_print(text, "; nothing varies, so this is exact for its page placement");
+    else if (one_placement)
+        buffer_print(text, "; this is for one page placement");
+}
+
+static void put_headline(struct buffer *text, const struct judgement *judgement) {
+    size_t whole = 0, first_caveat = 0;
+    for (size_t i = 0; i < judgement->group_count; i++) whole += !judgement->groups[i].failed;
+    if (whole < judgement->group_count && whole < 2) {
+        buffer_print(text, "No verdict: %s", judgement->caveats.at[first_caveat++]);
+    } else {
+        if (judgement->group_count == 1)
+            put_one_group(text, judgement);
+        else if (judgement->group_count == 2)
+            put_pair(text, judgement, judgement->pairs);
+        else
+            put_many_groups(text, judgement);
+        put_scope(text, judgement);
+    }
+    for (size_t i = first_caveat; i < judgement->caveats.count; i++)
+        buffer_print(text, "; %s %s", i > first_caveat ? "and" : "but", judgement->caveats.at[i]);
+}
+
+static const char *finish(struct judgement *judgement, struct buffer *text) {
+    buffer_print(text, ".");
+    return judgement_keep(judgement, text->data);
+}
+
+void add_sentences(struct judgement *judgement) {
+    for (size_t i = 0; i < judgement->pair_count; i++) {
+        struct buffer text = {0};
+        put_pair(&text, judgement, &judgement->pairs[i]);
+        judgement->pairs[i].sentence = finish(judgement, &text);
+    }
+    struct buffer text = {0};
+    if (judgement->group_count) put_headline(&text, judgement);
+    judgement->sentence = finish(judgement, &text);
 }

@@ -1,12 +1,23 @@
-/* Judges the pairs. All work is on scores: logarithms where the values allow, signed so that a
- * higher score is better. A difference of scores is then the logarithm of a speedup, or a gain. */
-#include "base/allocate.h"
+/* The verdict on each pair. Values are compared as scores: logarithms where the values allow,
+ * signed so that a higher score is better. A difference of scores is then the logarithm of a
+ * speedup, or a gain. */
 #include "experiments/judge/parts.h"
 #include "stats/hodges_lehmann.h"
 #include "stats/holm.h"
 #include "stats/mann_whitney.h"
 #include "stats/model_checking.h"
+#include "stats/student.h"
+#include "stats/tail_shift.h"
 #include "stats/wilcoxon.h"
+
+static const double OUTER_SHARE = 0.1;
+
+/* A pair while it is judged. */
+struct contest {
+    const struct comparison *question;
+    const struct sample *a, *b;
+    struct judged_pair *pair;
+};
 
 static bool compares_all_pairs(const struct comparison *comparison) {
     return !comparison->against_first && comparison->group_count <= ALL_PAIRS_LIMIT;
@@ -18,6 +29,12 @@ size_t pair_count(const struct comparison *comparison) {
     return compares_all_pairs(comparison) ? groups * (groups - 1) / 2 : groups - 1;
 }
 
+/* Bonferroni's. Holm's looser levels bound false winners, but not intervals that miss. */
+double joint_level(const struct comparison *comparison, size_t intervals) {
+    double confidence = comparison->statistics.confidence;
+    return intervals > 1 ? 1 - (1 - confidence) / (double)intervals : confidence;
+}
+
 static struct spa_goal median_at_any_time(double level) {
     return (struct spa_goal){0.5, level, SPA_ANY_TIME};
 }
@@ -27,143 +44,224 @@ size_t pair_least_runs(const struct comparison *comparison, double level) {
                                   : hodges_lehmann_least_count(level, comparison->paired);
 }
 
-static double score(const struct comparison *comparison, const struct pair *pair, double value) {
-    return (comparison->higher_is_better ? 1 : -1) * (pair->ratio ? log(value) : value);
-}
-
-static double *scores_of(const struct comparison *comparison, const struct pair *pair,
-                         const struct sample *sample) {
-    double *scores = allocate(sample->summary.count, sizeof *scores);
-    for (size_t i = 0; i < sample->summary.count; i++)
-        scores[i] = score(comparison, pair, sample->sorted[i]);
-    return scores;
-}
-
-/* Divides before taking the logarithm, so that equal speedups stay tied. */
-static void match_runs(const struct comparison *comparison, struct pair *pair) {
-    const struct group *a = pair->a->group, *b = pair->b->group;
+/* Divides before any logarithm is taken, so that equal speedups stay tied. */
+struct matched_runs match_runs(const struct comparison *comparison, const struct group *a,
+                               const struct group *b, bool ratio) {
     size_t count = a->count < b->count ? a->count : b->count;
-    pair->matched = allocate(count, sizeof *pair->matched);
+    struct matched_runs matched = {allocate(count, sizeof(double)), 0};
     for (size_t i = 0; i < count; i++) {
         if (!isfinite(a->values[i]) || !isfinite(b->values[i])) continue;
         double lower = (comparison->higher_is_better ? a : b)->values[i];
         double higher = (comparison->higher_is_better ? b : a)->values[i];
-        pair->matched[pair->matched_count++] = pair->ratio ? higher / lower : higher - lower;
+        matched.values[matched.count++] = ratio ? higher / lower : higher - lower;
     }
-    sort_values(pair->matched, pair->matched_count);
+    sort_values(matched.values, matched.count);
+    return matched;
+}
+
+/* In ascending order; with a `sign` of -1, of the scores' negatives. */
+static double *scores_of(const struct contest *contest, const struct sample *sample, double sign) {
+    size_t count = sample->summary.count;
+    double *scores = allocate(count, sizeof *scores);
+    if (!contest->question->higher_is_better) sign = -sign;
+    for (size_t i = 0; i < count; i++) {
+        double value = sample->sorted[sign > 0 ? i : count - 1 - i];
+        scores[i] = sign * (contest->pair->ratio ? log(value) : value);
+    }
+    return scores;
+}
+
+static struct interval from_scores(const struct judged_pair *pair, struct interval scores) {
+    return pair->ratio ? (struct interval){exp(scores.low), exp(scores.high)} : scores;
+}
+
+static void set_estimate(struct judged_pair *pair, double value, struct interval interval,
+                         const char *method) {
+    struct estimate old = pair->estimate;
+    pair->estimate = estimate_create(value, interval, old.of, method, old.confidence, old.count);
+}
+
+static void estimate_by_shift(struct judged_pair *pair, struct hodges_lehmann shift,
+                              const char *method) {
+    double centre = hodges_lehmann_estimate(&shift);
+    struct interval scores = hodges_lehmann_interval(&shift, pair->estimate.confidence);
+    set_estimate(pair, pair->ratio ? exp(centre) : centre, from_scores(pair, scores), method);
+    hodges_lehmann_free(&shift);
 }
 
 /* Robbins' test on the signs of the matched runs. A tie counts against both sides. */
-static double sequential_p(const struct pair *pair) {
+static void test_sequentially(struct judged_pair *pair, struct matched_runs matched) {
     size_t wins = 0, losses = 0;
-    for (size_t i = 0; i < pair->matched_count; i++) {
-        wins += pair->matched[i] > pair->ratio;
-        losses += pair->matched[i] < pair->ratio;
+    for (size_t i = 0; i < matched.count; i++) {
+        wins += matched.values[i] > pair->ratio;
+        losses += matched.values[i] < pair->ratio;
     }
-    struct trials trials = {wins > losses ? wins : losses, pair->matched_count, 0.5};
-    return 2 * trials.successes > trials.count ? fmin(1, exp(-log_mixture_evidence(trials))) : 1;
+    struct trials trials = {wins > losses ? wins : losses, matched.count, 0.5};
+    struct spa_ranks ranks =
+        spa_ranks(matched.count, median_at_any_time(pair->estimate.confidence));
+    pair->test = "Robbins' mixture";
+    pair->p = 2 * trials.successes > trials.count ? fmin(1, exp(-log_mixture_evidence(trials))) : 1;
+    set_estimate(pair, pair->estimate.value, spa_interval(matched.values, ranks),
+                 "median of run-by-run values, valid at any stopping time");
 }
 
-static struct hodges_lehmann test_paired(struct pair *pair) {
-    double *differences = allocate(pair->matched_count, sizeof *differences);
-    for (size_t i = 0; i < pair->matched_count; i++)
-        differences[i] = pair->ratio ? log(pair->matched[i]) : pair->matched[i];
-    pair->method = "Hodges-Lehmann, paired";
+/* Changes `matched`. */
+static void test_paired(struct judged_pair *pair, struct matched_runs matched) {
+    for (size_t i = 0; pair->ratio && i < matched.count; i++)
+        matched.values[i] = log(matched.values[i]);
     pair->test = pair->ratio ? "Wilcoxon signed-rank, on logarithms" : "Wilcoxon signed-rank";
-    pair->p = wilcoxon_signed_rank(differences, pair->matched_count, ZEROS_DROP).p.two_sided;
-    struct hodges_lehmann shift = hodges_lehmann_paired(differences, pair->matched_count);
-    free(differences);
-    return shift;
+    pair->p = wilcoxon_signed_rank(matched.values, matched.count, ZEROS_DROP).p.two_sided;
+    estimate_by_shift(pair, hodges_lehmann_paired(matched.values, matched.count),
+                      "Hodges-Lehmann, paired");
 }
 
-static struct hodges_lehmann test_independent(const struct comparison *comparison,
-                                              struct pair *pair) {
-    size_t a_count = pair->a->summary.count, b_count = pair->b->summary.count;
-    double *a = scores_of(comparison, pair, pair->a), *b = scores_of(comparison, pair, pair->b);
-    pair->method = "Hodges-Lehmann";
-    pair->test = "Mann-Whitney";
-    pair->p = mann_whitney(pair->a->sorted, a_count, pair->b->sorted, b_count).p.two_sided;
-    struct hodges_lehmann shift = hodges_lehmann_independent(b, b_count, a, a_count);
+static void test_independent(const struct contest *contest) {
+    size_t a_count = contest->a->summary.count, b_count = contest->b->summary.count;
+    double *a = scores_of(contest, contest->a, 1), *b = scores_of(contest, contest->b, 1);
+    contest->pair->test = "Mann-Whitney";
+    contest->pair->p =
+        mann_whitney(contest->a->sorted, a_count, contest->b->sorted, b_count).p.two_sided;
+    estimate_by_shift(contest->pair, hodges_lehmann_independent(b, b_count, a, a_count),
+                      "Hodges-Lehmann");
     free(a);
     free(b);
-    return shift;
 }
 
-/* Returns the p value that goes with the interval. With ties it is above the test's own. */
-static double test_pair(const struct comparison *comparison, struct pair *pair,
-                        struct hodges_lehmann *shift) {
-    pair->ratio = pair->a->summary.least > 0 && pair->b->summary.least > 0;
-    match_runs(comparison, pair);
-    pair->estimate = sorted_median(pair->matched, pair->matched_count);
-    bool matched = comparison->paired || comparison->sequential;
-    if (!pair->a->summary.count || !pair->b->summary.count || (matched && !pair->matched_count))
-        return NAN;
-    if (pair->a->exact && pair->b->exact) {
-        pair->method = "no variation";
-        pair->interval = (struct interval){pair->estimate, pair->estimate};
-        return NAN;
-    }
-    if (comparison->sequential) {
-        pair->method = "median of run-by-run values, valid at any stopping time";
-        pair->test = "Robbins' mixture";
-        return pair->p = sequential_p(pair);
-    }
-    *shift = comparison->paired ? test_paired(pair) : test_independent(comparison, pair);
-    return hodges_lehmann_p(shift);
+/* Of mean(b) - mean(a). */
+static struct interval difference_of_means(const struct contest *contest) {
+    struct comparison as_given = *contest->question;
+    double confidence = as_given.statistics.confidence;
+    if (!as_given.paired)
+        return t_interval_welch(contest->b->summary, contest->a->summary, confidence);
+    as_given.higher_is_better = true;
+    struct matched_runs matched =
+        match_runs(&as_given, contest->a->group, contest->b->group, false);
+    struct interval interval = t_interval(summarize(matched.values, matched.count), confidence);
+    free(matched.values);
+    return interval;
 }
 
-static void find_interval(struct pair *pair, const struct hodges_lehmann *shift) {
-    if (!shift->x) {
-        pair->interval = spa_interval(
-            pair->matched, spa_ranks(pair->matched_count, median_at_any_time(pair->level)));
+static struct interval compare_means(const struct contest *contest) {
+    struct interval difference = difference_of_means(contest);
+    bool higher = contest->question->higher_is_better;
+    if (isnan(difference.low)) return NO_INTERVAL;
+    if (!contest->pair->ratio)
+        return higher ? difference : (struct interval){-difference.high, -difference.low};
+    double mean = contest->a->summary.mean;
+    struct interval factor = {fmax(0, 1 + difference.low / mean),
+                              fmax(0, 1 + difference.high / mean)};
+    return higher ? factor : (struct interval){1 / factor.high, 1 / factor.low};
+}
+
+/* The best tenth if `sign` is 1, and the worst if it is -1. */
+static struct interval compare_tails(const struct contest *contest, double sign) {
+    double *a = scores_of(contest, contest->a, sign), *b = scores_of(contest, contest->b, sign);
+    struct interval shift =
+        tail_shift_interval(b, contest->b->summary.count, a, contest->a->summary.count, OUTER_SHARE,
+                            contest->question->statistics.confidence);
+    free(a);
+    free(b);
+    return from_scores(contest->pair,
+                       sign > 0 ? shift : (struct interval){-shift.high, -shift.low});
+}
+
+bool is_one_run_repeated(const struct judged_group *group) {
+    return group->conditions.threaded &&
+           (group->exact || (group->conditions.identical && group->summary.count > 1));
+}
+
+static void test_pair(const struct contest *contest, struct matched_runs matched) {
+    const struct comparison *question = contest->question;
+    struct judged_pair *pair = contest->pair;
+    bool by_run = question->paired || question->sequential;
+    size_t a_count = contest->a->summary.count, b_count = contest->b->summary.count;
+    pair->estimate.count = by_run ? matched.count : a_count + b_count;
+    if (pair->a->failed || pair->b->failed) pair->withheld = WITHHELD_FAILED_RUNS;
+    if (pair->withheld || !a_count || !b_count || (by_run && !matched.count)) return;
+    double median = pair->estimate.value = sorted_median(matched.values, matched.count);
+    if (is_one_run_repeated(pair->a) || is_one_run_repeated(pair->b)) {
+        pair->withheld = WITHHELD_ONE_RUN;
         return;
     }
-    pair->estimate = hodges_lehmann_estimate(shift);
-    pair->interval = hodges_lehmann_interval(shift, pair->level);
-    if (!pair->ratio) return;
-    pair->estimate = exp(pair->estimate);
-    pair->interval = (struct interval){exp(pair->interval.low), exp(pair->interval.high)};
+    if (contest->a->exact && contest->b->exact) {
+        set_estimate(pair, median, (struct interval){median, median}, "no variation");
+        return;
+    }
+    if (question->sequential)
+        test_sequentially(pair, matched);
+    else if (question->paired)
+        test_paired(pair, matched);
+    else
+        test_independent(contest);
+    pair->means = compare_means(contest);
+    pair->worst_tenth = compare_tails(contest, -1);
+    pair->best_tenth = compare_tails(contest, 1);
 }
 
-static enum verdict decide(const struct pair *pair, double margin) {
-    double none = pair->ratio;
-    double most = pair->ratio ? 1 + margin : margin * fabs(pair->a->summary.mean);
-    double least = pair->ratio ? 1 / most : -most;
-    if (pair->interval.low >= least && pair->interval.high <= most) return VERDICT_EQUIVALENT;
-    if (pair->interval.low > none) return VERDICT_B;
-    return pair->interval.high < none ? VERDICT_A : VERDICT_INCONCLUSIVE;
+struct interval pair_margin(const struct judged_pair *pair, double share) {
+    double most = pair->ratio ? 1 + share : share * fabs(pair->a->summary.mean);
+    return (struct interval){pair->ratio ? 1 / most : -most, most};
 }
 
-struct pair *pairs_judge(const struct comparison *comparison, const struct sample *samples) {
-    size_t count = pair_count(comparison);
-    struct pair *pairs = allocate(count, sizeof *pairs);
-    struct hodges_lehmann *shifts = allocate(count, sizeof *shifts);
-    double *p = allocate(3 * count, sizeof *p), *levels = p + count, *adjusted = levels + count;
-    for (size_t i = 0, a = 0, b = 1; i < count; i++) {
-        pairs[i] = (struct pair){.a = &samples[a],
-                                 .b = &samples[b],
-                                 .interval = NO_INTERVAL,
-                                 .method = "none",
+static bool lies_beyond(struct interval interval, struct interval margin) {
+    return interval.low > margin.high || interval.high < margin.low;
+}
+
+/* Where only a loss counts, the best runs do not matter: a steadier machine has worse ones. */
+enum withheld pair_departure(const struct judgement *judgement, const struct judged_pair *pair,
+                             struct interval margin) {
+    if (judgement->question.unmeasured) return WITHHELD_UNMEASURED;
+    if (lies_beyond(pair->means, margin)) return WITHHELD_MEANS;
+    bool best_differ = isfinite(margin.high) && lies_beyond(pair->best_tenth, margin);
+    return lies_beyond(pair->worst_tenth, margin) || best_differ ? WITHHELD_TAILS : WITHHELD_NOT;
+}
+
+/* A winner is surely ahead, and probably by more than the margin. */
+static void decide(const struct judgement *judgement, struct judged_pair *pair) {
+    struct interval margin = pair_margin(pair, judgement->question.statistics.margin_percent / 100);
+    struct interval interval = pair->estimate.interval;
+    double none = pair->ratio, value = pair->estimate.value;
+    if (interval.low >= margin.low && interval.high <= margin.high) {
+        pair->withheld = pair_departure(judgement, pair, margin);
+        if (!pair->withheld) pair->verdict = VERDICT_EQUIVALENT;
+    } else if (interval.low > none && value > margin.high) {
+        pair->verdict = VERDICT_B;
+    } else if (interval.high < none && value < margin.low) {
+        pair->verdict = VERDICT_A;
+    }
+}
+
+static void judge_pair(struct judgement *judgement, const struct sample *samples, size_t a,
+                       size_t b, struct judged_pair *pair) {
+    const struct comparison *question = &judgement->question;
+    bool ratio = samples[a].summary.least > 0 && samples[b].summary.least > 0;
+    const char *of = ratio ? "speedup of b over a" : "gain of b over a";
+    double level = joint_level(question, judgement->pair_count);
+    *pair = (struct judged_pair){.a = &judgement->groups[a],
+                                 .b = &judgement->groups[b],
+                                 .ratio = ratio,
+                                 .estimate = {NAN, NO_INTERVAL, of, "none", level, 0},
+                                 .means = NO_INTERVAL,
+                                 .worst_tenth = NO_INTERVAL,
+                                 .best_tenth = NO_INTERVAL,
                                  .p = NAN};
-        p[i] = test_pair(comparison, &pairs[i], &shifts[i]);
-        if (++b == comparison->group_count) b = ++a + 1;
-    }
-    holm_levels(p, count, comparison->statistics.confidence, levels);
-    for (size_t i = 0; i < count; i++) p[i] = pairs[i].p;
-    holm_adjust(p, count, adjusted);
-    for (size_t i = 0; i < count; i++) {
-        pairs[i].adjusted_p = adjusted[i];
-        pairs[i].level = isnan(levels[i]) ? comparison->statistics.confidence : levels[i];
-        if (!isnan(levels[i])) find_interval(&pairs[i], &shifts[i]);
-        pairs[i].verdict = decide(&pairs[i], comparison->statistics.margin_percent / 100);
-        hodges_lehmann_free(&shifts[i]);
-    }
-    free(shifts);
-    free(p);
-    return pairs;
+    struct matched_runs matched = match_runs(question, samples[a].group, samples[b].group, ratio);
+    test_pair(&(struct contest){question, &samples[a], &samples[b], pair}, matched);
+    free(matched.values);
+    decide(judgement, pair);
 }
 
-void pairs_free(struct pair *pairs, size_t count) {
-    for (size_t i = 0; i < count; i++) free(pairs[i].matched);
-    free(pairs);
+void judge_pairs(struct judgement *judgement, const struct sample *samples) {
+    size_t count = judgement->pair_count = pair_count(&judgement->question);
+    struct judged_pair *pairs = judgement_keep(judgement, allocate(count, sizeof *pairs));
+    double *p = allocate(2 * count, sizeof *p), *adjusted = p + count;
+    for (size_t i = 0, a = 0, b = 1; i < count; i++) {
+        judge_pair(judgement, samples, a, b, &pairs[i]);
+        p[i] = pairs[i].p;
+        if (++b == judgement->group_count) b = ++a + 1;
+    }
+    holm_adjust(p, count, adjusted);
+    for (size_t i = 0; i < count; i++) pairs[i].adjusted_p = adjusted[i];
+    judgement->pairs = pairs;
+    free(p);
 }

@@ -92,15 +92,11 @@ END_TEST
 
 START_TEST(holm_steps_down_and_stops) {
     const double p[] = {0.04, 0.01, NAN, 0.03};
-    double adjusted[4], levels[4];
+    double adjusted[4];
     holm_adjust(p, 4, adjusted);
-    holm_levels(p, 4, 0.95, levels);
-    const double expected[][2] = {{0.06, 0.975}, {0.03, 1 - 0.05 / 3}, {NAN, NAN}, {0.06, 0.975}};
-    for (size_t i = 0; i < 4; i++) {
-        if (isnan(p[i])) continue;
-        ck_assert_double_eq_tol(adjusted[i], expected[i][0], 1e-12);
-        ck_assert_double_eq_tol(levels[i], expected[i][1], 1e-12);
-    }
+    const double expected[] = {0.06, 0.03, NAN, 0.06};
+    for (size_t i = 0; i < 4; i++)
+        if (!isnan(p[i])) ck_assert_double_eq_tol(adjusted[i], expected[i], 1e-12);
     ck_assert_double_nan(adjusted[2]);
 }
 END_TEST

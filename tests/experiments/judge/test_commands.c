@@ -54,7 +54,8 @@ START_TEST(the_text_says_who_wins_and_why) {
     const char *text = shell(COMPARE "--runs 6").out;
     assert_contains(text, "lower is better");
     assert_contains(text, "memory.latency=50 saves most in memory");
-    assert_contains(text, "times better than memory.latency=400 (95% interval [");
+    assert_contains(text,
+                    "times better than memory.latency=400 in cycles_per_transaction (95% int");
     assert_contains(text, "█");
     assert_contains(shell(COMPARE "--runs 3").out, "it takes at least 4 runs");
     assert_contains(shell(COMPARE "--runs 2 --vary l2.ways=4,8").out, "two-way ANOVA");
@@ -88,8 +89,7 @@ START_TEST(runs_that_do_not_vary_say_why) {
     ck_assert(json_is_null(json_at(found, "pairs/0/p_value")));
     assert_contains(json_string_value(json_at(found, "warnings/0")), "perturb.max = 0");
     write_file("loop.txt", "varisim-trace 1\nthread 0\n repeat 5000\n  compute 4\n end\n");
-    assert_contains(shell("varisim run loop.txt --warmup 5000 --runs 3").out,
-                    "only delays L2 misses");
+    assert_contains(shell("varisim run loop.txt --warmup 5000 --runs 3").out, "do not vary at all");
 }
 END_TEST
 

@@ -68,15 +68,16 @@ static bool spa_errs(const struct known_population *population, double proportio
 
 /* Whether a pair's speedup interval misses `truth` or, if that is 1, any pair has a winner. */
 static bool verdict_errs(const struct trial *trial, double truth) {
-    const struct comparison *comparison = &trial->comparison;
-    struct sample *samples = samples_create(comparison);
-    struct pair *pairs = pairs_judge(comparison, samples);
+    struct sample *samples;
+    struct judgement *judgement = judgement_begin(&trial->comparison, &samples);
     bool errs = false;
-    for (size_t i = 0; i < pair_count(comparison); i++)
-        errs |= truth == 1 ? pairs[i].verdict == VERDICT_A || pairs[i].verdict == VERDICT_B
-                           : misses(pairs[i].interval, truth);
-    pairs_free(pairs, pair_count(comparison));
-    samples_free(samples, comparison->group_count);
+    for (size_t i = 0; i < judgement->pair_count; i++) {
+        const struct judged_pair *pair = &judgement->pairs[i];
+        errs |= truth == 1 ? pair->verdict == VERDICT_A || pair->verdict == VERDICT_B
+                           : misses(pair->estimate.interval, truth);
+    }
+    samples_free(samples, judgement->group_count);
+    judgement_free(judgement);
     return errs;
 }
 
