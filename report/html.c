@@ -84,6 +84,8 @@ static void put_figure(const struct report_block *block, struct buffer *html) {
     put_between(html, "<p>", block->caption.text, "</p></figcaption>\n");
     if (drawn)
         put_drawings(block, html);
+    else if (block->listing)
+        table_put_listing(block->table, html);
     else
         table_put_html(block->table, ROWS_IN_TABLE, html);
     struct table numbers = exported_table(block);

@@ -78,6 +78,31 @@ void table_put_html(const struct table *table, size_t most, struct buffer *html)
     free(right);
 }
 
+void table_put_listing(const struct table *table, struct buffer *html) {
+    enum { NUMBER, SHARE, TEXT, NOTE };
+    double greatest = 0, previous = NAN;
+    for (size_t row = 1; row < table_rows(table); row++)
+        greatest = fmax(greatest, fabs(table_at(table, row, SHARE)->number.value));
+    buffer_print(html, "<table class=\"listing\"><thead><tr><th class=n>line<th class=n>share (%%)"
+                       "<th>source<tbody>");
+    for (size_t row = 1; row < table_rows(table); row++) {
+        const struct table_entry *cells = table_at(table, row, 0);
+        double heat = fabs(cells[SHARE].number.value) / greatest;
+        buffer_print(html, "<tr%s",
+                     cells[NUMBER].number.value > previous + 1 ? " class=after-gap" : "");
+        if (heat > 0) buffer_print(html, " style=\"--heat:%.2f\"", heat);
+        previous = cells[NUMBER].number.value;
+        buffer_print(html, "><td class=n>%.0f<td class=n>", previous);
+        put_content(&cells[SHARE], html);
+        buffer_print(html, "<td><code>");
+        put_content(&cells[TEXT], html);
+        buffer_print(html, "</code> <i>");
+        put_content(&cells[NOTE], html);
+        buffer_print(html, "</i>");
+    }
+    buffer_print(html, "</table>\n");
+}
+
 static void put_number(double number, struct buffer *html) {
     char digits[32];
     snprintf(digits, sizeof digits, "%.15g", number);

@@ -8,8 +8,7 @@
 enum { WIDE = 760, NARROW = 340, NAME_PART_LIMIT = 48 };
 
 void *report_keep(struct report *report, void *block) {
-    RESERVE(report->kept, report->kept_room, report->kept_count + 1);
-    return report->kept[report->kept_count++] = block;
+    return allocations_keep(&report->memory, block);
 }
 
 void *report_allocate(struct report *report, size_t count, size_t size) {
@@ -178,8 +177,7 @@ void report_free(struct report *report) {
         buffer_free(&block->wide.svg);
         buffer_free(&block->narrow.svg);
     }
-    for (size_t i = 0; i < report->kept_count; i++) free(report->kept[i]);
-    free(report->kept);
+    allocations_free(&report->memory);
     free(report->blocks);
     buffer_free(&report->methods);
     *report = (struct report){0};

@@ -8,6 +8,7 @@
  *
  * All text that is given is plain, may hold any bytes, and is copied. Each format escapes it. */
 #pragma once
+#include "base/allocations.h"
 #include "report/chart/chart.h"
 #include "report/table.h"
 
@@ -47,8 +48,8 @@ struct report_block {
     const char *word, *subject; /* of a verdict; a fact's value is its word */
     struct caption caption;     /* its name is unique in the report */
     struct figure_scope scope;
-    struct table *table; /* for a chart, its numbers */
-    bool folded;
+    struct table *table;        /* for a chart, its numbers */
+    bool folded, listing;       /* the latter is a table of report/source.h */
     struct canvas wide, narrow; /* a chart is drawn twice, so its text keeps its size on a phone */
     struct game {
         const char *first, *second;
@@ -65,8 +66,7 @@ struct report {
     size_t drawn_bytes;        /* of its charts so far, for those who must keep a page small */
     struct report_block *blocks;
     size_t count, room;
-    void **kept;
-    size_t kept_count, kept_room;
+    struct allocations memory;
 };
 
 void report_free(struct report *report);

@@ -60,8 +60,8 @@ double text_width(const char *text) {
 
 void canvas_text(struct canvas *canvas, double x, double y, unsigned style, const char *text) {
     static const char *const attributes[] = {" text-anchor=\"middle\"", " text-anchor=\"end\"",
-                                             " fill-opacity=\".72\"", " font-weight=\"bold\"",
-                                             " fill=\"#000\""};
+                                             " fill-opacity=\".72\"",   " font-weight=\"bold\"",
+                                             " fill=\"#000\"",          " pointer-events=\"none\""};
     buffer_print(&canvas->svg, "<text x=\"%.0f\" y=\"%.0f\"", x, y + 4);
     for (size_t i = 0; i < COUNT_OF(attributes); i++)
         if (style >> i & 1) buffer_print(&canvas->svg, "%s", attributes[i]);
@@ -86,6 +86,14 @@ static const char *tail_within(const char *text, double width) {
     double excess = text_width(text) - width;
     while (*text && (excess > 0 || continues_character(*text))) excess -= byte_width(*text++);
     return text;
+}
+
+char *text_shortened(const char *text, double width) {
+    if (text_width(text) <= width) return copy_text(text);
+    double half = (width - text_width("…")) / 2, used = 0;
+    int head = 0;
+    while (text[head] && (used += byte_width(text[head])) <= half) head++;
+    return format_text("%.*s…%s", head, text, tail_within(text, half));
 }
 
 double canvas_wrapped(struct canvas *canvas, double x, double top, double width, unsigned style,

@@ -29,10 +29,19 @@ struct paint stroke_at(size_t index);
 #define FAINT_INK INK " stroke-opacity=\".13\""
 #define DASHED_INK INK " stroke-dasharray=\"4 3\""
 
-enum text_style { TEXT_MIDDLE = 1, TEXT_END = 2, TEXT_MUTED = 4, TEXT_BOLD = 8, TEXT_BLACK = 16 };
+enum text_style {
+    TEXT_MIDDLE = 1,
+    TEXT_END = 2,
+    TEXT_MUTED = 4,
+    TEXT_BOLD = 8,
+    TEXT_BLACK = 16,
+    TEXT_INERT = 32, /* the tip of the shape behind it shows through */
+};
 
 /* An estimate on the wide side, since the reader's font is not known. */
 double text_width(const char *text);
+/* The text, or as much of both its ends as fits the width. The caller frees it. */
+char *text_shortened(const char *text, double width);
 /* `y` is the middle of the line. */
 void canvas_text(struct canvas *canvas, double x, double y, unsigned style, const char *text);
 /* Wraps to the width from `top` down, and returns the height. A text of more than three lines loses

@@ -33,6 +33,8 @@ struct row {
     const uint64_t *run_seeds; /* dots: one a value, or NULL */
     struct mark marks[2];      /* dots and forests: the intervals that the chart names */
     const struct stint *stints;
+    const struct mark *estimates; /* grouped bars and S-curves: one a part */
+    bool summary;                 /* such as the geometric mean: set apart, and not in an S-curve */
 };
 
 struct row_chart {
@@ -51,6 +53,9 @@ struct row_chart {
 
 extern const struct chart_kind dot_chart, histogram_chart, forest_chart, bar_chart, matrix_chart,
     timeline_chart;
+/* For a suite: a row is a workload, and a part a configuration. mark_names[0] names the error bars,
+ * and the rule is the baseline that bars grow from. */
+extern const struct chart_kind grouped_bar_chart, s_curve_chart;
 
 /* Charts of y against x. */
 
@@ -79,6 +84,25 @@ struct curve_chart {
     const char *band_names[2];
     struct chart_rule x_rule, y_rule;
     bool from_zero, whole_x, logarithmic_x;
+    bool names_are_tips; /* points' names show under the pointer, and not on the axis */
 };
 
 extern const struct chart_kind line_chart;
+
+/* Flame graphs. */
+
+struct flame_frame {
+    const char *name;
+    size_t depth;  /* 0 for a root */
+    double cost;   /* with its callees */
+    double change; /* of that, in a differential graph; 0 where it may be noise */
+};
+
+struct flame_graph {
+    const struct flame_frame *frames; /* each before its callees, and those before its siblings */
+    size_t count;
+    const char *unit; /* of costs and changes */
+    bool differential;
+};
+
+extern const struct chart_kind flame_chart;

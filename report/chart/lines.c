@@ -76,10 +76,11 @@ static void draw_curve(const struct plot *plot, const struct curve *curve) {
     for (size_t i = 0; i < curve->count; i++) {
         const struct point *point = &curve->points[i];
         if (!isfinite(point->y)) continue;
-        char tip[64];
-        snprintf(tip, sizeof tip, "%.8g, %.6g", point->x, point->y);
+        char *tip = point->name ? format_text("%s: %.6g", point->name, point->y)
+                                : format_text("%.8g, %.6g", point->x, point->y);
         canvas_dot(plot->canvas, scale_place(&plot->x, point->x), scale_place(&plot->y, point->y),
                    curve->count > 40 ? 2 : 3.2, fill_at(curve->colour).text, tip);
+        free(tip);
     }
 }
 
@@ -119,7 +120,7 @@ static void find_ranges(const struct curve_chart *chart, struct interval *x, str
 static struct ticks x_ticks(const struct plot *plot) {
     const struct curve *curve = plot->chart->curves;
     struct ticks ticks = {0};
-    bool named = plot->chart->count && curve->count <= TICK_LIMIT;
+    bool named = !plot->chart->names_are_tips && plot->chart->count && curve->count <= TICK_LIMIT;
     for (size_t i = 0; named && i < curve->count; i++) {
         const char *name = curve->points[i].name;
         struct tick *tick = &ticks.at[ticks.count++];
