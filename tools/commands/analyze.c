@@ -1,5 +1,5 @@
 #include "base/allocate.h"
-#include "experiments/import/dataset.h"
+#include "experiments/import/dataset/dataset.h"
 #include "experiments/judge/suite.h"
 #include "experiments/judge/two_way.h"
 #include "experiments/property/property.h"

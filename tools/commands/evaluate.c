@@ -1,5 +1,5 @@
 #include "base/allocate.h"
-#include "experiments/import/dataset.h"
+#include "experiments/import/dataset/dataset.h"
 #include "report/figure.h"
 #include "report/prose.h"
 #include "report/table.h"

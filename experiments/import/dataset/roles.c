@@ -1,6 +1,6 @@
 /* What the columns of a sheet seem to be for. */
 #include "base/allocate.h"
-#include "experiments/import/layout.h"
+#include "experiments/import/dataset/layout.h"
 #include "experiments/import/numeral.h"
 #include "stats/summary.h"
 

@@ -1,6 +1,6 @@
 /* Files of results in, named groups of values out. docs/analyze.md has the rules. */
 #pragma once
-#include "experiments/import/input.h"
+#include "experiments/import/dataset/input.h"
 #include "experiments/import/names.h"
 
 #include <jansson.h>

@@ -1,4 +1,4 @@
-#include "experiments/import/formats.h"
+#include "experiments/import/formats/readers.h"
 
 #include <string.h>
 

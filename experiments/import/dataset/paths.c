@@ -1,4 +1,4 @@
-#include "experiments/import/paths.h"
+#include "experiments/import/dataset/paths.h"
 
 #include "base/allocate.h"
 

@@ -1,6 +1,6 @@
 /* Which cells of a source are the values, and which name their groups. */
 #pragma once
-#include "experiments/import/dataset.h"
+#include "experiments/import/dataset/dataset.h"
 
 enum { FACTOR_LIMIT = 8, FILTER_LIMIT = 16 };
 

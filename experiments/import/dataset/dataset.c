@@ -1,8 +1,8 @@
 #include "base/allocate.h"
 #include "base/json.h"
-#include "experiments/import/layout.h"
+#include "experiments/import/dataset/layout.h"
+#include "experiments/import/dataset/paths.h"
 #include "experiments/import/numeral.h"
-#include "experiments/import/paths.h"
 #include "experiments/import/sheet_parts.h"
 
 #include <math.h>

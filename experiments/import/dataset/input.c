@@ -1,7 +1,7 @@
-#include "experiments/import/input.h"
+#include "experiments/import/dataset/input.h"
 
 #include "base/text.h"
-#include "experiments/import/layout.h"
+#include "experiments/import/dataset/layout.h"
 #include "report/prose.h"
 #include "tools/cli/result.h"
 

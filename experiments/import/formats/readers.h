@@ -1,6 +1,6 @@
 /* The readers behind results_file_read. Each may change `text`. */
 #pragma once
-#include "experiments/import/results_file.h"
+#include "experiments/import/formats/results_file.h"
 #include "experiments/import/sheet_parts.h"
 
 #include <jansson.h>

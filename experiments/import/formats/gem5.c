@@ -1,7 +1,7 @@
 /* gem5's stats.txt: dumps between two rules, and in each a name and its value on a line. */
 #include "base/allocate.h"
 #include "base/text.h"
-#include "experiments/import/formats.h"
+#include "experiments/import/formats/readers.h"
 
 #include <inttypes.h>
 #include <string.h>

@@ -1,6 +1,6 @@
 /* Results in JSON: our own, hyperfine's, ChampSim's, or a plain list of numbers or of records. */
 #include "base/json.h"
-#include "experiments/import/formats.h"
+#include "experiments/import/formats/readers.h"
 
 #include <string.h>
 

@@ -1,7 +1,7 @@
 /* Puts a dataset's groups, and the values within them, in order. */
 #include "base/allocate.h"
 #include "base/json.h"
-#include "experiments/import/dataset.h"
+#include "experiments/import/dataset/dataset.h"
 
 #include <string.h>
 

@@ -1,4 +1,4 @@
-#include "experiments/import/layout.h"
+#include "experiments/import/dataset/layout.h"
 
 #include "base/allocate.h"
 #include "base/text.h"

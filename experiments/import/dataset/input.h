@@ -1,6 +1,6 @@
 /* The command line's side of reading results. */
 #pragma once
-#include "experiments/import/results_file.h"
+#include "experiments/import/formats/results_file.h"
 
 #include <jansson.h>
 

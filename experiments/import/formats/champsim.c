@@ -4,7 +4,7 @@
 #include "base/allocate.h"
 #include "base/json.h"
 #include "base/text.h"
-#include "experiments/import/formats.h"
+#include "experiments/import/formats/readers.h"
 
 #include <ctype.h>
 #include <math.h>
