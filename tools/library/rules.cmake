@@ -1,9 +1,10 @@
 # libvarisim is the command's own objects behind varisim.h. It goes in lib/ on every system, since
 # it finds share/varisim from there, as the command does from bin/.
 set(folder ${CMAKE_CURRENT_LIST_DIR})
-add_library(library SHARED ${folder}/simulation.c ${folder}/statistics.c)
+add_library(library SHARED ${folder}/host.c ${folder}/simulation.c ${folder}/statistics.c)
 target_link_libraries(library PRIVATE varisim_internal)
-target_link_options(library PRIVATE LINKER:--version-script=${folder}/exports.map)
+target_link_options(library PRIVATE LINKER:--version-script=${folder}/exports.map
+                    LINKER:--wrap=pthread_create,--wrap=gsl_set_error_handler_off)
 target_include_directories(library INTERFACE $<BUILD_INTERFACE:${folder}>
                                              $<INSTALL_INTERFACE:include>)
 set_target_properties(library PROPERTIES OUTPUT_NAME varisim EXPORT_NAME varisim

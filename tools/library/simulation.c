@@ -1,7 +1,8 @@
 /* The public face of recipes, workloads and the runner. */
 #include "base/allocate.h"
-#include "tools/cli/shared_options.h"
-#include "tools/library/errors.h"
+#include "experiments/machines/machines.h"
+#include "experiments/run/options.h"
+#include "tools/library/host.h"
 
 #include <strings.h>
 
@@ -32,7 +33,10 @@ static const struct option_use workload_uses[] = {
 struct varisim_machine *varisim_machine_create(const char *config, struct varisim_error *error) {
     struct error cause;
     struct varisim_machine *machine = allocate(1, sizeof *machine);
-    if (!config || recipe_add_file(&machine->recipe, config, NULL, &cause)) return machine;
+    struct host_settings host = host_leave();
+    bool read = !config || recipe_add_file(&machine->recipe, config, NULL, &cause);
+    host_return(&host);
+    if (read) return machine;
     pass_on(&cause, error);
     varisim_machine_destroy(machine);
     return NULL;
@@ -41,7 +45,10 @@ struct varisim_machine *varisim_machine_create(const char *config, struct varisi
 bool varisim_machine_set(struct varisim_machine *machine, const char *key, const char *value,
                          struct varisim_error *error) {
     struct error cause;
-    return recipe_add(&machine->recipe, key, value, NULL, NULL, &cause) || pass_on(&cause, error);
+    struct host_settings host = host_leave();
+    bool added = recipe_add(&machine->recipe, key, value, NULL, NULL, &cause);
+    host_return(&host);
+    return added || pass_on(&cause, error);
 }
 
 void varisim_machine_destroy(struct varisim_machine *machine) {
@@ -54,8 +61,10 @@ struct varisim_workload *varisim_workload_create(const char *const *words,
     struct error cause;
     struct varisim_workload *own = allocate(1, sizeof *own);
     for (; *words; words++) words_add(&own->words, copy_text(*words));
+    struct host_settings host = host_leave();
     if (options_parse(workload_uses, own, &own->words, &own->arguments, &cause))
         own->workload = workload_open(&own->arguments, &own->options, &cause);
+    host_return(&host);
     if (own->workload) return own;
     pass_on(&cause, error);
     varisim_workload_destroy(own);
@@ -106,23 +115,33 @@ struct varisim_runs *varisim_run(const struct varisim_machine *machine,
                                  struct varisim_error *error) {
     struct error cause;
     struct varisim_runs *runs = allocate(1, sizeof *runs);
-    if (run_plan(&machine->recipe, workload, plan, runs, &cause)) return runs;
+    struct host_settings host = host_leave();
+    bool done = run_plan(&machine->recipe, workload, plan, runs, &cause);
+    host_return(&host);
+    if (done) return runs;
     pass_on(&cause, error);
     varisim_runs_destroy(runs);
     return NULL;
 }
 
-bool varisim_runs_values(const struct varisim_runs *runs, const char *metric, double *values,
-                         struct varisim_error *error) {
+static bool copy_values(const struct varisim_runs *runs, const char *metric, double *values,
+                        struct error *error) {
     for (size_t i = 0; i < runs->names.count; i++) {
         if (strcasecmp(runs->names.at[i], metric) != 0) continue;
         for (size_t run = 0; run < runs->count; run++)
             values[run] = runs->values[run * runs->names.count + i];
         return true;
     }
+    return metric_find(metric, error) && fail(error, "this machine has no %s", metric);
+}
+
+bool varisim_runs_values(const struct varisim_runs *runs, const char *metric, double *values,
+                         struct varisim_error *error) {
     struct error cause;
-    if (metric_find(metric, &cause)) fail(&cause, "this machine has no %s", metric);
-    return pass_on(&cause, error);
+    struct host_settings host = host_leave(); /* in Turkish, I is not the capital of i */
+    bool copied = copy_values(runs, metric, values, &cause);
+    host_return(&host);
+    return copied || pass_on(&cause, error);
 }
 
 void varisim_runs_destroy(struct varisim_runs *runs) {

@@ -1,11 +1,10 @@
-/* The public statistics are read from the document that the commands print, so the two agree. */
+/* The public statistics come from the judge that the commands use, so the two agree. */
 #include "base/allocate.h"
-#include "base/json.h"
-#include "experiments/judge/comparison.h"
-#include "tools/library/errors.h"
+#include "experiments/judge/judgement.h"
+#include "experiments/judge/options.h"
+#include "tools/library/host.h"
 
 #include <math.h>
-#include <string.h>
 
 static bool is_share(double value) {
     return value > 0 && value < 1;
@@ -29,14 +28,14 @@ static bool check(const struct group *groups, size_t count, struct varisim_crite
     return true;
 }
 
-static json_t *judge(const struct group *groups, size_t count, struct varisim_criteria criteria,
-                     struct varisim_error *error) {
+static struct judgement *judge(const struct group *groups, size_t count,
+                               struct varisim_criteria criteria, struct varisim_error *error) {
     struct error cause;
     if (!check(groups, count, criteria, &cause)) {
         pass_on(&cause, error);
         return NULL;
     }
-    return comparison_to_json(
+    return comparison_judge(
         &(struct comparison){.metric = "value",
                              .higher_is_better = criteria.higher_is_better,
                              .groups = groups,
@@ -46,11 +45,13 @@ static json_t *judge(const struct group *groups, size_t count, struct varisim_cr
                                             .margin_percent = criteria.margin_percent}});
 }
 
-static struct varisim_estimate estimate_in(const json_t *object, const char *key) {
-    const json_t *interval = json_object_get(object, key);
-    return (struct varisim_estimate){json_get_figure(interval, "value"),
-                                     json_get_figure(interval, "low"),
-                                     json_get_figure(interval, "high")};
+static double finite_or_nan(double value) {
+    return isfinite(value) ? value : NAN;
+}
+
+static struct varisim_estimate public_estimate(struct estimate estimate) {
+    return (struct varisim_estimate){finite_or_nan(estimate.value), estimate.interval.low,
+                                     estimate.interval.high};
 }
 
 struct varisim_criteria varisim_default_criteria(void) {
@@ -58,50 +59,58 @@ struct varisim_criteria varisim_default_criteria(void) {
     struct statistics_options options = {0};
     struct arguments arguments = {0};
     const struct option_use uses[] = {{&statistics_group, 0}, {0}};
+    struct host_settings host = host_leave();
     options_parse(uses, &options, &(struct words){0}, &arguments, &never);
     options_free(uses, &options, &arguments);
+    host_return(&host);
     return (struct varisim_criteria){options.confidence, options.proportion, options.margin_percent,
                                      .higher_is_better = false};
 }
 
-bool varisim_summarize(const double *values, size_t count, struct varisim_criteria criteria,
-                       struct varisim_summary *summary, struct varisim_error *error) {
-    json_t *document =
-        judge(&(struct group){"the sample", values, .count = count}, 1, criteria, error);
-    if (!document) return false;
-    const json_t *group = json_array_get(json_object_get(document, "groups"), 0);
-    const json_t *spa = json_object_get(group, "spa");
-    *summary = (struct varisim_summary){
-        .count = (size_t)json_get_figure(group, "n"),
-        .sd = json_get_figure(group, "sd"),
-        .cov_percent = json_get_figure(group, "cov_percent"),
-        .range_percent = json_get_figure(group, "range_percent"),
-        .mean = estimate_in(group, "mean_interval"),
-        .quantile = estimate_in(group, "spa"),
-        .coverage = json_get_figure(spa, "coverage"),
-        .count_needed = (size_t)fmin(json_get_figure(spa, "runs_needed"), (double)(SIZE_MAX / 2))};
-    json_decref(document);
-    return true;
+static struct varisim_summary public_summary(const struct judged_group *group) {
+    return (struct varisim_summary){
+        .count = group->summary.count,
+        .sd = finite_or_nan(group->summary.sd),
+        .cov_percent = finite_or_nan(group->summary.cov_percent),
+        .range_percent = finite_or_nan(group->summary.range_percent),
+        .mean = public_estimate(group->mean),
+        .quantile = public_estimate(group->spa.estimate),
+        .coverage = group->spa.coverage,
+        .count_needed = (size_t)fmin(group->spa.runs_needed, (double)(SIZE_MAX / 2))};
 }
 
-static enum varisim_verdict verdict_called(const char *name) {
-    if (strcmp(name, "a") == 0) return VARISIM_A_IS_BETTER;
-    if (strcmp(name, "b") == 0) return VARISIM_B_IS_BETTER;
-    return strcmp(name, "equivalent") == 0 ? VARISIM_EQUIVALENT : VARISIM_INCONCLUSIVE;
+bool varisim_summarize(const double *values, size_t count, struct varisim_criteria criteria,
+                       struct varisim_summary *summary, struct varisim_error *error) {
+    struct host_settings host = host_leave();
+    struct judgement *judgement =
+        judge(&(struct group){"the sample", values, .count = count}, 1, criteria, error);
+    bool judged = judgement != NULL;
+    if (judged) *summary = public_summary(judgement->groups);
+    judgement_free(judgement);
+    host_return(&host);
+    return judged;
+}
+
+static struct varisim_comparison public_comparison(const struct judged_pair *pair) {
+    static const enum varisim_verdict verdicts[] = {[VERDICT_INCONCLUSIVE] = VARISIM_INCONCLUSIVE,
+                                                    [VERDICT_A] = VARISIM_A_IS_BETTER,
+                                                    [VERDICT_B] = VARISIM_B_IS_BETTER,
+                                                    [VERDICT_EQUIVALENT] = VARISIM_EQUIVALENT};
+    struct varisim_estimate none = {NAN, NAN, NAN};
+    return (struct varisim_comparison){verdicts[pair->verdict],
+                                       pair->ratio ? public_estimate(pair->estimate) : none,
+                                       pair->p, pair->wcr_percent};
 }
 
 bool varisim_compare(const double *a, size_t a_count, const double *b, size_t b_count,
                      struct varisim_criteria criteria, struct varisim_comparison *comparison,
                      struct varisim_error *error) {
     const struct group groups[] = {{"a", a, .count = a_count}, {"b", b, .count = b_count}};
-    json_t *document = judge(groups, COUNT_OF(groups), criteria, error);
-    if (!document) return false;
-    const json_t *pair = json_array_get(json_object_get(document, "pairs"), 0);
-    *comparison =
-        (struct varisim_comparison){.verdict = verdict_called(json_get_text(pair, "verdict")),
-                                    .speedup = estimate_in(pair, "speedup"),
-                                    .p_value = json_get_figure(pair, "p_value"),
-                                    .wcr_percent = json_get_figure(pair, "wcr_percent")};
-    json_decref(document);
-    return true;
+    struct host_settings host = host_leave();
+    struct judgement *judgement = judge(groups, COUNT_OF(groups), criteria, error);
+    bool judged = judgement != NULL;
+    if (judged) *comparison = public_comparison(judgement->pairs);
+    judgement_free(judgement);
+    host_return(&host);
+    return judged;
 }

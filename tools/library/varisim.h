@@ -1,7 +1,8 @@
 /* libvarisim: run a simulated machine many times, and judge the results. docs/library.md has more.
  *
  * A function that fails returns false or NULL and leaves a sentence in `error`. Call from one
- * thread at a time; varisim_run starts its own. Without memory, the process exits with code 4. */
+ * thread at a time; varisim_run starts its own. Without memory, the process exits with code 4.
+ * No result depends on the host's locale, floating-point mode or signals, and none is changed. */
 #ifndef VARISIM_H
 #define VARISIM_H
 
@@ -22,6 +23,10 @@ struct varisim_workload;
 struct varisim_runs;
 
 const char *varisim_version(void);
+
+/* Warnings go to standard error unless there is a handler; NULL removes it. It gets each on the
+ * calling thread, just before the function that raised it returns. */
+void varisim_set_warning_handler(void (*handler)(const char *text, void *context), void *context);
 
 /* `config` is a preset or a machine file, as for -c; NULL is the default machine. */
 struct varisim_machine *varisim_machine_create(const char *config, struct varisim_error *error);

@@ -1,1 +1,2 @@
 target_link_libraries(tools.library.api PRIVATE library)
+target_link_libraries(tools.library.host PRIVATE library)
