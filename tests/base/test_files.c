@@ -73,5 +73,64 @@ START_TEST(a_full_disk_is_an_error) {
 }
 END_TEST
 
+START_TEST(output_keeps_the_mode_of_what_it_replaces) {
+    shell("echo old >private; chmod 600 private");
+    for (int linkable = 0; linkable < 2; linkable++) {
+        struct output output;
+        struct error error;
+        ck_assert(output_open(&output, "private", &error));
+        output.linkable &= linkable; /* as on a file system without O_TMPFILE */
+        fprintf(output.stream, "new %d", linkable);
+        ck_assert_str_eq(shell("ls").out, "private\n");
+        ck_assert(output_commit(&output, &error));
+        ck_assert_str_eq(shell("ls; stat -c %%a private").out, "private\n600\n");
+        ck_assert_str_eq(read_file("private"), linkable ? "new 1" : "new 0");
+    }
+}
+END_TEST
+
+START_TEST(output_never_replaces_an_input) {
+    shell("echo a=1 | tee first >second; ln -s first link");
+    struct ini_file file;
+    struct output output, twin;
+    struct error error;
+    ck_assert(ini_file_read("first", &file, &error));
+    ini_file_free(&file);
+    ck_assert(!output_open(&output, "link", &error));
+    assert_contains(error.text, "link is an input");
+
+    ck_assert(output_open(&output, "second", &error));
+    ck_assert(!ini_file_read("./second", &file, &error));
+    ck_assert(!output_commit(&output, &error));
+    ck_assert_str_eq(read_file("second"), "a=1\n");
+
+    ck_assert(output_open(&output, "new", &error));
+    ck_assert(!output_open(&twin, "./new", &error));
+    assert_contains(error.text, "two outputs");
+    output_discard(&output);
+}
+END_TEST
+
+START_TEST(a_comment_starts_only_outside_quotes) {
+    const char *cases[][2] = {{"a = sh -c \"x ; y\" ; z", "sh -c \"x ; y\""},
+                              {"a = 'x # y'\t# z", "'x # y'"},
+                              {"a = \"x \\\" ; y\"", "\"x \\\" ; y\""},
+                              {"a = Ann's ; Bob's", "Ann's"},
+                              {"a = \"open ; z", "\"open"},
+                              {"a=#ff0000", "#ff0000"},
+                              {"a = 1 ; \x83\x81\x83\x82\x90", "1"}};
+    for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
+        struct ini_file file;
+        struct error error;
+        write_file("one.ini", cases[i][0]);
+        ck_assert_msg(ini_file_read("one.ini", &file, &error), "%s", error.text);
+        ck_assert_str_eq(file.entries[0].value, cases[i][1]);
+        ini_file_free(&file);
+    }
+}
+END_TEST
+
 TEST_MAIN(saved_forms_read_alike, bad_files_are_named_with_the_cause,
-          output_appears_only_when_committed, a_full_disk_is_an_error)
+          output_appears_only_when_committed, a_full_disk_is_an_error,
+          output_keeps_the_mode_of_what_it_replaces, output_never_replaces_an_input,
+          a_comment_starts_only_outside_quotes)
