@@ -12,8 +12,8 @@ enum { HISTOGRAM_BINS = 60 };
     METRIC("cycles", "DRAM cycles", "from cycle 0 to the end of the last burst", cycles)           \
     METRIC("dram.reads", "requests", "reads served", reads)                                        \
     METRIC("dram.writes", "requests", "writes served", writes)                                     \
-    METRIC("dram.bandwidth", "GB/s", "bytes of all requests over the time",                        \
-           (reads + writes) * (double)dram_burst_bytes(config) / nanoseconds)                      \
+    METRIC("dram.bandwidth", "GB/s", "bytes on the data buses over the time",                      \
+           bursts *(double)dram_burst_bytes(config) / nanoseconds)                                 \
     METRIC("dram.bus_utilisation", "%", "time in which the data buses carry a burst",              \
            50 * bursts * (double)config->BL / cycles / (double)config->channels)                   \
     METRIC("dram.read_latency", "DRAM cycles", "mean, from acceptance to the end of the burst",    \

@@ -2,45 +2,22 @@
 
 #include "base/allocate.h"
 #include "base/paths.h"
+#include "base/quote.h"
 #include "base/text.h"
 #include "base/warning.h"
 #include "experiments/machines/data.h"
 #include "experiments/machines/device_keys.h"
-#include "experiments/machines/machines.h"
 
 #include <string.h>
 #include <strings.h>
 
-enum { DEVICE_FORMAT = 1, ENTRY_LIMIT = 2000, WARNING_LIMIT = 20 };
-
-static bool read_own_entry(struct device_reading *reading, const struct ini_entry *entry,
-                           struct error *error) {
-    if (strcasecmp(entry->key, "format") == 0)
-        return check_format(entry->value, DEVICE_FORMAT, error);
-    if (strcasecmp(entry->section, "dram") != 0)
-        return fail(error, "%.80s stands outside [dram]", entry->key);
-    if (strcasecmp(entry->key, "device") == 0)
-        return fail(error, "a device file cannot name another device");
-    char *name = format_text("dram.%s", entry->key);
-    bool set = config_set(&reading->config, name, entry->value, error);
-    free(name);
-    return set;
-}
-
-static bool read_own(struct device_reading *reading, struct error *error) {
-    for (size_t i = 0; i < reading->file.count; i++) {
-        const struct ini_entry *entry = &reading->file.entries[i];
-        if (entry->key && !read_own_entry(reading, entry, error))
-            return device_fail_at(reading, entry, error);
-    }
-    return true;
-}
+enum { ENTRY_LIMIT = 2000, WARNING_LIMIT = 20 };
 
 /* The format is told by the first header or key that belongs to only one. */
 static bool read_device(struct device_reading *reading, struct error *error) {
     for (size_t i = 0; i < reading->file.count; i++) {
         const struct ini_entry *entry = &reading->file.entries[i];
-        if (strcasecmp(entry->section, "dram") == 0) return read_own(reading, error);
+        if (strcasecmp(entry->section, "dram") == 0) return own_device_read(reading, error);
         if (strcasecmp(entry->section, "dram_structure") == 0) return dramsim3_read(reading, error);
         if (entry->key && !*entry->section && strcasecmp(entry->key, "tCK") == 0)
             return dramsim2_read_device(reading, error);
@@ -71,7 +48,7 @@ static bool read_file(struct device_reading *reading, const char *path,
         char *value = reading->file.entries[i].value;
         if (!value) continue;
         value[strcspn(value, ";")] = '\0';
-        const char *clean = trim(value);
+        const char *clean = without_quotes(trim(value));
         memmove(value, clean, strlen(clean) + 1);
     }
     bool good = (reading->file.count <= ENTRY_LIMIT ||
@@ -83,16 +60,14 @@ static bool read_file(struct device_reading *reading, const char *path,
     return good;
 }
 
-/* A study may load one device for each of many configurations. */
+/* Once, since a study may load one device for each of many configurations. */
 static void warn_of_lines(char *warnings) {
-    static struct buffer given;
-    if (given.data && strstr(given.data, warnings)) return;
-    buffer_put(&given, warnings, strlen(warnings));
     size_t count = 0;
     for (char *rest, *line = strtok_r(warnings, "\n", &rest); line;
          line = strtok_r(NULL, "\n", &rest))
-        if (++count <= WARNING_LIMIT) warn_user("%s", line);
-    if (count > WARNING_LIMIT) warn_user("and %zu more about this device", count - WARNING_LIMIT);
+        if (++count <= WARNING_LIMIT) warn_user_once("%s", line);
+    if (count > WARNING_LIMIT)
+        warn_user_once("and %zu more about this device", count - WARNING_LIMIT);
 }
 
 static char *find_device(const char *name, struct error *error) {

@@ -2,6 +2,8 @@
 
 #include "base/allocate.h"
 #include "base/text.h"
+#include "base/warning.h"
+#include "experiments/machines/machines.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -72,11 +74,21 @@ bool device_number(const struct device_reading *reading, const char *name, doubl
     return device_fail_at(reading, entry, error);
 }
 
+bool device_set(struct device_reading *reading, const struct ini_entry *entry,
+                const char *parameter, const char *value, struct error *error) {
+    char *name = format_text("dram.%s", parameter);
+    char *place = entry ? format_text("%s:%zu", reading->file.name, entry->line) : NULL;
+    const char *before = warnings_at(place);
+    bool set = config_apply(&reading->config, name, value, error);
+    warnings_at(before);
+    free(place);
+    free(name);
+    return set;
+}
+
 static bool set_parameter(struct device_reading *reading, const struct ini_entry *entry,
                           const char *parameter, const char *value, struct error *error) {
-    char name[64];
-    snprintf(name, sizeof name, "dram.%s", parameter);
-    if (config_set(&reading->config, name, value, error)) return true;
+    if (device_set(reading, entry, parameter, value, error)) return true;
     if (entry && strcasecmp(entry->key, parameter) != 0) fail_at(error, "%s", entry->key);
     return device_fail_at(reading, entry, error);
 }
@@ -140,19 +152,33 @@ static void review_entry(struct device_reading *reading, const struct ini_entry 
 static bool read_key(struct device_reading *reading, const struct device_key *key,
                      struct error *error) {
     const struct ini_entry *entry = device_entry(reading, key->name);
-    if (!entry && key->use == KEY_REQUIRED)
-        return fail(error, "%s: %s is missing, which a %s file must give", reading->file.name,
-                    key->name, reading->dialect->simulator);
     if (!key->parameter) return true;
     if (entry && entry->value[0] == '0' && entry->value[1] >= '1' && entry->value[1] <= '9')
         device_warn(reading, entry, "%s is read as decimal, despite its leading 0", key->name);
     if (entry) return set_parameter(reading, entry, key->parameter, entry->value, error);
     if (key->use == KEY_OPTIONAL) return true;
-    char name[64];
-    snprintf(name, sizeof name, "dram.%s", key->parameter);
-    device_warn(reading, NULL, "%s is missing; %s is %s", key->name, name,
-                config_text(&reading->config, parameter_find(name, error)).text);
-    return true;
+    device_warn(reading, NULL, "%s is missing, and is taken as %s, as in %s", key->name,
+                key->fallback, reading->dialect->simulator);
+    return set_parameter(reading, NULL, key->parameter, key->fallback, error);
+}
+
+static bool check_required(const struct device_reading *reading, struct error *error) {
+    struct buffer names = {0}, lines = {0};
+    const char *section = "";
+    for (const struct device_key *key = reading->dialect->keys; key->name; key++) {
+        if (key->use != KEY_REQUIRED || device_entry(reading, key->name)) continue;
+        buffer_print(&names, "%s%s", names.size ? ", " : "", key->name);
+        if (strcmp(section, key->section) != 0)
+            buffer_print(&lines, "\n  [%s]", section = key->section);
+        buffer_print(&lines, "\n  %s = VALUE", key->name);
+    }
+    bool whole =
+        !names.size || fail(error, "%s: %s %s missing, which a %s file must give; add:%s",
+                            reading->file.name, names.data, strchr(names.data, ',') ? "are" : "is",
+                            reading->dialect->simulator, lines.data);
+    buffer_free(&names);
+    buffer_free(&lines);
+    return whole;
 }
 
 bool device_read_keys(struct device_reading *reading, struct error *error) {
@@ -166,6 +192,7 @@ bool device_read_keys(struct device_reading *reading, struct error *error) {
         device_warn(reading, NULL, "ignored here, and in silence by %s: %s",
                     reading->dialect->simulator, ignored.data);
     buffer_free(&ignored);
+    if (!check_required(reading, error)) return false;
     for (const struct device_key *key = reading->dialect->keys; key->name; key++)
         if (key->use <= KEY_OPTIONAL && !read_key(reading, key, error)) return false;
     return true;

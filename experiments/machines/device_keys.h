@@ -1,4 +1,4 @@
-/* What the readers of other simulators' device files share. */
+/* What the readers of device files share. */
 #pragma once
 #include "base/bytes.h"
 #include "base/ini_file.h"
@@ -6,7 +6,7 @@
 
 enum key_use {
     KEY_REQUIRED,
-    KEY_EXPECTED, /* if it is missing, the default is used with a warning */
+    KEY_EXPECTED, /* if it is missing, the fallback is used with a warning */
     KEY_OPTIONAL, /* with no parameter, it is for the reader's own code or has no bearing */
     KEY_IGNORED,  /* the other simulator ignores it in silence, and it has no bearing here */
     KEY_MISSPELT, /* the other simulator ignores it in silence; here it stands for `parameter` */
@@ -16,6 +16,7 @@ struct device_key {
     const char *section, *name;
     enum key_use use;
     const char *parameter; /* without "dram."; for KEY_MISSPELT, the right key */
+    const char *fallback;  /* for KEY_EXPECTED, what the other simulator would use */
 };
 
 struct device_dialect {
@@ -43,6 +44,9 @@ bool device_choice(const struct device_reading *reading, const char *name, const
                    size_t *index, struct error *error);
 bool device_number(const struct device_reading *reading, const char *name, double least,
                    double *number, struct error *error);
+/* `parameter` is without "dram.". Warnings get the entry's place, but the error does not. */
+bool device_set(struct device_reading *reading, const struct ini_entry *entry,
+                const char *parameter, const char *value, struct error *error);
 /* Sets a parameter to a value that was worked out from the key `name`. */
 bool device_derive(struct device_reading *reading, const char *name, const char *parameter,
                    double value, struct error *error);
@@ -59,6 +63,7 @@ double device_ranks_in(const struct dram_config *config, double mebibytes);
 /* The model queues by bank, so a queue for a whole rank is split evenly, with a warning. */
 bool device_split_rank_queue(struct device_reading *reading, const char *name, struct error *error);
 
+bool own_device_read(struct device_reading *reading, struct error *error);
 bool dramsim2_read_device(struct device_reading *reading, struct error *error);
 bool dramsim2_read_system(struct device_reading *reading, struct error *error);
 bool dramsim3_read(struct device_reading *reading, struct error *error);

@@ -9,9 +9,9 @@
 enum { TOTAL_MEBIBYTES = 2048 };
 
 #define KEY(name, parameter)                                                                       \
-    { "", #name, KEY_REQUIRED, #parameter }
+    { "", #name, KEY_REQUIRED, #parameter, NULL }
 #define OPTIONAL(name, parameter)                                                                  \
-    { "", #name, KEY_OPTIONAL, parameter }
+    { "", #name, KEY_OPTIONAL, parameter, NULL }
 
 #define SYSTEM_KEYS                                                                                \
     OPTIONAL(NUM_CHANS, "channels"), OPTIONAL(JEDEC_DATA_BUS_BITS, "bus_width"),                   \
@@ -48,7 +48,7 @@ static const struct device_key device_keys[] = {KEY(NUM_BANKS, banks),
                                                 KEY(tRFC, tRFC),
                                                 KEY(tCKE, tCKE),
                                                 KEY(tXP, tXP),
-                                                {"", "REFRESH_PERIOD", KEY_REQUIRED, NULL},
+                                                {"", "REFRESH_PERIOD", KEY_REQUIRED, NULL, NULL},
                                                 KEY(Vdd, VDD),
                                                 KEY(IDD0, IDD0),
                                                 KEY(IDD2P, IDD2P),
@@ -58,7 +58,7 @@ static const struct device_key device_keys[] = {KEY(NUM_BANKS, banks),
                                                 KEY(IDD4R, IDD4R),
                                                 KEY(IDD4W, IDD4W),
                                                 KEY(IDD5, IDD5),
-                                                OPTIONAL(tCMD, NULL),
+                                                OPTIONAL(tCMD, "tCMD"),
                                                 OPTIONAL(IDD1, NULL),
                                                 OPTIONAL(IDD2Q, NULL),
                                                 OPTIONAL(IDD3Ps, NULL),
@@ -126,13 +126,10 @@ bool dramsim2_read_system(struct device_reading *reading, struct error *error) {
 bool dramsim2_read_device(struct device_reading *reading, struct error *error) {
     reading->dialect = &device_dialect;
     struct dram_config *dram = &reading->config.dram;
-    double refresh_ns = 0, command_cycles = 1;
+    double refresh_ns = 0;
     if (!device_read_keys(reading, error) ||
-        !device_number(reading, "REFRESH_PERIOD", 1, &refresh_ns, error) ||
-        !device_number(reading, "tCMD", 1, &command_cycles, error))
+        !device_number(reading, "REFRESH_PERIOD", 1, &refresh_ns, error))
         return false;
-    if (command_cycles > 1)
-        device_warn(reading, device_entry(reading, "tCMD"), "commands take one cycle, not tCMD");
     dram->bank_groups = 1;
     dram->tRRD_L = dram->tRRD_S;
     dram->tCCD_L = dram->tCCD_S;

@@ -3,86 +3,90 @@
 
 #define STRUCTURE "dram_structure"
 #define SAME(section, name, use)                                                                   \
-    { section, #name, use, #name }
+    { section, #name, use, #name, NULL }
 #define OTHER(section, name, use)                                                                  \
-    { section, #name, use, NULL }
+    { section, #name, use, NULL, NULL }
+#define EXPECTED(section, name, fallback)                                                          \
+    { section, #name, KEY_EXPECTED, #name, #fallback }
 
-static const struct device_key keys[] = {OTHER(STRUCTURE, protocol, KEY_REQUIRED),
-                                         {STRUCTURE, "bankgroups", KEY_REQUIRED, "bank_groups"},
-                                         {STRUCTURE, "banks_per_group", KEY_REQUIRED, "banks"},
-                                         OTHER(STRUCTURE, bankgroup_enable, KEY_OPTIONAL),
-                                         SAME(STRUCTURE, rows, KEY_REQUIRED),
-                                         SAME(STRUCTURE, columns, KEY_REQUIRED),
-                                         SAME(STRUCTURE, device_width, KEY_REQUIRED),
-                                         SAME(STRUCTURE, BL, KEY_REQUIRED),
+static const struct device_key keys[] = {
+    OTHER(STRUCTURE, protocol, KEY_REQUIRED),
+    {STRUCTURE, "bankgroups", KEY_REQUIRED, "bank_groups", NULL},
+    {STRUCTURE, "banks_per_group", KEY_REQUIRED, "banks", NULL},
+    OTHER(STRUCTURE, bankgroup_enable, KEY_OPTIONAL),
+    SAME(STRUCTURE, rows, KEY_REQUIRED),
+    SAME(STRUCTURE, columns, KEY_REQUIRED),
+    SAME(STRUCTURE, device_width, KEY_REQUIRED),
+    SAME(STRUCTURE, BL, KEY_REQUIRED),
 
-                                         SAME("timing", tCK, KEY_REQUIRED),
-                                         SAME("timing", AL, KEY_EXPECTED),
-                                         SAME("timing", CL, KEY_REQUIRED),
-                                         SAME("timing", CWL, KEY_REQUIRED),
-                                         SAME("timing", tRCD, KEY_REQUIRED),
-                                         SAME("timing", tRP, KEY_REQUIRED),
-                                         SAME("timing", tRAS, KEY_REQUIRED),
-                                         SAME("timing", tRRD_S, KEY_REQUIRED),
-                                         SAME("timing", tRRD_L, KEY_OPTIONAL),
-                                         SAME("timing", tFAW, KEY_REQUIRED),
-                                         SAME("timing", tCCD_S, KEY_REQUIRED),
-                                         SAME("timing", tCCD_L, KEY_OPTIONAL),
-                                         SAME("timing", tWTR_S, KEY_REQUIRED),
-                                         SAME("timing", tWTR_L, KEY_OPTIONAL),
-                                         SAME("timing", tWR, KEY_REQUIRED),
-                                         SAME("timing", tRTP, KEY_REQUIRED),
-                                         SAME("timing", tRTRS, KEY_EXPECTED),
-                                         SAME("timing", tRFC, KEY_REQUIRED),
-                                         SAME("timing", tREFI, KEY_REQUIRED),
-                                         SAME("timing", tCKE, KEY_EXPECTED),
-                                         SAME("timing", tXP, KEY_EXPECTED),
-                                         {"timing", "REFI", KEY_MISSPELT, "tREFI"},
-                                         {"timing", "tRCDRD", KEY_MISSPELT, "tRCD"},
-                                         {"timing", "tRTP_L", KEY_MISSPELT, "tRTP"},
-                                         OTHER("timing", tRFC2, KEY_IGNORED),
-                                         OTHER("timing", tRFC4, KEY_IGNORED),
-                                         OTHER("timing", tWR2, KEY_IGNORED),
-                                         OTHER("timing", tRC, KEY_IGNORED),
-                                         OTHER("timing", tRPRE, KEY_OPTIONAL),
-                                         OTHER("timing", tWPRE, KEY_OPTIONAL),
-                                         OTHER("timing", tCKESR, KEY_OPTIONAL),
-                                         OTHER("timing", tXS, KEY_OPTIONAL),
-                                         OTHER("timing", tRFCb, KEY_OPTIONAL),
-                                         OTHER("timing", tREFIb, KEY_OPTIONAL),
-                                         OTHER("timing", tPPD, KEY_OPTIONAL),
+    SAME("timing", tCK, KEY_REQUIRED),
+    EXPECTED("timing", AL, 0),
+    SAME("timing", CL, KEY_REQUIRED),
+    SAME("timing", CWL, KEY_REQUIRED),
+    SAME("timing", tRCD, KEY_REQUIRED),
+    SAME("timing", tRP, KEY_REQUIRED),
+    SAME("timing", tRAS, KEY_REQUIRED),
+    SAME("timing", tRRD_S, KEY_REQUIRED),
+    SAME("timing", tRRD_L, KEY_OPTIONAL),
+    SAME("timing", tFAW, KEY_REQUIRED),
+    SAME("timing", tCCD_S, KEY_REQUIRED),
+    SAME("timing", tCCD_L, KEY_OPTIONAL),
+    SAME("timing", tCCD_L_WR, KEY_OPTIONAL),
+    SAME("timing", tWTR_S, KEY_REQUIRED),
+    SAME("timing", tWTR_L, KEY_OPTIONAL),
+    SAME("timing", tWR, KEY_REQUIRED),
+    SAME("timing", tRTP, KEY_REQUIRED),
+    EXPECTED("timing", tRTRS, 2),
+    SAME("timing", tRFC, KEY_REQUIRED),
+    SAME("timing", tREFI, KEY_REQUIRED),
+    EXPECTED("timing", tCKE, 6),
+    EXPECTED("timing", tXP, 8),
+    {"timing", "REFI", KEY_MISSPELT, "tREFI", NULL},
+    {"timing", "tRCDRD", KEY_MISSPELT, "tRCD", NULL},
+    {"timing", "tRTP_L", KEY_MISSPELT, "tRTP", NULL},
+    OTHER("timing", tRFC2, KEY_IGNORED),
+    OTHER("timing", tRFC4, KEY_IGNORED),
+    OTHER("timing", tWR2, KEY_IGNORED),
+    OTHER("timing", tRC, KEY_IGNORED),
+    OTHER("timing", tRPRE, KEY_OPTIONAL),
+    OTHER("timing", tWPRE, KEY_OPTIONAL),
+    OTHER("timing", tCKESR, KEY_OPTIONAL),
+    OTHER("timing", tXS, KEY_OPTIONAL),
+    OTHER("timing", tRFCb, KEY_OPTIONAL),
+    OTHER("timing", tREFIb, KEY_OPTIONAL),
+    OTHER("timing", tPPD, KEY_OPTIONAL),
 
-                                         SAME("power", VDD, KEY_EXPECTED),
-                                         SAME("power", IDD0, KEY_EXPECTED),
-                                         SAME("power", IDD2P, KEY_EXPECTED),
-                                         SAME("power", IDD2N, KEY_EXPECTED),
-                                         SAME("power", IDD3P, KEY_EXPECTED),
-                                         SAME("power", IDD3N, KEY_EXPECTED),
-                                         SAME("power", IDD4R, KEY_EXPECTED),
-                                         SAME("power", IDD4W, KEY_EXPECTED),
-                                         {"power", "IDD5AB", KEY_EXPECTED, "IDD5"},
-                                         {"power", "IDD5", KEY_MISSPELT, "IDD5AB"},
-                                         OTHER("power", IPP0, KEY_IGNORED),
-                                         OTHER("power", IDD5PB, KEY_OPTIONAL),
-                                         OTHER("power", IDD6x, KEY_OPTIONAL),
+    EXPECTED("power", VDD, 1.2),
+    EXPECTED("power", IDD0, 48),
+    EXPECTED("power", IDD2P, 25),
+    EXPECTED("power", IDD2N, 34),
+    EXPECTED("power", IDD3P, 37),
+    EXPECTED("power", IDD3N, 43),
+    EXPECTED("power", IDD4R, 135),
+    EXPECTED("power", IDD4W, 123),
+    {"power", "IDD5AB", KEY_EXPECTED, "IDD5", "250"},
+    {"power", "IDD5", KEY_MISSPELT, "IDD5AB", NULL},
+    OTHER("power", IPP0, KEY_IGNORED),
+    OTHER("power", IDD5PB, KEY_OPTIONAL),
+    OTHER("power", IDD6x, KEY_OPTIONAL),
 
-                                         SAME("system", channels, KEY_EXPECTED),
-                                         SAME("system", bus_width, KEY_EXPECTED),
-                                         {"system", "address_mapping", KEY_EXPECTED, "mapping"},
-                                         {"system", "cmd_queue_size", KEY_EXPECTED, "bank_queue"},
-                                         {"system", "trans_queue_size", KEY_EXPECTED, "read_queue"},
-                                         OTHER("system", channel_size, KEY_REQUIRED),
-                                         OTHER("system", queue_structure, KEY_OPTIONAL),
-                                         OTHER("system", row_buf_policy, KEY_OPTIONAL),
-                                         OTHER("system", refresh_policy, KEY_OPTIONAL),
-                                         OTHER("system", unified_queue, KEY_OPTIONAL),
-                                         OTHER("system", enable_self_refresh, KEY_OPTIONAL),
-                                         OTHER("system", sref_threshold, KEY_OPTIONAL),
+    EXPECTED("system", channels, 1),
+    EXPECTED("system", bus_width, 64),
+    {"system", "address_mapping", KEY_EXPECTED, "mapping", "chrobabgraco"},
+    {"system", "cmd_queue_size", KEY_EXPECTED, "bank_queue", "16"},
+    {"system", "trans_queue_size", KEY_EXPECTED, "read_queue", "32"},
+    OTHER("system", channel_size, KEY_REQUIRED),
+    OTHER("system", queue_structure, KEY_OPTIONAL),
+    OTHER("system", row_buf_policy, KEY_OPTIONAL),
+    OTHER("system", refresh_policy, KEY_OPTIONAL),
+    OTHER("system", unified_queue, KEY_OPTIONAL),
+    OTHER("system", enable_self_refresh, KEY_OPTIONAL),
+    OTHER("system", sref_threshold, KEY_OPTIONAL),
 
-                                         OTHER("other", epoch_period, KEY_OPTIONAL),
-                                         OTHER("other", output_level, KEY_OPTIONAL),
-                                         OTHER("other", output_prefix, KEY_OPTIONAL),
-                                         {0}};
+    OTHER("other", epoch_period, KEY_OPTIONAL),
+    OTHER("other", output_level, KEY_OPTIONAL),
+    OTHER("other", output_prefix, KEY_OPTIONAL),
+    {0}};
 
 static const struct device_dialect dialect = {"DRAMsim3", keys, .first_wins = true};
 
@@ -144,10 +148,23 @@ static bool read_controller(struct device_reading *reading, struct error *error)
            (!by_rank || device_split_rank_queue(reading, "queue_structure", error));
 }
 
+/* DRAMsim3 itself has no DDR5, but its forks write such files. */
+static bool add_ddr5_rules(struct device_reading *reading, struct error *error) {
+    if (!device_entry(reading, "tCCD_L_WR"))
+        device_warn(reading, NULL, "tCCD_L_WR is missing, so writes follow each other at tCCD_L");
+    double precharge_gap = 2;
+    reading->config.dram.tCMD = 2;
+    reading->config.dram.turnaround = 4;
+    return device_number(reading, "tPPD", 0, &precharge_gap, error) &&
+           device_derive(reading, "tPPD", "tPPD", precharge_gap, error);
+}
+
 bool dramsim3_read(struct device_reading *reading, struct error *error) {
+    enum { DDR2, DDR3, DDR4, DDR5 };
     reading->dialect = &dialect;
     size_t protocol = 0;
-    return device_choice(reading, "protocol", "DDR2|DDR3|DDR4", &protocol, error) &&
-           device_read_keys(reading, error) && read_bank_groups(reading, error) &&
-           read_controller(reading, error);
+    return device_choice(reading, "protocol", "DDR2|DDR3|DDR4|DDR5", &protocol, error) &&
+           device_read_keys(reading, error) &&
+           (protocol != DDR5 || add_ddr5_rules(reading, error)) &&
+           read_bank_groups(reading, error) && read_controller(reading, error);
 }

@@ -9,6 +9,7 @@
 #include "experiments/machines/data.h"
 #include "experiments/machines/device_file.h"
 #include "experiments/machines/peer_parameters.h"
+#include "sim/dram/energy.h"
 
 #include <string.h>
 #include <strings.h>
@@ -22,6 +23,7 @@ static bool is_device(const char *key) {
 static bool set_from(struct config *config, const char *key, const char *value, const char *place,
                      struct error *error) {
     if (!parameter_find(key, error)) return lead_to_our_parameter(key, error);
+    if (!place) return config_set(config, key, value, error);
     const char *before = warnings_at(place);
     bool set = config_set(config, key, value, error);
     warnings_at(before);
@@ -163,7 +165,10 @@ bool recipe_resolve(const struct recipe *recipe, struct config *config, struct e
         if (is_device(setting->key) || foreign_key(recipe, setting->key)) continue;
         if (!set_from(config, setting->key, setting->value, setting->place, error)) return false;
     }
-    return config_validate(config, error) || blame(recipe, error);
+    if (!config_validate(config, error)) return blame(recipe, error);
+    const char *flaw = dram_energy_flaw(&config->dram);
+    if (flaw && config->memory.model == MEMORY_DRAM) warn_user_once("%s", flaw);
+    return true;
 }
 
 void recipe_free(struct recipe *recipe) {

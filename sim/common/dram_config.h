@@ -13,8 +13,8 @@ struct dram_config {
     uint64_t channels, ranks, bank_groups, banks, rows, columns, device_width, bus_width, BL;
     double tCK;
     uint64_t AL, CL, CWL, tRCD, tRP, tRAS, tRC, tRRD_S, tRRD_L, tFAW, tCCD_S, tCCD_L, tCCD_L_WR,
-        tWTR_S, tWTR_L, tWR, tRTP, tRTRS, tRFC, tREFI, tCKE, tXP;
-    double VDD, IDD0, IDD2P, IDD2N, IDD3P, IDD3N, IDD4R, IDD4W, IDD5;
+        tWTR_S, tWTR_L, tWR, tRTP, tRTRS, tRFC, tREFI, tCKE, tXP, tPPD, tCMD, turnaround;
+    double VDD, IDD0, IDD2P, IDD2N, IDD3P, IDD3N, IDD3N1, IDD4R, IDD4W, IDD5;
     uint64_t page_policy, scheduler, read_queue, write_queue, bank_queue, write_drain,
         row_hit_limit, row_use_limit, starvation_limit, power_down, power_down_delay;
 };

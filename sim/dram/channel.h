@@ -2,7 +2,7 @@
  *
  * Nothing happens cycle by cycle. Each bank knows the command it wants next, and each bank, group
  * and rank the first cycle at which each command is legal; the channel jumps to the earliest.
- * Left out: data, self-refresh, per-bank refresh, ZQ calibration, and two-cycle commands. */
+ * Left out: data, self-refresh, per-bank refresh, and ZQ calibration. */
 #pragma once
 #include "sim/dram/mapping.h"
 #include "sim/dram/timing.h"
@@ -44,7 +44,7 @@ struct dram_group {
 struct dram_rank {
     uint64_t ready[DRAM_COMMANDS];
     uint64_t window_ends[4], activates; /* for tFAW */
-    uint64_t opened, closed;            /* the latest stretch of time with a row open */
+    uint64_t opened, closed;            /* the latest interval with a row open */
     uint64_t asleep_since, last_sleep;
     uint32_t open_banks, requests, refreshes_owed;
     bool asleep;

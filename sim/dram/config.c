@@ -61,6 +61,9 @@ static const struct parameter rows[] = {
     TIME(tWR, 12, 0, "end of write data to precharge"),
     TIME(tRTP, 6, 1, "read to precharge"),
     TIME(tRTRS, 1, 0, "gap on the data bus between ranks"),
+    TIME(turnaround, 2, 0, "gap on the data bus from a read to a write, for post- and preamble"),
+    TIME(tPPD, 0, 0, "precharge command to precharge command in a rank (DDR5)"),
+    COUNT(tCMD, 1, 1, 4, "DRAM cycles", "command to command on a channel; DDR5's take two cycles"),
     TIME(tRFC, 208, 1, "length of a refresh"),
     COUNT(tREFI, 6240, 16, 1e9, "DRAM cycles", "time between refreshes of a rank"),
     TIME(tCKE, 4, 1, "least time in or out of power-down"),
@@ -71,6 +74,7 @@ static const struct parameter rows[] = {
     CURRENT(IDD2N, 32, "current of a chip in standby with all banks closed"),
     CURRENT(IDD3P, 38, "current of a chip in power-down with a row open"),
     CURRENT(IDD3N, 38, "current of a chip in standby with a row open"),
+    CURRENT(IDD3N1, 0, "the same with only one bank open, as while IDD0 is measured; 0 is IDD3N"),
     CURRENT(IDD4R, 157, "current of a chip that reads without pause"),
     CURRENT(IDD4W, 125, "current of a chip that writes without pause"),
     CURRENT(IDD5, 235, "current of a chip during a refresh"),
@@ -117,7 +121,7 @@ static bool validate_geometry(const struct dram_config *config, struct error *er
 
 /* Leaves time for requests between refreshes, and makes every idle interval like the last. */
 static bool validate_refresh(const struct dram_config *config, struct error *error) {
-    uint64_t busy = config->tRFC + config->ranks;
+    uint64_t busy = config->tRFC + config->ranks * config->tCMD;
     if (config->power_down) busy += config->power_down_delay + 2 * config->tCKE + config->tXP;
     if (2 * busy <= config->tREFI) return true;
     return fail(error,

@@ -11,3 +11,5 @@ struct dram_energy {
 
 struct dram_energy dram_energy_of(const struct dram_config *config,
                                   const struct dram_counts *counts);
+/* A sentence if the currents make some command cost nothing, or NULL. */
+const char *dram_energy_flaw(const struct dram_config *config);

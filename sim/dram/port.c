@@ -131,13 +131,13 @@ struct dram_totals dram_port_totals(const struct dram_port *port, uint64_t now) 
         dram_channel_count(&channel, cycle, &counts);
         dram_channel_free(&channel);
     }
-    return (struct dram_totals){.reads = counts.reads,
-                                .writes = counts.writes,
-                                .bytes = (counts.reads + counts.writes) * port->burst_bytes,
-                                .row_hits = counts.read_hits + counts.write_hits,
-                                .read_latency = counts.read_latency,
-                                .energy_pj =
-                                    dram_energy_of(&port->channels->config, &counts).total};
+    return (struct dram_totals){
+        .reads = counts.reads,
+        .writes = counts.writes,
+        .bytes = (counts.commands[DRAM_READ] + counts.commands[DRAM_WRITE]) * port->burst_bytes,
+        .row_hits = counts.read_hits + counts.write_hits,
+        .read_latency = counts.read_latency,
+        .energy_pj = dram_energy_of(&port->channels->config, &counts).total};
 }
 
 void dram_port_shift_refresh(struct dram_port *port, double fraction) {

@@ -74,6 +74,13 @@ static inline void precharge(struct dram_channel *channel, struct dram_bank *ban
     postpone(&rank->closed, cycle);
 }
 
+static inline void issue_precharge(struct dram_channel *channel, struct dram_bank *bank,
+                                   uint64_t cycle) {
+    if (channel->log.write) log_next(channel, false);
+    precharge(channel, bank, cycle);
+    postpone(&channel->ranks[bank->rank].ready[DRAM_PRECHARGE], cycle + channel->config.tPPD);
+}
+
 static inline void finish_read(struct dram_channel *channel, const struct dram_request *read,
                                uint64_t end) {
     if (channel->finished_count == channel->finished_room)
@@ -116,8 +123,7 @@ static inline void issue_to_bank(struct dram_channel *channel, uint32_t index, u
     if (command == DRAM_ACTIVATE) {
         activate(channel, bank, cycle);
     } else if (command == DRAM_PRECHARGE) {
-        if (channel->log.write) log_next(channel, false);
-        precharge(channel, bank, cycle);
+        issue_precharge(channel, bank, cycle);
     } else {
         transfer(channel, bank, cycle);
     }
@@ -168,7 +174,7 @@ static void step(struct dram_channel *channel) {
         postpone(&channel->bus_free, cycle);
         refresh_falls_due(channel, channel->next.target, cycle);
     } else {
-        channel->bus_free = cycle + 1;
+        channel->bus_free = cycle + channel->config.tCMD;
         if (command < DRAM_REFRESH)
             issue_to_bank(channel, channel->next.target, cycle);
         else
@@ -191,13 +197,13 @@ static inline void step_alone(struct dram_channel *channel, uint64_t until) {
     uint64_t cycle = channel->next.cycle;
     until = earlier(until, channel->refresh_due - 1);
     if (bank->want == DRAM_PRECHARGE) {
-        channel->bus_free = cycle + 1;
-        precharge(channel, bank, cycle);
+        channel->bus_free = cycle + channel->config.tCMD;
+        issue_precharge(channel, bank, cycle);
         bank->want = DRAM_ACTIVATE;
         cycle = bank_ready(channel, bank);
     }
     if (bank->want == DRAM_ACTIVATE && cycle <= until) {
-        channel->bus_free = cycle + 1;
+        channel->bus_free = cycle + channel->config.tCMD;
         activate(channel, bank, cycle);
         bank->chosen = bank->queue.head;
         bank->before_chosen = DRAM_NONE;
@@ -205,7 +211,7 @@ static inline void step_alone(struct dram_channel *channel, uint64_t until) {
         cycle = bank_ready(channel, bank);
     }
     if (cycle <= until) {
-        channel->bus_free = cycle + 1;
+        channel->bus_free = cycle + channel->config.tCMD;
         transfer(channel, bank, cycle);
     }
     after_bank_command(channel, index);

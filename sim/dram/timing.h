@@ -1,5 +1,6 @@
-/* The JEDEC timing rules: the least distance from one command to another. Two rules are not of
- * that form and are kept by the channel: one command a cycle, and four activates in tFAW. */
+/* The JEDEC timing rules: the least distance from one command to another. Three rules are not of
+ * that form and are kept by the channel: one command in tCMD, four activates in tFAW, and tPPD,
+ * which does not bind an auto-precharge. */
 #pragma once
 #include "sim/common/dram_config.h"
 #include "sim/common/numbers.h"
@@ -35,7 +36,7 @@ enum dram_scope { DRAM_SAME_BANK, DRAM_SAME_GROUP, DRAM_SAME_RANK, DRAM_OTHER_RA
     RULE(READ, READ, SAME_GROUP, c->tCCD_L)                                                        \
     RULE(READ, READ, SAME_RANK, later(burst, c->tCCD_S))                                           \
     RULE(READ, READ, OTHER_RANK, burst + c->tRTRS)                                                 \
-    RULE(READ, WRITE, SAME_RANK, RL + burst + 2 - WL)                                              \
+    RULE(READ, WRITE, SAME_RANK, RL + burst + c->turnaround - WL)                                  \
     RULE(READ, WRITE, OTHER_RANK, RL + burst + c->tRTRS - WL)                                      \
     RULE(READ, POWER_DOWN, SAME_RANK, RL + burst + 1 + c->power_down_delay)                        \
     RULE(WRITE, PRECHARGE, SAME_BANK, WL + burst + c->tWR)                                         \

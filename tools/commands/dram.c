@@ -1,14 +1,9 @@
 #include "base/allocate.h"
-#include "base/quote.h"
-#include "base/text.h"
+#include "experiments/dram/blocks.h"
 #include "experiments/dram/replay_metrics.h"
 #include "experiments/machines/device_options.h"
-#include "report/table.h"
+#include "experiments/machines/options.h"
 #include "tools/cli/result.h"
-#include "tools/cli/shared_options.h"
-
-#include <inttypes.h>
-#include <math.h>
 
 /* A log lists every refresh, so it cannot skip idle time. */
 #define LOGGED_REFRESH_LIMIT 1e8
@@ -32,41 +27,8 @@ static const struct option_use options[] = {{&device_group, offsetof(struct sett
                                             {&own_group, 0},
                                             {0}};
 
-static void print_heading(FILE *stream, const json_t *document, const struct dram_config *config) {
-    const json_t *trace = json_object_get(document, "trace");
-    double peak = (double)(config->channels * config->bus_width) / 4 / config->tCK;
-    char *heading = format_text("trace   %s: %.0f requests, %s format\n"
-                                "device  %s: %s in %" PRIu64 " x %" PRIu64 " x %" PRIu64
-                                " (channels x ranks x banks), peak %.1f GB/s\n\n",
-                                json_get_text(trace, "name"), json_get_figure(trace, "requests"),
-                                json_get_text(trace, "format"), config->device,
-                                format_size(dram_capacity(config)).text, config->channels,
-                                config->ranks, config->bank_groups * config->banks, peak);
-    print_safely(stream, heading);
-    free(heading);
-}
-
 static const json_t *metrics_of(const json_t *document) {
     return json_object_get(json_array_get(json_object_get(document, "runs"), 0), "metrics");
-}
-
-static void print(FILE *stream, const json_t *document, const void *config) {
-    print_heading(stream, document, config);
-    struct table table = {.alignment = "lr"};
-    table_heading(&table, "metric\tvalue\tunit\tmeaning");
-    const struct replay_metric *metric = NULL;
-    for (size_t i = 0; (metric = replay_metric_at(i)); i++) {
-        double value = json_get_figure(metrics_of(document), metric->name);
-        table_cell(&table, "%s", metric->name);
-        if (isnan(value))
-            table_cell(&table, "n/a");
-        else
-            table_cell(&table, value == floor(value) || value >= 1e4 ? "%.0f" : "%.5g", value);
-        table_cell(&table, "%s", metric->unit);
-        table_cell(&table, "%s", metric->rule);
-        table_end_row(&table);
-    }
-    table_print(&table, stream);
 }
 
 static void tabulate(struct csv_writer *csv, const json_t *document, const void *context) {
@@ -120,10 +82,10 @@ static bool simulate(struct invocation *invocation, struct request_trace *trace,
     struct replay replay = replay_start(&config->dram, log->stream);
     bool alone = log->stream == stdout && !invocation->output.json && !invocation->csv.stream &&
                  !invocation->html.stream;
-    bool done = play(trace, &replay, log->stream, error) &&
-                (!log->stream || output_commit(log, error)) &&
-                (alone || result_emit(invocation, describe(trace, &replay, config),
-                                      (struct result_form){print, tabulate, &config->dram}, error));
+    bool done =
+        play(trace, &replay, log->stream, error) && (!log->stream || output_commit(log, error)) &&
+        (alone || result_show(invocation, describe(trace, &replay, config),
+                              (struct result_view){&config->dram, .tabulate = tabulate}, error));
     replay_free(&replay);
     return done;
 }
@@ -170,4 +132,5 @@ const struct command command_dram = {
     .options = options,
     .settings_size = sizeof(struct settings),
     .output = OUTPUT_EXPERIMENT,
-    .run = run};
+    .run = run,
+    .compose = dram_compose};

@@ -6,7 +6,6 @@
 #include "report/page.h"
 
 void compose_experiment(struct page *page, const json_t *document);
-void compose_dram(struct page *page, const json_t *document);
 void compose_explain(struct page *page, const json_t *document);
 void compose_analysis(struct page *page, const json_t *document);
 void compose_evaluation(struct page *page, const json_t *document);

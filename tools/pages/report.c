@@ -18,7 +18,6 @@ static const struct {
     {"screen", compose_screen},
     {"sample", compose_sample},
     {"uncertainty", compose_uncertainty},
-    {"dram", compose_dram},
     {"explain", compose_explain},
 };
 

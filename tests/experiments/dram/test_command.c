@@ -102,5 +102,25 @@ START_TEST(malformed_lines_are_named) {
 }
 END_TEST
 
+START_TEST(merged_requests_move_no_more_data) {
+    json_t *metrics = metrics_of("printf '0x%x READ 0\\n' $(seq 0 16 64000) | varisim dram -");
+    ck_assert_double_gt(number_at(metrics, "dram.merged"), 2000);
+    ck_assert_double_eq_tol(number_at(metrics, "dram.bandwidth"),
+                            12.8 * number_at(metrics, "dram.bus_utilisation") / 100, 1e-9);
+}
+END_TEST
+
+START_TEST(ddr5_has_a_write_preamble_and_activates_that_cost) {
+    write_file("t", "0x0 READ 0\n0x80 WRITE 0\n");
+    const char *log =
+        shell("varisim dram t --device ddr5-4800 --set dram.write_drain=0 --log -").out;
+    assert_contains(log, "\n40 RD ");
+    assert_contains(log, "\n54 WR ");
+    ck_assert_double_gt(
+        number_at(metrics_of("varisim dram t --device ddr5-4800"), "dram.energy_activate"), 0);
+}
+END_TEST
+
 TEST_MAIN(every_format_gives_the_same_requests, figures_of_a_small_trace, the_log_has_format_1,
-          the_log_file_passes_the_checker, malformed_lines_are_named)
+          the_log_file_passes_the_checker, malformed_lines_are_named,
+          merged_requests_move_no_more_data, ddr5_has_a_write_preamble_and_activates_that_cost)

@@ -4,6 +4,7 @@
 #include "tests/support/harness.h"
 
 #define DRAMSIM2 SOURCE_DIR "/tests/experiments/machines/dramsim2.ini"
+#define DDR4 SOURCE_DIR "/configs/devices/ddr4-3200.ini"
 #define DRAMSIM3 SOURCE_DIR "/tests/experiments/machines/dramsim3.ini"
 
 START_TEST(the_default_machine_has_its_preset) {
@@ -90,6 +91,15 @@ START_TEST(faults_are_named_by_line) {
         {DRAMSIM3, "s/^AL = 0/tRP = 9/", 0, "bad.ini:17: tRP is ignored, because line 13"},
         {DRAMSIM2, "s/^tRCD=5/tRCD=5.5/", 2, "bad.ini:12: dram.tRCD"},
         {DRAMSIM2, "s/=7500/=-1/", 2, "bad.ini:6: REFRESH_PERIOD"},
+        {DRAMSIM3, "/^tRP/d; /^tFAW/d", 2, "bad.ini: tRP, tFAW are missing"},
+        {DRAMSIM3, "/^tXP/d", 0, "tXP is missing, and is taken as 8, as in DRAMsim3"},
+        {DRAMSIM3, "s/= DDR4/= \"DDR5\"/", 0, "tCCD_L_WR is missing"},
+        {DDR4, "/^tRCD/d", 2,
+         "varisim: bad.ini: timings are missing; add them under [dram]:\n  tRCD ="},
+        {DDR4, "/^tCCD_L/d", 2, "\n  tCCD_L = CYCLES"},
+        {DDR4, "/^VDD/d", 0, "taken from ddr3-1600: VDD = 1.35"},
+        {DDR4, "s/^IDD0 = .*/IDD0 = 1/", 0, "activates cost no energy"},
+        {DDR4, "$a tCL = 9", 0, "CL is ignored, because line"},
         {DRAMSIM2, "d", 2, "bad.ini is no device file"},
         {SOURCE_DIR "/configs/devices/ddr3-1600.ini", "s/^format = 1/format = 2/", 2,
          "needs a newer varisim"}};

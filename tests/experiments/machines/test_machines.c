@@ -2,6 +2,7 @@
 #include "experiments/machines/data.h"
 #include "experiments/machines/machines.h"
 
+#include "base/warning.h"
 #include "tests/support/harness.h"
 
 #include <string.h>
@@ -94,6 +95,50 @@ START_TEST(every_combination_is_a_machine) {
 }
 END_TEST
 
+START_TEST(an_ambiguous_number_keeps_its_reading_with_a_warning) {
+    write_file("dots.ini", "[os]\nquantum = 100.000\n");
+    struct words warnings = {0};
+    warnings_redirect(warnings_collector(&warnings));
+    struct config config;
+    ck_assert(load("dots.ini", &config));
+    ck_assert_uint_eq(config.os.quantum, 100);
+
+    struct sweep sweep = {0};
+    ck_assert(sweep_add(&sweep, "l2.latency", "1,25", "s.ini:1", NULL, &error));
+    ck_assert(sweep_add(&sweep, "dram.VDD", "1, 2", "s.ini:2", NULL, &error));
+    ck_assert(sweep_add(&sweep, "dram.tCK", "1,25", "s.ini:3", NULL, &error));
+    ck_assert_uint_eq(sweep_size(&sweep), 8);
+    ck_assert_uint_eq(warnings.count, 2);
+    assert_contains(warnings.at[0], "dots.ini:2: 100.000 is read as 100");
+    assert_contains(warnings.at[1], "s.ini:3: dram.tCK = 1,25 is read as two values");
+    sweep_free(&sweep);
+    words_free_all(&warnings);
+}
+END_TEST
+
+START_TEST(the_words_of_champsim_and_gem5_lead_to_ours) {
+    const char *const cases[][2] = {{"--set l2.assoc=4", "'l2.ways'"},
+                                    {"--set llc.size=1MiB", "'l2.size'"},
+                                    {"--set L2C.mshr_size=4", "'l2.mshrs'"},
+                                    {"--set system.cpu.dcache.assoc=4", "'l1d.ways'"},
+                                    {"--set system.cpu.numROBEntries=64", "'core.rob'"},
+                                    {"--set rob_size=64", "'core.rob'"},
+                                    {"--set l1d_size=64KiB", "'l1d.size'"},
+                                    {"--l2_assoc=4", "--set l2.ways="},
+                                    {"-w 100", "--warmup"}};
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        struct shell_result result = shell("varisim run padded %s", cases[i][0]);
+        ck_assert_int_eq(result.status, 2);
+        assert_contains(result.err, cases[i][1]);
+    }
+    json_t *ours = shell_json("varisim run padded --warmup 1K --instructions 2K --json");
+    json_t *theirs = shell_json(
+        "varisim run padded --warmup_instructions 1K --simulation-instructions 2K --json");
+    ck_assert(json_equal(json_at(ours, "runs"), json_at(theirs, "runs")));
+}
+END_TEST
+
 TEST_MAIN(every_preset_is_a_valid_machine, a_file_reads_the_same_however_it_was_saved,
           a_mistake_names_its_line_and_cause, a_timing_wins_over_its_device_wherever_it_stands,
-          every_combination_is_a_machine)
+          every_combination_is_a_machine, an_ambiguous_number_keeps_its_reading_with_a_warning,
+          the_words_of_champsim_and_gem5_lead_to_ours)

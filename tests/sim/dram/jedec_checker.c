@@ -18,7 +18,7 @@ struct bank_history {
 
 struct rank_history {
     long activates[4]; /* the latest first */
-    long refresh, refreshes, sleep, wake, data_end, turn_round;
+    long refresh, refreshes, sleep, wake, data_end, turn_round, precharge;
     bool asleep;
     struct bank_history banks[16 * 64];
 };
@@ -76,7 +76,8 @@ static void check_precharge(struct check *check) {
     wait_for(check, bank->activate, SHEET(tRAS), "tRAS");
     wait_for(check, bank->read, SHEET(AL) + SHEET(tRTP), "tRTP");
     wait_for(check, bank->write_data_end, SHEET(tWR), "tWR");
-    bank->precharge = check->at.cycle;
+    wait_for(check, check->rank->precharge, SHEET(tPPD), "tPPD");
+    check->rank->precharge = bank->precharge = check->at.cycle;
     bank->row = CLOSED;
 }
 
@@ -90,7 +91,7 @@ static long claim_data_bus(struct check *check, bool read) {
             channel->burst_rank == check->at.rank || start >= channel->burst_end + SHEET(tRTRS),
             "tRTRS");
     require(check, read || start >= check->rank->turn_round, "read to write");
-    if (read) check->rank->turn_round = end + 2;
+    if (read) check->rank->turn_round = end + SHEET(turnaround);
     channel->burst_rank = check->at.rank;
     return channel->burst_end = end;
 }
@@ -151,7 +152,7 @@ static bool is(const struct check *check, const char *name) {
 
 static void check_command(struct check *check) {
     const struct entry *at = &check->at;
-    wait_for(check, check->channel->command, 1, "one command a cycle");
+    wait_for(check, check->channel->command, SHEET(tCMD), "one command at a time");
     check->channel->command = at->cycle;
     for (long i = 0; i < SHEET(ranks); i++)
         require(check,
@@ -209,7 +210,7 @@ static struct channel_history new_channel(size_t ranks) {
     struct channel_history channel = {LONG_AGO, LONG_AGO,
                                       .ranks = allocate(ranks, sizeof *channel.ranks)};
     for (struct rank_history *rank = channel.ranks; rank < channel.ranks + ranks; rank++) {
-        rank->refresh = rank->sleep = rank->wake = LONG_AGO;
+        rank->refresh = rank->sleep = rank->wake = rank->precharge = LONG_AGO;
         for (size_t i = 0; i < COUNT_OF(rank->activates); i++) rank->activates[i] = LONG_AGO;
         for (size_t i = 0; i < COUNT_OF(rank->banks); i++)
             rank->banks[i] = (struct bank_history){LONG_AGO, LONG_AGO, LONG_AGO, LONG_AGO, CLOSED};

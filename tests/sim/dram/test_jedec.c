@@ -71,6 +71,11 @@ START_TEST(a_short_window_and_late_refreshes_are_caught) {
     ck_assert(!keeps_to(&datasheet, &model, DRAM_RULE_COUNT, 5000, &error));
     assert_contains(error.text, "tFAW");
     model = datasheet;
+    datasheet.tPPD = 3;
+    ck_assert(!keeps_to(&datasheet, &model, DRAM_RULE_COUNT, 5000, &error));
+    assert_contains(error.text, "tPPD");
+    model = datasheet;
+    ck_assert(keeps_to(&datasheet, &model, DRAM_RULE_COUNT, 5000, &error));
     model.tREFI += 50;
     ck_assert(!keeps_to(&datasheet, &model, DRAM_RULE_COUNT, 5000, &error));
     assert_contains(error.text, "tREFI");
@@ -82,7 +87,7 @@ START_TEST(commands_in_the_wrong_state_are_caught) {
         {"0 ACT 0 0 0 0 5 -\n99 RD 0 0 0 0 6 0\n", "line 2: the row is not open"},
         {"0 ACT 0 0 0 0 5 -\n99 ACT 0 0 0 0 6 -\n", "line 2: the bank is open"},
         {"0 ACT 0 0 0 0 5 -\n99 REF 0 0 - - - -\n", "line 2: a bank is open"},
-        {"0 ACT 0 0 0 0 5 -\n0 ACT 0 1 0 0 5 -\n", "line 2: one command a cycle"},
+        {"0 ACT 0 0 0 0 5 -\n0 ACT 0 1 0 0 5 -\n", "line 2: one command at a time"},
         {"0 PDE 0 0 - - - -\n99 ACT 0 0 0 0 5 -\n", "line 2: the wrong power state"},
         {"0 REF 0 0 - - - -\n207 REF 0 0 - - - -\n", "line 2: tRFC"}};
     struct dram_config datasheet = device_with("ddr3-1600", "");
