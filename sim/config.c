@@ -10,7 +10,7 @@
 #include <string.h>
 #include <strings.h>
 
-enum { L2_LINE_LIMIT = 1 << 24 };
+enum { LINE_LIMIT = 1 << 24 };
 
 const struct parameter *parameter_find(const char *name, struct error *error) {
     struct suggestion suggestion = {.typed = name};
@@ -172,9 +172,31 @@ static bool check_table(const char *prefix, uint64_t entries, uint64_t ways, str
                 entries, prefix, ways);
 }
 
+uint64_t config_directory_entries(const struct config *config) {
+    uint64_t ways = config->home.directory_ways,
+             lines = config->cores * config->l2.size / config->line_size;
+    return config->home.directory_entries ? config->home.directory_entries
+                                          : (2 * lines + ways - 1) / ways * ways;
+}
+
+static bool check_levels(const struct config *config, struct error *error) {
+    uint64_t l2_bytes = config->l2.size * (config->l3.size ? config->cores : 1);
+    if (l2_bytes / config->line_size > LINE_LIMIT)
+        return fail(error, "l2.size: more than the limit of %d lines in all", LINE_LIMIT);
+    if (config->l3.size / config->line_size > LINE_LIMIT)
+        return fail(error, "l3.size: more than the limit of %d lines", LINE_LIMIT);
+    if (!config->l3.size) return true;
+    if (config->home.inclusion == L3_INCLUSIVE && config->l3.size < config->l2.size)
+        return fail(error,
+                    "l3.size: an inclusive L3 of %s cannot hold even one core's L2 of %s; "
+                    "change l2.size, l3.size or l3.inclusion",
+                    format_size(config->l3.size).text, format_size(config->l2.size).text);
+    return check_cache("l3", &config->l3, config->line_size, error) &&
+           check_table("l3.directory_", config->home.directory_entries, config->home.directory_ways,
+                       error);
+}
+
 bool config_validate(const struct config *config, struct error *error) {
-    if (config->l2.size / config->line_size > L2_LINE_LIMIT)
-        return fail(error, "l2.size: more than the limit of %d lines", L2_LINE_LIMIT);
     return check_power_of_two("line_size", config->line_size, error) &&
            check_power_of_two("core.store_sets", config->core.store_sets, error) &&
            check_power_of_two("os.page_size", config->os.page_size, error) &&
@@ -183,6 +205,7 @@ bool config_validate(const struct config *config, struct error *error) {
            check_cache("l1i", &config->l1i, config->line_size, error) &&
            check_cache("l1d", &config->l1d, config->line_size, error) &&
            check_cache("l2", &config->l2, config->line_size, error) &&
+           check_levels(config, error) &&
            check_table("branch.btb_", config->branch.btb_entries, config->branch.btb_ways, error) &&
            check_table("itlb.", config->itlb.entries, config->itlb.ways, error) &&
            check_table("dtlb.", config->dtlb.entries, config->dtlb.ways, error) &&

@@ -21,13 +21,13 @@ struct span {
     enum machine_mode mode;
     uint64_t instructions, transactions; /* over all threads */
     uint64_t cycles;
-    /* NULL, or for each process a value of machine_process_instructions, or NEVER. The span ends
-     * in the cycle in which some process reaches its own. */
-    const uint64_t *process_totals;
     /* A timed core is a window ahead of what it has retired. With this the sources are left exactly
      * at the limit, as a recording or a checkpoint needs: they are asked for no more instructions,
      * and their marks count at once. */
     bool exact_feed;
+    /* NULL, or for each process a value of machine_process_instructions, or NEVER. The span ends
+     * in the cycle in which some process reaches its own. */
+    const uint64_t *process_totals;
 };
 
 /* More instructions than a thread can have given beyond those that have retired. */

@@ -15,6 +15,7 @@
 NAMES(off_or_on, "off", "on")
 static NAMES(core_model_name, "ooo", "blocking")
 static NAMES(memory_model_name, "dram", "fixed")
+static NAMES(inclusion_name, "inclusive", "non-inclusive", "victim")
 static NAMES(placement_name, "identity", "first-touch", "random", "auto")
 
 #define ROW(name, kind, field, initial, least, most, unit, help, choice) \
@@ -28,8 +29,8 @@ static NAMES(placement_name, "identity", "first-touch", "random", "auto")
 #define OPERATION(field, latency_cycles, interval_cycles, what) \
     COUNT(field.latency, latency_cycles, 1, 1000, "cycles", "Time of one " what), \
     COUNT(field.interval, interval_cycles, 1, 1000, "cycles", "Time before a unit can start another " what)
-#define CACHE(field, bytes, most_bytes, way_count, cycles, mshr_count, what) \
-    SIZE(field.size, bytes, 16, most_bytes, "Capacity of " what "; any multiple of ways x line_size"), \
+#define CACHE(field, bytes, least_bytes, most_bytes, way_count, cycles, mshr_count, what) \
+    SIZE(field.size, bytes, least_bytes, most_bytes, "Capacity of " what "; any multiple of ways x line_size"), \
     COUNT(field.ways, way_count, 1, 1024, "ways", "Associativity of " what), \
     COUNT(field.latency, cycles, 1, 10000, "cycles", "Access time of " what), \
     COUNT(field.mshrs, mshr_count, 1, 1024, "entries", "Misses that " what " can have in flight"), \
@@ -87,10 +88,15 @@ static const struct parameter parameters[] = {
     COUNT(branch.indirect_entries, "1024", 0, 1 << 20, "entries", "Indirect targets by history; a power of two, or 0 to use the BTB"),
     CHOICE(branch.speculative_update, "on", off_or_on, "Whether the history holds branches that have not committed"),
 
-    CACHE(l1i, "32KiB", 1 << 24, "2", "2", "8", "each L1I"),
-    CACHE(l1d, "32KiB", 1 << 24, "8", "2", "16", "each L1D"),
-    CACHE(l2, "3MiB", 1 << 30, "16", "16", "64", "the shared L2"),
-    ROW("l2.banks", PARAMETER_COUNT, l2_banks, "4", 1, 64, "banks", "L2 banks, interleaved by line, each with its own crossbar port", NULL),
+    CACHE(l1i, "32KiB", 16, 1 << 24, "2", "2", "8", "each L1I"),
+    CACHE(l1d, "32KiB", 16, 1 << 24, "8", "2", "16", "each L1D"),
+    CACHE(l2, "3MiB", 16, 1 << 30, "16", "16", "64", "the L2 (shared, or with an L3 one for each core)"),
+    ROW("l2.banks", PARAMETER_COUNT, l2_banks, "4", 1, 64, "banks", "Banks of a shared L2, interleaved by line, each with its own crossbar port", NULL),
+    CACHE(l3, "0", 0, 1 << 30, "16", "30", "64", "the shared L3 (size 0 for none)"),
+    ROW("l3.slices", PARAMETER_COUNT, home.slices, "4", 1, 64, "slices", "Slices of the L3, interleaved by line, each with its own crossbar port", NULL),
+    ROW("l3.inclusion", PARAMETER_CHOICE, home.inclusion, "inclusive", 0, 0, "", "Whether the L3 holds all that the L2s do, whatever passes through it, or only their victims", inclusion_name),
+    ROW("l3.directory_entries", PARAMETER_COUNT, home.directory_entries, "0", 0, 1 << 24, "lines", "Directory of an L3 that is not inclusive; 0 is twice the lines of all L2s", NULL),
+    ROW("l3.directory_ways", PARAMETER_COUNT, home.directory_ways, "16", 1, 1024, "ways", "Its associativity", NULL),
     TLB(itlb, "64", 1, "4", "8", "instruction TLB"),
     TLB(dtlb, "64", 1, "4", "8", "data TLB"),
     TLB(stlb, "1536", 0, "12", "30", "second-level TLB; 0 for none"),
@@ -102,7 +108,7 @@ static const struct parameter parameters[] = {
     COUNT(memory.latency, "90", 1, 100000, "cycles", "Fixed memory: time to the first block of a line"),
     SIZE(memory.bus_width, "16", 1, 256, "Fixed memory: size of a block on the bus"),
     COUNT(memory.bus_cycles, "0", 0, 1000, "cycles", "Fixed memory: time of a block on the bus; 0 is unlimited bandwidth"),
-    COUNT(memory.controller_latency, "20", 0, 100000, "cycles", "DRAM: time from the L2 to the controller's queue and back"),
+    COUNT(memory.controller_latency, "20", 0, 100000, "cycles", "DRAM: time from the last level to the controller's queue and back"),
 
     COUNT(os.quantum, "1000000", 100, 1e12, "cycles", "Time slice, when other threads are ready"),
     COUNT(os.switch_cost, "1000", 0, 1e9, "cycles", "Time to give a core to a thread"),
@@ -114,7 +120,7 @@ static const struct parameter parameters[] = {
     COUNT(os.io_latency, "20000", 0, 1e10, "ns", "Time for which a file read or write blocks its thread"),
     SIZE(os.io_bandwidth, "2GiB", 1024, 1e15, "File data moved in a second"),
 
-    COUNT(perturb.max, "4", 0, 100000, "cycles", "Each L2 miss takes 0 to this many cycles more, uniformly, by the seed"),
+    COUNT(perturb.max, "4", 0, 100000, "cycles", "Each miss to memory takes 0 to this many cycles more, uniformly, by the seed"),
     CHOICE(perturb.scheduler, "off", off_or_on, "The seed sets where in its time slice each core starts"),
     CHOICE(perturb.refresh, "off", off_or_on, "The seed sets the phase of DRAM refresh"),
     COUNT(perturb.start_skew, "0", 0, 1e9, "cycles", "Each thread starts 0 to this many cycles late, by the seed"),

@@ -1,5 +1,5 @@
-/* The crossbar between the L1s and the L2's banks: one link each way for every core and bank. A
- * control message is one flit, and a line as many as the link's width makes it. */
+/* The crossbar between the cores and the home's banks or slices: one link each way for every core
+ * and bank. A control message is one flit, and a line as many as the link's width makes it. */
 #pragma once
 #include "sim/common/config.h"
 #include "sim/common/numbers.h"
@@ -18,9 +18,10 @@ struct crossbar {
 
 static inline struct crossbar crossbar_make(const struct config *config) {
     uint64_t width = config->crossbar.link_width;
-    return (struct crossbar){.latency = (uint32_t)config->crossbar.latency,
-                             .line_flits = (uint32_t)((config->line_size + width - 1) / width),
-                             .banks = (uint32_t)config->l2_banks};
+    return (struct crossbar){
+        .latency = (uint32_t)config->crossbar.latency,
+        .line_flits = (uint32_t)((config->line_size + width - 1) / width),
+        .banks = (uint32_t)(config->l3.size ? config->home.slices : config->l2_banks)};
 }
 
 static inline struct crossbar_port *crossbar_bank(struct crossbar *crossbar, uint64_t line) {

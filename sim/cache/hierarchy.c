@@ -3,6 +3,15 @@
 
 #include <inttypes.h>
 
+const struct level_names level_names[] = {
+    {"L1I", COUNT_L1I_MISSES, COUNT_L1I_PREFETCHES, COUNTERS, OBSERVE_L1I_MISS, OBSERVE_L1I_FILL},
+    {"L1D", COUNT_L1D_MISSES, COUNT_L1D_PREFETCHES, COUNT_L1D_WRITEBACKS, OBSERVE_L1D_MISS,
+     OBSERVE_L1D_FILL},
+    {"L2", COUNT_L2_MISSES, COUNT_L2_PREFETCHES, COUNT_L2_WRITEBACKS, OBSERVE_L2_MISS,
+     OBSERVE_L2_FILL},
+    {"L3", COUNT_L3_MISSES, COUNT_L3_PREFETCHES, COUNT_L3_WRITEBACKS, OBSERVE_L3_MISS,
+     OBSERVE_L3_FILL}};
+
 static struct prefetch_unit make_prefetch_unit(const struct cache_config *cache) {
     const struct prefetcher *type = prefetcher_at(cache->prefetcher);
     return (struct prefetch_unit){type, type->suggest ? allocate(type->state_size, 1) : NULL};
@@ -12,8 +21,47 @@ static void unshare_prefetch_unit(struct prefetch_unit *unit) {
     unit->state = duplicate(unit->state, unit->type->state_size, 1);
 }
 
-static size_t node_count(const struct hierarchy *hierarchy) {
-    return 2 * hierarchy->context->config.cores;
+/* The L1s, and after them in the same array any private L2s. */
+static size_t private_count(const struct hierarchy *hierarchy) {
+    const struct config *config = &hierarchy->context->config;
+    return (config->l3.size ? 3 : 2) * config->cores;
+}
+
+static void private_cache_init(struct private_cache *cache, const struct config *config,
+                               size_t node, enum cache_level level) {
+    const struct cache_config *own =
+        (const struct cache_config *[]){&config->l1i, &config->l1d, &config->l2}[level];
+    *cache = (struct private_cache){
+        .prefetch = make_prefetch_unit(own),
+        .latency = (uint32_t)own->latency,
+        .miss_delay = level == LEVEL_L2 ? 0 : (uint32_t)own->latency,
+        .node = (uint8_t)node,
+        .level = (uint8_t)level,
+        .values = allocate(own->size / config->line_size, sizeof *cache->values),
+        .mshrs = allocate(2 * own->mshrs, sizeof *cache->mshrs),
+        .miss_limit = (uint32_t)own->mshrs};
+    tags_init(&cache->tags, own->size / config->line_size, own->ways,
+              replacement_at(own->replacement), config->engine.shortcuts && level != LEVEL_L2);
+    cache->plain = cache->tags.lru && !cache->prefetch.state;
+}
+
+static void home_init(struct home *home, const struct config *config) {
+    const struct cache_config *own = config->l3.size ? &config->l3 : &config->l2;
+    bool inclusive = !config->l3.size || config->home.inclusion == L3_INCLUSIVE;
+    uint64_t lines = own->size / config->line_size;
+    *home = (struct home){.prefetch = make_prefetch_unit(own),
+                          .latency = (uint32_t)own->latency,
+                          .miss_limit = (uint32_t)own->mshrs,
+                          .level = config->l3.size ? LEVEL_L3 : LEVEL_L2};
+    tags_init(inclusive ? &home->tags : &home->array.tags, lines, own->ways,
+              replacement_at(own->replacement), false);
+    if (!inclusive) {
+        home->array.values = allocate(lines, sizeof *home->array.values);
+        home->array.victims_only = config->home.inclusion == L3_VICTIM;
+        tags_init(&home->tags, config_directory_entries(config), config->home.directory_ways,
+                  &replacement_lru, false);
+    }
+    home->entries = allocate(tags_size(&home->tags), sizeof *home->entries);
 }
 
 void hierarchy_init(struct hierarchy *hierarchy, struct context *context) {
@@ -25,60 +73,56 @@ void hierarchy_init(struct hierarchy *hierarchy, struct context *context) {
                            .page_line_shift = lowest_bit(config->os.page_size / config->line_size),
                            .crossbar = crossbar_make(config),
                            .memory.dram_due = UINT64_MAX};
-    hierarchy->l1s = allocate(node_count(hierarchy), sizeof *hierarchy->l1s);
-    for (size_t node = 0; node < node_count(hierarchy); node++) {
-        const struct cache_config *cache = is_l1i((uint8_t)node) ? &config->l1i : &config->l1d;
-        struct l1 *l1 = &hierarchy->l1s[node];
-        *l1 = (struct l1){.prefetch = make_prefetch_unit(cache),
-                          .latency = (uint32_t)cache->latency,
-                          .node = (uint8_t)node,
-                          .values = allocate(cache->size / config->line_size, sizeof *l1->values),
-                          .mshrs = allocate(2 * cache->mshrs, sizeof *l1->mshrs),
-                          .miss_limit = (uint32_t)cache->mshrs};
-        tags_init(&l1->tags, cache->size / config->line_size, cache->ways,
-                  replacement_at(cache->replacement), config->engine.shortcuts);
-        l1->plain = l1->tags.lru && !l1->prefetch.state;
+    hierarchy->l1s = allocate(private_count(hierarchy), sizeof *hierarchy->l1s);
+    if (config->l3.size) hierarchy->l2s = hierarchy->l1s + 2 * config->cores;
+    for (size_t node = 0; node < 2 * config->cores; node += 2) {
+        private_cache_init(&hierarchy->l1s[node], config, node, LEVEL_L1D);
+        private_cache_init(&hierarchy->l1s[node + 1], config, node + 1, LEVEL_L1I);
+        if (hierarchy->l2s) private_cache_init(&hierarchy->l2s[node / 2], config, node, LEVEL_L2);
     }
-    struct l2 *l2 = &hierarchy->l2;
-    tags_init(&l2->tags, config->l2.size / config->line_size, config->l2.ways,
-              replacement_at(config->l2.replacement), false);
-    l2->entries = allocate(tags_size(&l2->tags), sizeof *l2->entries);
-    l2->prefetch = make_prefetch_unit(&config->l2);
+    home_init(&hierarchy->home, config);
     if (config->memory.model == MEMORY_DRAM)
         hierarchy->memory.dram = dram_port_create(&config->dram, config->clock, config->line_size);
 }
 
 void hierarchy_unshare(struct hierarchy *hierarchy, struct context *context) {
     hierarchy->context = context;
-    UNSHARE(hierarchy->l1s, node_count(hierarchy));
-    for (struct l1 *l1 = hierarchy->l1s; l1 < hierarchy->l1s + node_count(hierarchy); l1++) {
-        tags_unshare(&l1->tags);
-        unshare_prefetch_unit(&l1->prefetch);
-        UNSHARE(l1->values, tags_size(&l1->tags));
-        UNSHARE(l1->mshrs, 2 * (size_t)l1->miss_limit);
+    UNSHARE(hierarchy->l1s, private_count(hierarchy));
+    if (hierarchy->l2s) hierarchy->l2s = hierarchy->l1s + 2 * context->config.cores;
+    for (struct private_cache *cache = hierarchy->l1s;
+         cache < hierarchy->l1s + private_count(hierarchy); cache++) {
+        tags_unshare(&cache->tags);
+        unshare_prefetch_unit(&cache->prefetch);
+        UNSHARE(cache->values, tags_size(&cache->tags));
+        UNSHARE(cache->mshrs, 2 * (size_t)cache->miss_limit);
     }
-    tags_unshare(&hierarchy->l2.tags);
-    unshare_prefetch_unit(&hierarchy->l2.prefetch);
-    UNSHARE(hierarchy->l2.entries, tags_size(&hierarchy->l2.tags));
+    tags_unshare(&hierarchy->home.tags);
+    if (hierarchy->home.array.values) tags_unshare(&hierarchy->home.array.tags);
+    UNSHARE(hierarchy->home.array.values, tags_size(&hierarchy->home.array.tags));
+    unshare_prefetch_unit(&hierarchy->home.prefetch);
+    UNSHARE(hierarchy->home.entries, tags_size(&hierarchy->home.tags));
     if (hierarchy->memory.dram) hierarchy->memory.dram = dram_port_copy(hierarchy->memory.dram);
 }
 
 void hierarchy_free(struct hierarchy *hierarchy) {
-    for (struct l1 *l1 = hierarchy->l1s; l1 < hierarchy->l1s + node_count(hierarchy); l1++) {
-        tags_free(&l1->tags);
-        free(l1->prefetch.state);
-        free(l1->values);
-        free(l1->mshrs);
+    for (struct private_cache *cache = hierarchy->l1s;
+         cache < hierarchy->l1s + private_count(hierarchy); cache++) {
+        tags_free(&cache->tags);
+        free(cache->prefetch.state);
+        free(cache->values);
+        free(cache->mshrs);
     }
     free(hierarchy->l1s);
-    tags_free(&hierarchy->l2.tags);
-    free(hierarchy->l2.prefetch.state);
-    free(hierarchy->l2.entries);
+    tags_free(&hierarchy->home.tags);
+    tags_free(&hierarchy->home.array.tags);
+    free(hierarchy->home.array.values);
+    free(hierarchy->home.prefetch.state);
+    free(hierarchy->home.entries);
     if (hierarchy->memory.dram) dram_port_destroy(hierarchy->memory.dram);
 }
 
 bool hierarchy_is_quiet(const struct hierarchy *hierarchy) {
-    return !hierarchy->messages_in_flight && !hierarchy->l2.fetches;
+    return !hierarchy->messages_in_flight && !hierarchy->home.fetches;
 }
 
 static void deliver_instant_messages(struct hierarchy *hierarchy) {
@@ -88,10 +132,18 @@ static void deliver_instant_messages(struct hierarchy *hierarchy) {
     }
 }
 
-void hierarchy_warm(struct hierarchy *hierarchy, struct l1 *l1, struct access access) {
-    l1_access(hierarchy, l1, &access);
-    if (l1->prefetch.state) l1_prefetch(hierarchy, l1, &access);
+void hierarchy_warm(struct hierarchy *hierarchy, struct private_cache *l1, struct access access) {
+    cache_access(hierarchy, l1, &access);
+    if (l1->prefetch.state) cache_prefetch(hierarchy, l1, &access);
     deliver_instant_messages(hierarchy);
+}
+
+void hierarchy_warm_outer(struct hierarchy *hierarchy, struct private_cache *l1,
+                          struct access access) {
+    if (hierarchy->l2s)
+        hierarchy_warm(hierarchy, requester_at(hierarchy, l1->node), access);
+    else if (!home_warm(&hierarchy->home, access.line, access.write))
+        hierarchy_warm(hierarchy, l1, access);
 }
 
 uint64_t jittered(struct hierarchy *hierarchy, enum message message, uint8_t sender,
@@ -101,21 +153,23 @@ uint64_t jittered(struct hierarchy *hierarchy, enum message message, uint8_t sen
     struct random *random = &hierarchy->context->noise[NOISE_LATENCY];
     arrival += random_below(random, hierarchy->jitter) >> random_below(random, 8);
     if (!is_request(message)) return arrival;
-    uint64_t *put_clean_arrival = &hierarchy->l1s[sender].put_clean_arrival;
+    uint64_t *put_clean_arrival = &requester_at(hierarchy, sender)->put_clean_arrival;
     arrival = later(arrival, *put_clean_arrival);
     if (message == PUT_CLEAN) *put_clean_arrival = arrival;
     return arrival;
 }
 
-static const char *node_name(uint8_t node) {
-    return node == NODE_L2 ? "L2" : node == NODE_MEMORY ? "memory" : is_l1i(node) ? "L1I" : "L1D";
+static const char *sender_name(const struct hierarchy *hierarchy, uint8_t node) {
+    if (node == NODE_MEMORY) return "memory";
+    return level_names[node == NODE_HOME ? hierarchy->home.level
+                                         : requester_at(hierarchy, node)->level]
+        .name;
 }
 
 void report_step(struct hierarchy *hierarchy, const struct event *cause, uint64_t cycle,
                  struct coherence_step step) {
     struct context *context = hierarchy->context;
     uint64_t address = cause->line << hierarchy->line_shift;
-    step.node = node_name(cause->node);
     if (!step.after) {
         context->broken = true;
         fail(&context->fault,
@@ -125,7 +179,7 @@ void report_step(struct hierarchy *hierarchy, const struct event *cause, uint64_
         return;
     }
     if (cause->message != NO_MESSAGE && cause->message != PREFETCH)
-        step.sender = node_name(cause->sender);
+        step.sender = sender_name(hierarchy, cause->sender);
     if (cause->sender < NODE_MEMORY) step.sender_core = core_of(cause->sender);
     uint32_t core = cause->node < NODE_MEMORY ? core_of(cause->node) : step.sender_core;
     context_report(context, (struct observation){.kind = OBSERVE_COHERENCE,

@@ -1,5 +1,6 @@
-/* The memory system: private L1s, the crossbar, the shared L2 with its directory, and memory. Cores
- * use only the functions here. Addresses are physical line numbers. */
+/* The memory system: private caches, the crossbar, the shared home with its directory, and memory.
+ * The home is the L2 or, if each core has an L2 of its own, the L3. Cores use only the functions
+ * here. Addresses are physical line numbers. */
 #pragma once
 #include "base/map.h"
 #include "sim/cache/crossbar.h"
@@ -22,17 +23,23 @@ struct prefetch_unit {
     void *state; /* NULL for no prefetcher */
 };
 
-struct l1 {
+enum cache_level { LEVEL_L1I, LEVEL_L1D, LEVEL_L2, LEVEL_L3 };
+
+struct private_cache {
     struct tags tags; /* states I, S, E and M */
     struct prefetch_unit prefetch;
     uint32_t latency;
-    uint8_t node;
+    uint32_t miss_delay; /* from an access until its request leaves */
+    uint8_t node, level;
     bool plain; /* LRU, and no prefetcher to show each access to */
     uint32_t *values;
     /* Twice as many entries as misses may be in flight: the rest are for write-backs. */
     struct mshr *mshrs;
     uint32_t miss_limit, misses, writebacks, extent; /* no entry from `extent` on is in use */
     uint64_t put_clean_arrival;
+    /* Of an L2: when its link to the L1s is free, and their misses that wait for it. */
+    uint64_t link_free;
+    struct event_list waiting;
 };
 
 struct directory_entry {
@@ -43,11 +50,20 @@ struct directory_entry {
     bool dirty;
 };
 
-struct l2 {
+/* The lines of an L3 that does not include the L2s. */
+struct data_array {
     struct tags tags;
+    uint32_t *values; /* NULL if the home is inclusive */
+    bool victims_only;
+};
+
+struct home {
+    struct tags tags; /* of the directory, which in an inclusive home are those of the lines too */
     struct directory_entry *entries;
+    struct data_array array;
     struct prefetch_unit prefetch;
-    uint32_t fetches;
+    uint32_t latency, fetches, miss_limit;
+    uint8_t level;
     struct event_list starved; /* requests that found every MSHR in use */
 };
 
@@ -60,8 +76,9 @@ struct hierarchy {
     struct context *context;
     const struct protocol *protocol;
     uint32_t line_shift, page_line_shift;
-    struct l1 *l1s; /* by node */
-    struct l2 l2;
+    struct private_cache *l1s; /* by node */
+    struct private_cache *l2s; /* by core; NULL if the L2 is the home */
+    struct home home;
     struct memory memory;
     struct crossbar crossbar;
     uint32_t messages_in_flight;
@@ -78,11 +95,11 @@ void hierarchy_unshare(struct hierarchy *hierarchy, struct context *context);
 void hierarchy_free(struct hierarchy *hierarchy);
 bool hierarchy_is_quiet(const struct hierarchy *hierarchy);
 
-/* The short path, for a plain L1: what l1_access would do on a hit. When it says no it has done
+/* The short path, for a plain L1: what cache_access would do on a hit. When it says no it has done
  * nothing, and the line may still be there. */
-HOT_INLINE bool l1_hits(struct l1 *l1, uint64_t line, bool write) {
+HOT_INLINE bool l1_hits(struct private_cache *l1, uint64_t line, bool write) {
     uint32_t slot = tags_guess(&l1->tags, line);
-    if (UNLIKELY(!tags_holds(&l1->tags, slot, line, write ? L1_M : L1_S) || !l1->plain))
+    if (UNLIKELY(!tags_holds(&l1->tags, slot, line, write ? CACHE_M : CACHE_S) || !l1->plain))
         return false;
     tags_touch_lru(&l1->tags, slot);
     return true;
@@ -98,15 +115,18 @@ struct access {
 enum { ACCESS_HIT = -1, ACCESS_NO_MSHR = -2 };
 
 /* Returns one of the above, or the MSHR to wait for. Either wait ends in another try. */
-int l1_access(struct hierarchy *hierarchy, struct l1 *l1, const struct access *access);
-bool l1_would_hit(const struct hierarchy *hierarchy, struct l1 *l1, uint64_t line, bool write);
-/* Shows a demand access to the L1's prefetcher, which must exist. */
-void l1_prefetch(struct hierarchy *hierarchy, struct l1 *l1, const struct access *access);
+int cache_access(struct hierarchy *hierarchy, struct private_cache *cache,
+                 const struct access *access);
+bool cache_would_hit(const struct hierarchy *hierarchy, struct private_cache *cache, uint64_t line,
+                     bool write);
+/* Shows a demand access to the cache's prefetcher, which must exist. */
+void cache_prefetch(struct hierarchy *hierarchy, struct private_cache *cache,
+                    const struct access *access);
 /* Has the line in the L1 on return. The hierarchy must be quiet, and `instant` set. */
-void hierarchy_warm(struct hierarchy *hierarchy, struct l1 *l1, struct access access);
-/* The same for the L2 alone, without messages. False, and nothing done, if an L1 holds the victim.
- */
-bool l2_warm(struct l2 *l2, uint64_t line, bool write);
+void hierarchy_warm(struct hierarchy *hierarchy, struct private_cache *l1, struct access access);
+/* The same for the levels behind the L1, which is left as it is where that can be done. */
+void hierarchy_warm_outer(struct hierarchy *hierarchy, struct private_cache *l1,
+                          struct access access);
 
 /* An MSHR that has been freed; `mshr` is negative if none was. */
 struct release {
@@ -115,18 +135,20 @@ struct release {
 };
 
 /* For hierarchy_handle alone. */
-struct release l1_receive(struct hierarchy *hierarchy, const struct event *message);
-void l2_receive(struct hierarchy *hierarchy, const struct event *message);
+struct release cache_receive(struct hierarchy *hierarchy, const struct event *message);
+struct release l2_take_miss(struct hierarchy *hierarchy, const struct event *miss);
+void home_receive(struct hierarchy *hierarchy, const struct event *message);
 void memory_advance(struct hierarchy *hierarchy);
 
-/* Takes an EVENT_TO_L1, EVENT_TO_L2 or EVENT_DRAM. */
+/* Takes any event up to EVENT_DRAM. */
 HOT_INLINE struct release hierarchy_handle(struct hierarchy *hierarchy, const struct event *event) {
     if (event->kind == EVENT_DRAM) {
         memory_advance(hierarchy);
     } else {
         hierarchy->messages_in_flight--;
-        if (event->kind == EVENT_TO_L1) return l1_receive(hierarchy, event);
-        l2_receive(hierarchy, event);
+        if (event->kind == EVENT_TO_CACHE) return cache_receive(hierarchy, event);
+        if (event->kind == EVENT_L1_MISS) return l2_take_miss(hierarchy, event);
+        home_receive(hierarchy, event);
     }
     return (struct release){.mshr = -1};
 }

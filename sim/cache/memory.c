@@ -1,10 +1,14 @@
-/* What lies behind the L2: DRAM or a fixed latency, and the seeded perturbation of each miss. */
+/* What lies behind the last level: DRAM or a fixed latency, and the seeded perturbation of each
+ * miss. */
 #include "sim/cache/parts.h"
 
 static void return_line(struct hierarchy *hierarchy, uint64_t line, uint64_t cycle) {
     struct context *context = hierarchy->context;
-    struct event message = {
-        .line = line, .message = MEMORY_DATA, .node = NODE_L2, .sender = NODE_MEMORY};
+    struct event message = {.line = line,
+                            .kind = EVENT_TO_HOME,
+                            .message = MEMORY_DATA,
+                            .node = NODE_HOME,
+                            .sender = NODE_MEMORY};
     if (hierarchy->memory_values)
         message.value = (uint32_t)*map_insert(hierarchy->memory_values, line);
     cycle += random_below(&context->noise[NOISE_LATENCY], context->config.perturb.max + 1);

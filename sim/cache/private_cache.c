@@ -1,186 +1,196 @@
-/* The L1 controller: finds a line's state, looks up the rule, and carries it out. A way is chosen
- * when the data arrives, so the tag array holds stable states only. */
+/* The controller of an L1 or a private L2: finds a line's state, looks up the rule, and carries it
+ * out. A way is chosen when the data arrives, so the tag array holds stable states only. */
 #include "sim/cache/parts.h"
 
-/* A line's state, and where it is kept: in a slot, in an MSHR, or for I nowhere. */
-struct place {
-    uint32_t slot;
-    struct mshr *mshr;
-    enum l1_state state;
-};
-
-static bool is_transient(enum l1_state state) {
-    return state > L1_M;
+static bool is_transient(enum cache_state state) {
+    return state > CACHE_M;
 }
 
-static uint32_t *occupancy(struct l1 *l1, enum l1_state state) {
-    return state >= L1_MI_A ? &l1->writebacks : &l1->misses;
+static uint32_t *occupancy(struct private_cache *cache, enum cache_state state) {
+    return state >= CACHE_MI_A ? &cache->writebacks : &cache->misses;
 }
 
-static bool has_free_mshr(const struct l1 *l1) {
-    return l1->misses < l1->miss_limit && l1->misses + l1->writebacks < 2 * l1->miss_limit;
+static bool has_free_mshr(const struct private_cache *cache) {
+    return cache->misses < cache->miss_limit &&
+           cache->misses + cache->writebacks < 2 * cache->miss_limit;
 }
 
-static struct mshr *find_mshr(const struct l1 *l1, uint64_t line) {
-    for (struct mshr *mshr = l1->mshrs; mshr < l1->mshrs + l1->extent; mshr++)
-        if (mshr->line == line && mshr->state != L1_I) return mshr;
-    return NULL;
-}
-
-HOT_INLINE struct place locate(struct l1 *l1, uint64_t line) {
-    struct mshr *mshr = find_mshr(l1, line);
-    if (mshr) return (struct place){NO_SLOT, mshr, mshr->state};
-    uint32_t slot = tags_find(&l1->tags, line);
-    return (struct place){slot, NULL, slot == NO_SLOT ? L1_I : tags_state(&l1->tags, slot)};
-}
-
-static struct mshr *open_mshr(struct l1 *l1, uint64_t line, enum l1_state state, uint32_t value) {
+static struct mshr *open_mshr(struct private_cache *cache, uint64_t line, enum cache_state state,
+                              uint32_t value) {
     uint32_t index = 0;
-    while (l1->mshrs[index].state != L1_I) index++;
-    if (index >= l1->extent) l1->extent = index + 1;
-    ++*occupancy(l1, state);
-    l1->mshrs[index] = (struct mshr){.line = line, .value = value, .state = (uint8_t)state};
-    return &l1->mshrs[index];
+    while (cache->mshrs[index].state != CACHE_I) index++;
+    if (index >= cache->extent) cache->extent = index + 1;
+    ++*occupancy(cache, state);
+    cache->mshrs[index] = (struct mshr){.line = line, .value = value, .state = (uint8_t)state};
+    return &cache->mshrs[index];
 }
 
-static void close_mshr(struct l1 *l1, struct mshr *mshr) {
-    --*occupancy(l1, mshr->state);
-    mshr->state = L1_I;
-    while (l1->extent && l1->mshrs[l1->extent - 1].state == L1_I) l1->extent--;
+static void close_mshr(struct private_cache *cache, struct mshr *mshr) {
+    --*occupancy(cache, mshr->state);
+    mshr->state = CACHE_I;
+    while (cache->extent && cache->mshrs[cache->extent - 1].state == CACHE_I) cache->extent--;
 }
 
-HOT_INLINE void send_messages(struct hierarchy *hierarchy, const struct l1 *l1,
-                              const struct l1_rule *rule, const struct event *cause, uint32_t value,
-                              uint64_t cycle) {
-    struct crossbar_port *port = &hierarchy->crossbar.cores[core_of(l1->node)];
-    struct event message = {.line = cause->line, .value = value, .sender = l1->node};
+HOT_INLINE void send_messages(struct hierarchy *hierarchy, const struct private_cache *cache,
+                              const struct cache_rule *rule, const struct event *cause,
+                              uint32_t value, uint64_t cycle) {
+    struct crossbar_port *port = &hierarchy->crossbar.cores[core_of(cache->node)];
+    struct event message = {.line = cause->line, .value = value, .sender = cache->node};
+    if (UNLIKELY(is_behind_l2(hierarchy, cache))) {
+        message.message = rule->to_home;
+        message.value = cause->value;
+        if (rule->to_home) l2_send_miss(hierarchy, message, cycle);
+        return;
+    }
     if (rule->to_requester) {
         message.message = rule->to_requester;
         message.node = cause->requester;
         message.origin = FROM_PEER;
         send_message(hierarchy, port, message, cycle);
     }
-    if (rule->to_l2) {
-        message.message = rule->to_l2;
-        message.node = NODE_L2;
-        message.origin = FROM_L2;
+    if (rule->to_home) {
+        message.message = rule->to_home;
+        message.node = NODE_HOME;
+        message.origin = cache->level == LEVEL_L2 ? FROM_L3 : FROM_L2;
         /* A response finds its set in the host's cache already. Sets fill from their first way. */
-        if (is_request(rule->to_l2))
+        if (is_request(rule->to_home))
             __builtin_prefetch(
-                &hierarchy->l2.entries[tags_expect(&hierarchy->l2.tags, cause->line)]);
-        if (!carries_data(rule->to_l2)) message.value = cause->value;
+                &hierarchy->home.entries[tags_expect(&hierarchy->home.tags, cause->line)]);
+        if (!carries_data(rule->to_home)) message.value = cause->value;
         send_message(hierarchy, port, message, cycle);
     }
 }
 
 /* Takes the rule for `event`; its messages leave at `cycle`. A line that has become stable is left
  * for the caller to install. Returns NULL if there is no rule. */
-HOT_INLINE const struct l1_rule *take_rule(struct hierarchy *hierarchy, struct l1 *l1,
-                                           struct place *place, enum l1_event event,
-                                           const struct event *cause, uint64_t cycle) {
-    const struct l1_rule *rule = &hierarchy->protocol->l1[place->state][event];
+HOT_INLINE const struct cache_rule *take_rule(struct hierarchy *hierarchy,
+                                              struct private_cache *cache, struct line_place *place,
+                                              enum cache_event event, const struct event *cause,
+                                              uint64_t cycle) {
+    const struct cache_rule *rule = &hierarchy->protocol->cache[place->state][event];
     if (UNLIKELY(!rule->defined || observed(hierarchy->context, OBSERVE_COHERENCE))) {
         report_step(
             hierarchy, cause, cause->message ? hierarchy->context->events.now : cycle,
-            (struct coherence_step){.event = l1_event_names[event],
-                                    .before = l1_state_names[place->state],
-                                    .after = rule->defined ? l1_state_names[rule->next] : NULL});
+            (struct coherence_step){.node = level_names[cache->level].name,
+                                    .event = cache_event_names[event],
+                                    .before = cache_state_names[place->state],
+                                    .after = rule->defined ? cache_state_names[rule->next] : NULL});
         if (!rule->defined) return NULL;
     }
-    uint32_t value = place->mshr              ? place->mshr->value
-                     : place->slot != NO_SLOT ? l1->values[place->slot]
-                                              : 0;
-    send_messages(hierarchy, l1, rule, cause, value, cycle);
+    uint32_t value = value_at(cache, *place);
+    send_messages(hierarchy, cache, rule, cause, value, cycle);
     bool transient = is_transient(rule->next);
     if (place->slot != NO_SLOT)
-        tags_set_state(&l1->tags, place->slot, transient ? L1_I : rule->next);
+        tags_set_state(&cache->tags, place->slot, transient ? CACHE_I : rule->next);
     if (transient && !place->mshr)
-        place->mshr = open_mshr(l1, cause->line, rule->next, value);
+        place->mshr = open_mshr(cache, cause->line, rule->next, value);
     else if (transient)
         place->mshr->state = rule->next;
     return rule;
 }
 
-static void install(struct hierarchy *hierarchy, struct l1 *l1, uint64_t line, enum l1_state state,
-                    uint32_t value) {
-    uint32_t slot = tags_victim(&l1->tags, line);
-    struct place victim = {slot, NULL, tags_state(&l1->tags, slot)};
-    if (victim.state != L1_I) {
-        if (victim.state == L1_M) count_for(hierarchy, l1->node, COUNT_L1D_WRITEBACKS);
-        struct event cause = {.line = tags_key(&l1->tags, slot), .node = l1->node};
-        take_rule(hierarchy, l1, &victim, L1_ON_Replace, &cause, hierarchy->context->events.now);
+static void evict(struct hierarchy *hierarchy, struct private_cache *cache, uint32_t slot) {
+    struct event cause = {.line = tags_key(&cache->tags, slot), .node = cache->node};
+    if (cache->level == LEVEL_L2) l2_take_back_all(hierarchy, cache, cause.line, CACHE_I);
+    struct line_place victim = {slot, NULL, tags_state(&cache->tags, slot)};
+    if (victim.state == CACHE_M)
+        count_for(hierarchy, cache->node, level_names[cache->level].writebacks);
+    if (is_behind_l2(hierarchy, cache))
+        l2_take_back(hierarchy, cache, cause.line, CACHE_I);
+    else
+        take_rule(hierarchy, cache, &victim, CACHE_ON_Replace, &cause,
+                  hierarchy->context->events.now);
+}
+
+struct release cache_fill(struct hierarchy *hierarchy, struct private_cache *cache,
+                          struct mshr *mshr, enum cache_state state) {
+    struct release release = {(int)(mshr - cache->mshrs), cache->node, mshr->origin};
+    uint64_t line = mshr->line;
+    uint32_t value = mshr->value;
+    if (mshr->demanded)
+        observe_line(hierarchy, level_names[cache->level].fill, hierarchy->context->events.now,
+                     cache->node, line);
+    close_mshr(cache, mshr);
+    if (state == CACHE_I) return release;
+    uint32_t slot = tags_victim(&cache->tags, line);
+    if (tags_state(&cache->tags, slot) != CACHE_I) evict(hierarchy, cache, slot);
+    tags_insert(&cache->tags, slot, line, state);
+    cache->values[slot] = value;
+    return release;
+}
+
+static void count_access(struct hierarchy *hierarchy, const struct private_cache *cache,
+                         enum cache_state state, const struct access *access) {
+    const struct level_names *names = &level_names[cache->level];
+    if (state == CACHE_I) {
+        count_for(hierarchy, cache->node, names->misses);
+        observe_line(hierarchy, names->miss, access->cycle, cache->node, access->line);
     }
-    tags_insert(&l1->tags, slot, line, state);
-    l1->values[slot] = value;
+    if (cache->level != LEVEL_L1D || state == CACHE_I) return;
+    if (state == CACHE_S)
+        count_for(hierarchy, cache->node, COUNT_L1D_UPGRADES);
+    else if (state < CACHE_MI_A && !access->repeated)
+        count_for(hierarchy, cache->node, COUNT_L1D_MERGES);
 }
 
-static void count_access(struct hierarchy *hierarchy, const struct l1 *l1, enum l1_state state,
-                         const struct access *access) {
-    bool fetch = is_l1i(l1->node);
-    if (state == L1_I) {
-        count_for(hierarchy, l1->node, fetch ? COUNT_L1I_MISSES : COUNT_L1D_MISSES);
-        observe_line(hierarchy, fetch ? OBSERVE_L1I_MISS : OBSERVE_L1D_MISS, access->cycle,
-                     l1->node, access->line);
-    } else if (state == L1_S) {
-        count_for(hierarchy, l1->node, COUNT_L1D_UPGRADES);
-    } else if (state < L1_MI_A && !fetch && !access->repeated) {
-        count_for(hierarchy, l1->node, COUNT_L1D_MERGES);
-    }
+bool cache_would_hit(const struct hierarchy *hierarchy, struct private_cache *cache, uint64_t line,
+                     bool write) {
+    return hierarchy->protocol
+        ->cache[cache_locate(cache, line).state][write ? CACHE_ON_Store : CACHE_ON_Load]
+        .hit;
 }
 
-bool l1_would_hit(const struct hierarchy *hierarchy, struct l1 *l1, uint64_t line, bool write) {
-    return hierarchy->protocol->l1[locate(l1, line).state][write ? L1_ON_Store : L1_ON_Load].hit;
-}
-
-int l1_access(struct hierarchy *hierarchy, struct l1 *l1, const struct access *access) {
-    struct place place = locate(l1, access->line);
-    enum l1_event event = access->write ? L1_ON_Store : L1_ON_Load;
-    const struct l1_rule *rule = &hierarchy->protocol->l1[place.state][event];
-    if (!place.mshr && !rule->hit && !has_free_mshr(l1)) return ACCESS_NO_MSHR;
+int cache_access(struct hierarchy *hierarchy, struct private_cache *cache,
+                 const struct access *access) {
+    struct line_place place = cache_locate(cache, access->line);
+    enum cache_event event = access->write ? CACHE_ON_Store : CACHE_ON_Load;
+    const struct cache_rule *rule = &hierarchy->protocol->cache[place.state][event];
+    if (!place.mshr && !rule->hit && !has_free_mshr(cache)) return ACCESS_NO_MSHR;
     /* A hit that changes no state is no step of the protocol: observers do not see it. */
     if (!rule->hit || rule->next != place.state) {
-        struct event cause = {.line = access->line, .value = access->pc, .node = l1->node};
-        uint64_t cycle = later(access->cycle + l1->latency, hierarchy->context->events.now);
-        if (!take_rule(hierarchy, l1, &place, event, &cause, cycle)) return ACCESS_NO_MSHR;
+        struct event cause = {.line = access->line, .value = access->pc, .node = cache->node};
+        uint64_t cycle = later(access->cycle + cache->miss_delay, hierarchy->context->events.now);
+        if (!take_rule(hierarchy, cache, &place, event, &cause, cycle)) return ACCESS_NO_MSHR;
     }
     if (rule->hit) {
-        assert(!access->write || rule->next == L1_M);
+        assert(!access->write || rule->next == CACHE_M);
         /* The access that brought a line in is no reuse of it. */
-        if (place.slot != NO_SLOT && !access->repeated) tags_touch(&l1->tags, place.slot);
+        if (place.slot != NO_SLOT && !access->repeated) tags_touch(&cache->tags, place.slot);
         return ACCESS_HIT;
     }
-    count_access(hierarchy, l1, place.state, access);
-    if (place.state == L1_I) place.mshr->demanded = true;
-    return (int)(place.mshr - l1->mshrs);
+    count_access(hierarchy, cache, place.state, access);
+    if (place.state == CACHE_I) place.mshr->demanded = true;
+    return (int)(place.mshr - cache->mshrs);
 }
 
-void l1_prefetch(struct hierarchy *hierarchy, struct l1 *l1, const struct access *access) {
+void cache_prefetch(struct hierarchy *hierarchy, struct private_cache *cache,
+                    const struct access *access) {
     uint64_t wanted[PREFETCH_DEGREE],
-        cycle = later(access->cycle + l1->latency, hierarchy->context->events.now);
-    size_t count = prefetch_suggestions(hierarchy, &l1->prefetch, access->pc, access->line, wanted);
-    for (size_t i = 0; i < count && has_free_mshr(l1); i++) {
-        struct place place = locate(l1, wanted[i]);
-        if (place.state != L1_I) continue;
-        struct event cause = {.line = wanted[i], .value = access->pc, .node = l1->node};
-        take_rule(hierarchy, l1, &place, L1_ON_Load, &cause, cycle);
-        count_for(hierarchy, l1->node,
-                  is_l1i(l1->node) ? COUNT_L1I_PREFETCHES : COUNT_L1D_PREFETCHES);
+        cycle = later(access->cycle + cache->miss_delay, hierarchy->context->events.now);
+    size_t count =
+        prefetch_suggestions(hierarchy, &cache->prefetch, access->pc, access->line, wanted);
+    for (size_t i = 0; i < count && has_free_mshr(cache); i++) {
+        struct line_place place = cache_locate(cache, wanted[i]);
+        if (place.state != CACHE_I) continue;
+        struct event cause = {.line = wanted[i], .value = access->pc, .node = cache->node};
+        take_rule(hierarchy, cache, &place, CACHE_ON_Load, &cause, cycle);
+        count_for(hierarchy, cache->node, level_names[cache->level].prefetches);
     }
 }
 
-static enum l1_event classify(const struct event *message, const struct mshr *mshr) {
+static enum cache_event classify(const struct event *message, const struct mshr *mshr) {
     bool complete = !mshr || !mshr->acks;
     switch (message->message) {
-    case DATA_SHARED: return L1_ON_DataS;
-    case DATA_EXCLUSIVE: return L1_ON_DataE;
-    case DATA_MODIFIED: return complete ? L1_ON_DataM : L1_ON_EarlyDataM;
-    case GRANT: return complete ? L1_ON_Grant : L1_ON_EarlyGrant;
-    case INVALIDATE_ACK: return complete ? L1_ON_LastInvAck : L1_ON_InvAck;
-    case PUT_ACK: return L1_ON_PutAck;
-    case INVALIDATE: return L1_ON_Inv;
-    case FORWARD_SHARED: return L1_ON_FwdGetS;
-    case FORWARD_MODIFIED: return L1_ON_FwdGetM;
-    default: return L1_ON_Recall;
+    case DATA_SHARED: return CACHE_ON_DataS;
+    case DATA_EXCLUSIVE: return CACHE_ON_DataE;
+    case DATA_MODIFIED: return complete ? CACHE_ON_DataM : CACHE_ON_EarlyDataM;
+    case GRANT: return complete ? CACHE_ON_Grant : CACHE_ON_EarlyGrant;
+    case INVALIDATE_ACK: return complete ? CACHE_ON_LastInvAck : CACHE_ON_InvAck;
+    case PUT_ACK: return CACHE_ON_PutAck;
+    case INVALIDATE: return CACHE_ON_Inv;
+    case FORWARD_SHARED: return CACHE_ON_FwdGetS;
+    case FORWARD_MODIFIED: return CACHE_ON_FwdGetM;
+    default: return CACHE_ON_Recall;
     }
 }
 
@@ -203,27 +213,25 @@ static void note_response(struct mshr *mshr, const struct event *message) {
     if (message->origin > mshr->origin) mshr->origin = message->origin;
 }
 
-struct release l1_receive(struct hierarchy *hierarchy, const struct event *message) {
+struct release cache_receive(struct hierarchy *hierarchy, const struct event *message) {
     struct release release = {.mshr = -1, .node = message->node};
     if (must_queue(hierarchy, message)) return release;
-    struct l1 *l1 = &hierarchy->l1s[message->node];
-    struct place place = locate(l1, message->line);
+    struct private_cache *cache = requester_at(hierarchy, message->node);
+    if (cache->level == LEVEL_L2 && is_probe(message->message))
+        l2_take_back_all(hierarchy, cache, message->line,
+                         message->message == FORWARD_SHARED ? CACHE_S : CACHE_I);
+    struct line_place place = cache_locate(cache, message->line);
     uint64_t cycle = hierarchy->context->events.now;
     if (is_probe(message->message)) {
-        cycle += l1->latency;
+        cycle += cache->latency;
     } else if (place.mshr) {
         note_response(place.mshr, message);
     }
-    const struct l1_rule *rule =
-        take_rule(hierarchy, l1, &place, classify(message, place.mshr), message, cycle);
+    const struct cache_rule *rule =
+        take_rule(hierarchy, cache, &place, classify(message, place.mshr), message, cycle);
     if (!rule || !place.mshr || is_transient(rule->next)) return release;
-
-    release.mshr = (int)(place.mshr - l1->mshrs);
-    release.origin = place.mshr->origin;
-    if (place.mshr->demanded)
-        observe_line(hierarchy, is_l1i(l1->node) ? OBSERVE_L1I_FILL : OBSERVE_L1D_FILL, cycle,
-                     l1->node, message->line);
-    close_mshr(l1, place.mshr);
-    if (rule->next != L1_I) install(hierarchy, l1, message->line, rule->next, place.mshr->value);
+    struct release filled = cache_fill(hierarchy, cache, place.mshr, rule->next);
+    if (cache->level != LEVEL_L2) return filled;
+    l2_retry_misses(hierarchy, cache, message->line, filled.origin);
     return release;
 }

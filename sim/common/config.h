@@ -10,6 +10,8 @@ enum core_model { CORE_OUT_OF_ORDER, CORE_BLOCKING };
 enum memory_model { MEMORY_DRAM, MEMORY_FIXED };
 enum page_placement { PAGES_IDENTITY, PAGES_FIRST_TOUCH, PAGES_RANDOM, PAGES_AUTO };
 
+enum inclusion { L3_INCLUSIVE, L3_NON_INCLUSIVE, L3_VICTIM };
+
 struct cache_config {
     uint64_t size, ways, latency, mshrs, replacement, prefetcher;
 };
@@ -38,8 +40,11 @@ struct config {
         uint64_t predictor, penalty, btb_penalty, entries, history, btb_entries, btb_ways,
             return_stack, indirect_entries, speculative_update;
     } branch;
-    struct cache_config l1i, l1d, l2;
+    struct cache_config l1i, l1d, l2, l3;
     uint64_t l2_banks;
+    struct {
+        uint64_t slices, inclusion, directory_entries, directory_ways;
+    } home; /* the rest of l3. */
     struct tlb_config itlb, dtlb, stlb;
     struct {
         uint64_t latency, link_width;
@@ -83,6 +88,9 @@ double config_number(const struct config *config, const struct parameter *parame
 
 /* The instructions that a core can really take in a cycle. */
 uint64_t config_width(const struct config *config);
+
+/* l3.directory_entries, with 0 worked out. */
+uint64_t config_directory_entries(const struct config *config);
 
 /* os.pages with `auto` decided: random, unless perturb.max is 0. */
 enum page_placement config_placement(const struct config *config);

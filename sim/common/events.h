@@ -9,13 +9,14 @@
 #include <stddef.h>
 
 enum event_kind {
-    EVENT_TO_L1,   /* a message arrives */
-    EVENT_TO_L2,   /* likewise */
-    EVENT_DRAM,    /* the DRAM controller has work */
-    EVENT_TURN,    /* of core `node`; see events_add_turn */
-    EVENT_CORE,    /* core `node` is to go on */
-    EVENT_READY,   /* thread `value` becomes ready */
-    EVENT_TIMEOUT, /* wait number `line` of thread `value` runs out */
+    EVENT_TO_CACHE, /* a message arrives */
+    EVENT_TO_HOME,  /* likewise */
+    EVENT_L1_MISS,  /* a private L2 looks up what an L1 has missed */
+    EVENT_DRAM,     /* the DRAM controller has work */
+    EVENT_TURN,     /* of core `node`; see events_add_turn */
+    EVENT_CORE,     /* core `node` is to go on */
+    EVENT_READY,    /* thread `value` becomes ready */
+    EVENT_TIMEOUT,  /* wait number `line` of thread `value` runs out */
 };
 
 /* Coherence messages are events too; sim/cache/protocol.h names their fields' values. */
@@ -24,7 +25,8 @@ struct event {
     uint32_t value; /* stands for the line's data; in a request, the low half of the pc */
     uint32_t next;
     uint8_t kind, message, node, sender, requester, acks, origin;
-    bool admitted; /* it has already queued for the receiver's link */
+    bool admitted : 1; /* it has already been to the receiver once */
+    bool starved : 1;  /* and found no MSHR there */
 };
 
 /* A first-in, first-out list of events held in the queue's pool. Zeroed, it is empty. */

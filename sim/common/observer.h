@@ -8,9 +8,11 @@
     X(L1I_MISS, "l1i.miss", "physical address")                                                    \
     X(L1D_MISS, "l1d.miss", "physical address")                                                    \
     X(L2_MISS, "l2.miss", "physical address")                                                      \
+    X(L3_MISS, "l3.miss", "physical address")                                                      \
     X(L1I_FILL, "l1i.fill", "physical address")                                                    \
     X(L1D_FILL, "l1d.fill", "physical address")                                                    \
     X(L2_FILL, "l2.fill", "physical address")                                                      \
+    X(L3_FILL, "l3.fill", "physical address")                                                      \
     X(ITLB_MISS, "itlb.miss", "virtual address; `detail` is the cycles it costs")                  \
     X(DTLB_MISS, "dtlb.miss", "virtual address; `detail` is the cycles it costs")                  \
     X(MISPREDICT, "branch.mispredict", "address of the branch")                                    \
@@ -30,7 +32,7 @@ enum observation_kind { OBSERVATION_KINDS(OBSERVATION_CONSTANT) OBSERVE_KINDS };
 
 enum departure { DEPART_PREEMPTED, DEPART_YIELDED, DEPART_BLOCKED, DEPART_EXITED };
 
-/* One row of a protocol table, taken. Nodes are "L1D" or "L1I" of a core, "L2" or "memory". */
+/* One row of a protocol table, taken. Nodes are "L1D", "L1I", "L2", "L3" or "memory". */
 struct coherence_step {
     const char *node, *event, *before, *after;
     const char *sender; /* NULL when the event is not a message */

@@ -27,7 +27,7 @@ struct core {
     struct context *context;
     struct hierarchy *hierarchy;
     struct pages *pages;
-    struct l1 *l1i, *l1d;
+    struct private_cache *l1i, *l1d;
     uint64_t *counts;
     uint32_t index, line_shift, page_shift, line_gap;
     bool blocking, late_history;

@@ -40,9 +40,11 @@ HOT_INLINE void update_clock(struct core *core) {
 }
 
 static inline enum counter cause_of_fill(struct release release) {
-    return release.origin == FROM_MEMORY ? COUNT_STALL_MEMORY
-           : release.origin == FROM_PEER ? COUNT_STALL_COHERENCE
-                                         : COUNT_STALL_L2;
+    static const enum counter causes[] = {[FROM_L2] = COUNT_STALL_L2,
+                                          [FROM_L3] = COUNT_STALL_L3,
+                                          [FROM_PEER] = COUNT_STALL_COHERENCE,
+                                          [FROM_MEMORY] = COUNT_STALL_MEMORY};
+    return causes[release.origin];
 }
 
 static inline void note_load_latency(struct core *core, uint64_t cycles) {
@@ -60,8 +62,8 @@ HOT_INLINE bool starts_instruction(const struct uop *uop) {
 
 /* The short path of request.h, for an access within one line that hits in the TLB and the L1. If it
  * says no it has done nothing, and the access may still hit. */
-HOT_INLINE bool hits_quickly(struct core *core, struct tlb *tlb, struct l1 *l1, uint64_t address,
-                             uint64_t size, bool write, uint64_t cycle) {
+HOT_INLINE bool hits_quickly(struct core *core, struct tlb *tlb, struct private_cache *l1,
+                             uint64_t address, uint64_t size, bool write, uint64_t cycle) {
     uint64_t key = address >> core->page_shift ^ core->space;
     size_t slot = tags_guess(&tlb->tags, key);
     if (UNLIKELY(tlb->tags.words[slot] != (key << TAG_STATE_BITS | TAG_VALID))) return false;

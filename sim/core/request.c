@@ -66,7 +66,7 @@ uint64_t request_translate_data(struct core *core, struct request *request, cons
     return ready;
 }
 
-HOT_INLINE struct access access_of(const struct core *core, const struct l1 *l1,
+HOT_INLINE struct access access_of(const struct core *core, const struct private_cache *l1,
                                    const struct request *request, unsigned index) {
     /* The out-of-order core's fetch cycles are those in which the L1I answers. */
     uint64_t now = now_of(core), lead = l1 == core->l1i && !core->blocking ? l1->latency : 0;
@@ -77,30 +77,31 @@ HOT_INLINE struct access access_of(const struct core *core, const struct l1 *l1,
                            .repeated = request->waited >> index & 1};
 }
 
-HOT_INLINE void show_lines(struct core *core, struct l1 *l1, struct request *request,
+HOT_INLINE void show_lines(struct core *core, struct private_cache *l1, struct request *request,
                            unsigned lines) {
     for (; l1->prefetch.state && !request->shown && lines; lines &= lines - 1) {
         struct access access = access_of(core, l1, request, lowest_bit(lines));
-        l1_prefetch(core->hierarchy, l1, &access);
+        cache_prefetch(core->hierarchy, l1, &access);
     }
     request->shown = true;
 }
 
-void request_show_prefetcher(struct core *core, struct l1 *l1, struct request *request) {
+void request_show_prefetcher(struct core *core, struct private_cache *l1, struct request *request) {
     show_lines(core, l1, request, request->unserved);
 }
 
-bool request_would_hit(struct core *core, struct l1 *l1, const struct request *request) {
+bool request_would_hit(struct core *core, struct private_cache *l1, const struct request *request) {
     for (unsigned lines = request->unserved; lines; lines &= lines - 1)
-        if (!l1_would_hit(core->hierarchy, l1, request_line(request, lowest_bit(lines)),
-                          request->write))
+        if (!cache_would_hit(core->hierarchy, l1, request_line(request, lowest_bit(lines)),
+                             request->write))
             return false;
     return true;
 }
 
 /* Each line is served as it comes, and is not held for the others: so an access of two lines ends
  * even if other cores keep taking one of them. */
-int request_look_up(struct core *core, struct l1 *l1, struct request *request, enum look_up how) {
+int request_look_up(struct core *core, struct private_cache *l1, struct request *request,
+                    enum look_up how) {
     int result = ACCESS_HIT;
     unsigned asked = request->unserved;
     for (unsigned lines = asked; lines; lines &= lines - 1) {
@@ -108,11 +109,12 @@ int request_look_up(struct core *core, struct l1 *l1, struct request *request, e
         struct access access = access_of(core, l1, request, index);
         int answer = ACCESS_NO_MSHR;
         if (how == LOOK_UP_DEMAND) {
-            answer = l1_access(core->hierarchy, l1, &access);
+            answer = cache_access(core->hierarchy, l1, &access);
         } else {
-            bool hit = l1_would_hit(core->hierarchy, l1, access.line, access.write);
+            bool hit = cache_would_hit(core->hierarchy, l1, access.line, access.write);
             if (hit && how == LOOK_UP_OWNERSHIP) continue;
-            if (hit || how == LOOK_UP_OWNERSHIP) answer = l1_access(core->hierarchy, l1, &access);
+            if (hit || how == LOOK_UP_OWNERSHIP)
+                answer = cache_access(core->hierarchy, l1, &access);
         }
         if (answer == ACCESS_HIT) {
             request->unserved &= (uint8_t)~bit;

@@ -4,7 +4,7 @@
 #include "sim/common/source.h"
 
 struct core;
-struct l1;
+struct private_cache;
 struct tlb;
 
 struct request {
@@ -45,9 +45,10 @@ enum look_up {
     LOOK_UP_OWNERSHIP, /* asks for the lines that a store will need, and writes none */
 };
 
-/* Presents the unserved lines to the L1, now. Returns what l1_access does: ACCESS_HIT once all are
- * served. */
-int request_look_up(struct core *core, struct l1 *l1, struct request *request, enum look_up how);
+/* Presents the unserved lines to the L1, now. Returns what cache_access does: ACCESS_HIT once all
+ * are served. */
+int request_look_up(struct core *core, struct private_cache *l1, struct request *request,
+                    enum look_up how);
 /* Whether the L1 could serve all of it now. Changes nothing. */
-bool request_would_hit(struct core *core, struct l1 *l1, const struct request *request);
-void request_show_prefetcher(struct core *core, struct l1 *l1, struct request *request);
+bool request_would_hit(struct core *core, struct private_cache *l1, const struct request *request);
+void request_show_prefetcher(struct core *core, struct private_cache *l1, struct request *request);

@@ -1,8 +1,8 @@
 /* Functional warming: the accesses of a batch in program order, through the real protocol. */
 #include "sim/core/parts.h"
 
-static void touch_slowly(struct core *core, struct tlb *tlb, struct l1 *l1, struct extent bytes,
-                         struct access access) {
+static void touch_slowly(struct core *core, struct tlb *tlb, struct private_cache *l1,
+                         struct extent bytes, struct access access) {
     struct request request;
     request_translate(core, tlb, &request, bytes, now_of(core));
     for (unsigned lines = request.unserved; lines; lines &= lines - 1) {
@@ -44,9 +44,7 @@ void core_warm_l2(struct core *core, const uint64_t *accesses, size_t count) {
         struct request request;
         request_translate(core, fetch ? &core->itlb : &core->dtlb, &request,
                           (struct extent){address, 1}, now_of(core));
-        line = request.line;
-        if (!l2_warm(&core->hierarchy->l2, line, write))
-            hierarchy_warm(core->hierarchy, fetch ? core->l1i : core->l1d,
-                           (struct access){.line = line, .write = write});
+        hierarchy_warm_outer(core->hierarchy, fetch ? core->l1i : core->l1d,
+                             (struct access){.line = request.line, .write = write});
     }
 }

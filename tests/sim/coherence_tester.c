@@ -3,6 +3,7 @@
 #include "base/allocate.h"
 
 #include <inttypes.h>
+#include <string.h>
 
 enum { MOST_CORES = 6, MOST_LINES = 12, AGENTS_PER_L1 = 2, PATIENCE = 1000000, FREE = -3 };
 
@@ -30,14 +31,15 @@ static size_t index_of(const char *const *names, const char *name) {
 }
 
 static void note_rule(void *context, const struct observation *observation) {
-    struct coherence_result *result = context;
+    const struct tester *tester = context;
+    struct coherence_result *result = tester->result;
     const struct coherence_step *step = &observation->coherence;
-    if (step->node[1] == '2')
-        result->l2_rules[index_of(l2_state_names, step->before)]
-                        [index_of(l2_event_names, step->event)]++;
+    if (!strcmp(step->node, tester->hierarchy.l2s ? "L3" : "L2"))
+        result->home_rules[index_of(home_state_names, step->before)]
+                          [index_of(home_event_names, step->event)]++;
     else
-        result->l1_rules[index_of(l1_state_names, step->before)]
-                        [index_of(l1_event_names, step->event)]++;
+        result->cache_rules[index_of(cache_state_names, step->before)]
+                           [index_of(cache_event_names, step->event)]++;
 }
 
 static void violation(struct tester *tester, const char *what, uint64_t line) {
@@ -47,21 +49,42 @@ static void violation(struct tester *tester, const char *what, uint64_t line) {
 }
 
 /* Where an L1 keeps a line that it may read, or NULL. */
-static uint32_t *readable_value(struct l1 *l1, uint64_t line, bool *writable) {
+static uint32_t *readable_value(struct private_cache *l1, uint64_t line, bool *writable) {
     uint32_t slot = tags_search(&l1->tags, line);
-    *writable = slot != NO_SLOT && tags_state(&l1->tags, slot) >= L1_E;
+    *writable = slot != NO_SLOT && tags_state(&l1->tags, slot) >= CACHE_E;
     if (slot != NO_SLOT) return &l1->values[slot];
     for (struct mshr *mshr = l1->mshrs; mshr < l1->mshrs + l1->extent; mshr++)
-        if (mshr->line == line && (mshr->state == L1_SM_AD || mshr->state == L1_SM_A))
+        if (mshr->line == line && (mshr->state == CACHE_SM_AD || mshr->state == CACHE_SM_A))
             return &mshr->value;
     return NULL;
 }
 
-static enum l1_state state_in(const struct l1 *l1, uint64_t line) {
+static enum cache_state state_in(const struct private_cache *l1, uint64_t line) {
     for (const struct mshr *mshr = l1->mshrs; mshr < l1->mshrs + l1->extent; mshr++)
-        if (mshr->line == line && mshr->state != L1_I) return mshr->state;
+        if (mshr->line == line && mshr->state != CACHE_I) return mshr->state;
     uint32_t slot = tags_search(&l1->tags, line);
-    return slot == NO_SLOT ? L1_I : tags_state(&l1->tags, slot);
+    return slot == NO_SLOT ? CACHE_I : tags_state(&l1->tags, slot);
+}
+
+/* A private L2 may be behind its L1D only while that has the line in M. */
+static void check_l2s(struct tester *tester, uint64_t line) {
+    unsigned readers = 0, writers = 0;
+    for (size_t core = 0; core < tester->nodes / 2; core++) {
+        struct private_cache *l1d = &tester->hierarchy.l1s[2 * core];
+        bool writable = false, inner_writable = false, unused = false;
+        const uint32_t *value = readable_value(&tester->hierarchy.l2s[core], line, &writable);
+        bool inner =
+            readable_value(l1d, line, &inner_writable) || readable_value(l1d + 1, line, &unused);
+        if ((inner && !value) || (inner_writable && !writable))
+            violation(tester, "an L1 has more than its L2", line);
+        if (value && *value != tester->latest[line] && state_in(l1d, line) != CACHE_M)
+            violation(tester, "a stale value in an L2", line);
+        readers += value != NULL;
+        writers += writable;
+    }
+    if (writers && readers > 1) violation(tester, "a writer is not alone", line);
+    if (readers && tags_search(&tester->hierarchy.home.tags, line) == NO_SLOT)
+        violation(tester, "not in the directory", line);
 }
 
 static void check_line(struct tester *tester, uint64_t line) {
@@ -74,8 +97,9 @@ static void check_line(struct tester *tester, uint64_t line) {
         if (value && *value != tester->latest[line]) violation(tester, "a stale value", line);
     }
     if (writers && readers > 1) violation(tester, "a writer is not alone", line);
-    if (readers && tags_search(&tester->hierarchy.l2.tags, line) == NO_SLOT)
-        violation(tester, "not included in the L2", line);
+    if (readers && tags_search(&tester->hierarchy.home.tags, line) == NO_SLOT)
+        violation(tester, "not in the directory", line);
+    if (tester->hierarchy.l2s) check_l2s(tester, line);
 }
 
 static void rest(struct tester *tester, struct agent *agent) {
@@ -86,17 +110,17 @@ static void rest(struct tester *tester, struct agent *agent) {
 }
 
 static void attempt(struct tester *tester, struct agent *agent) {
-    struct l1 *l1 = &tester->hierarchy.l1s[(agent - tester->agents) / AGENTS_PER_L1];
+    struct private_cache *l1 = &tester->hierarchy.l1s[(agent - tester->agents) / AGENTS_PER_L1];
     struct access *access = &agent->access;
     access->cycle = tester->context.events.now;
     bool quick = random_below(&tester->random, 2) && l1_hits(l1, access->line, access->write);
-    enum l1_state before = state_in(l1, access->line);
-    agent->waits_for = quick ? ACCESS_HIT : l1_access(&tester->hierarchy, l1, access);
-    if (l1->prefetch.state && !access->repeated) l1_prefetch(&tester->hierarchy, l1, access);
+    enum cache_state before = state_in(l1, access->line);
+    agent->waits_for = quick ? ACCESS_HIT : cache_access(&tester->hierarchy, l1, access);
+    if (l1->prefetch.state && !access->repeated) cache_prefetch(&tester->hierarchy, l1, access);
     access->repeated = true;
     if (agent->waits_for != ACCESS_HIT) return;
     /* Observers are not told of a hit that changes no state. */
-    tester->result->l1_rules[before][access->write ? L1_ON_Store : L1_ON_Load]++;
+    tester->result->cache_rules[before][access->write ? CACHE_ON_Store : CACHE_ON_Load]++;
     bool writable = false;
     uint32_t *value = readable_value(l1, access->line, &writable);
     if (!value || (access->write && !writable))
@@ -158,6 +182,12 @@ static struct config random_machine(struct random *random) {
     config.l1i = random_cache(random, 2, 2);
     config.l1d = random_cache(random, 2, 3);
     config.l2 = random_cache(random, 4, 4);
+    if (random_below(random, 2)) {
+        config.l3 = random_cache(random, 4, 4);
+        config.home.inclusion = random_below(random, 3);
+        config.home.directory_ways = 1 + random_below(random, 2);
+        config.home.directory_entries = config.home.directory_ways * random_below(random, 5);
+    }
     config.memory.model = random_below(random, 4) ? MEMORY_FIXED : MEMORY_DRAM;
     config.memory.latency = 1 + random_below(random, 20);
     return config;
@@ -172,7 +202,7 @@ void test_coherence(const struct protocol *protocol, uint64_t seed, uint64_t ope
     struct config config = random_machine(&tester->random);
     context_init(context, &config, seed);
     context->observer =
-        (struct observer){.kinds = 1U << OBSERVE_COHERENCE, .see = note_rule, .context = result};
+        (struct observer){.kinds = 1U << OBSERVE_COHERENCE, .see = note_rule, .context = tester};
     hierarchy_init(&tester->hierarchy, context);
     tester->hierarchy.protocol = protocol;
     tester->hierarchy.jitter = 1U << random_below(&tester->random, 11);
@@ -188,8 +218,9 @@ void test_coherence(const struct protocol *protocol, uint64_t seed, uint64_t ope
         if (context->events.now > tester->last_progress + PATIENCE)
             violation(tester, "no progress", 0);
     }
-    for (size_t slot = 0; slot < tags_size(&tester->hierarchy.l2.tags) && !context->broken; slot++)
-        if (tester->hierarchy.l2.entries[slot].state > L2_Owned)
+    for (size_t slot = 0; slot < tags_size(&tester->hierarchy.home.tags) && !context->broken;
+         slot++)
+        if (tester->hierarchy.home.entries[slot].state > HOME_Owned)
             violation(tester, "left busy", slot);
     if (tester->to_finish && !context->broken) violation(tester, "deadlock", 0);
     result->passed = !context->broken;
