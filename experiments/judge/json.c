@@ -200,7 +200,7 @@ static void group(struct members of, struct judged_group *judged) {
         write_values(of, judged);
 }
 
-static void test(struct members of, struct test_result *result) {
+static void test(struct members of, struct t_statistic *result) {
     figure(of, "t", &result->statistic);
     figure(of, "df", &result->degrees);
     figure(of, "p_value", &result->p);
@@ -328,9 +328,9 @@ static void anova(struct members of, struct judgement *judgement) {
 }
 
 static void mean_speedups(struct members of, struct judgement *judgement) {
-    judgement->question.mean_speedups = optional(of, "suite", judgement->question.mean_speedups);
-    if (!judgement->question.mean_speedups) return;
+    if (!optional(of, "suite", judgement->mean_speedup_count)) return;
     size_t total = judgement->mean_speedup_count = list(of, "suite", judgement->mean_speedup_count);
+    flag(of, "suite_requested", &judgement->question.mean_speedups);
     judgement->mean_speedups =
         room_for(of, judgement->mean_speedups, total, sizeof *judgement->mean_speedups);
     for (size_t i = 0; i < total; i++) {

@@ -55,13 +55,13 @@ enum withheld {
     WITHHELD_TAILS,
 };
 
-struct test_result {
+struct t_statistic {
     double statistic, degrees, p;
 };
 
 /* The published and the textbook methods. No verdict rests on them. */
 struct second_opinions {
-    struct test_result welch, pooled, paired_t;
+    struct t_statistic welch, pooled, paired_t;
     double mann_whitney_u, runs_for_power;
     double w_plus, w_minus, wilcoxon_p, ratio_variance;
     bool wilcoxon_exact;

@@ -24,13 +24,15 @@ bool comparison_check(const struct comparison *comparison, struct error *error) 
     return true;
 }
 
-/* Changes `speedups`. */
+/* Changes `speedups`. The bootstrap is slow, and done only where the means were asked for. */
 static void find_intervals(struct estimate *estimates, double *speedups, size_t count,
-                           double confidence) {
+                           const struct comparison *question) {
+    double confidence = question->statistics.confidence;
     struct summary plain = summarize(speedups, count);
     struct random random = random_seeded(0, 0);
-    struct bootstrap resampled =
-        bootstrap(speedups, count, statistic_mean(), RESAMPLES, confidence, &random);
+    struct bootstrap resampled = {NO_INTERVAL, NO_INTERVAL};
+    if (question->mean_speedups)
+        resampled = bootstrap(speedups, count, statistic_mean(), RESAMPLES, confidence, &random);
     double radius = z_critical(confidence) * plain.sd / sqrt((double)count);
     const struct {
         const char *method;
@@ -67,7 +69,7 @@ void add_mean_speedups(struct judgement *judgement, const struct group *groups) 
         }
         mean->a = k ? judgement->groups->name : NULL;
         mean->b = judgement->groups[k].name;
-        find_intervals(mean->intervals, speedups, count, judgement->question.statistics.confidence);
+        find_intervals(mean->intervals, speedups, count, &judgement->question);
         free(speedups);
     }
 }

@@ -6,8 +6,8 @@
 #include "stats/wilcoxon.h"
 #include "stats/wrong_conclusion.h"
 
-static struct test_result result_of(struct t_test test) {
-    return (struct test_result){test.t, test.degrees, test.p.two_sided};
+static struct t_statistic result_of(struct t_test test) {
+    return (struct t_statistic){test.t, test.degrees, test.p.two_sided};
 }
 
 /* The paired t and Wilcoxon tests of the differences a - b, and the ratio estimator of Luo and

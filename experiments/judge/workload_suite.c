@@ -57,8 +57,10 @@ struct judgement *suite_judge(const struct workload_suite *suite) {
     comparison.sampled = "workload";
     comparison.paired = true;
     comparison.sequential = false;
-    comparison.mean_speedups = positive && kept && (configs > 1 || comparison.mean_speedups);
+    comparison.mean_speedups &= positive && kept;
     struct judgement *judgement = comparison_judge(&comparison);
+    if (positive && kept && configs > 1 && !comparison.mean_speedups)
+        add_mean_speedups(judgement, groups);
     for (size_t i = 0; i < total; i++)
         words_add(is_complete(&suite->cells[i * configs], configs) ? &judgement->workloads
                                                                    : &judgement->left_out,

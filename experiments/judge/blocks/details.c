@@ -171,7 +171,7 @@ static void show_other_speedups(const struct showing *showing) {
 }
 
 static void put_test(struct table *table, const struct judged_pair *pair, const char *name,
-                     struct test_result test) {
+                     struct t_statistic test) {
     if (isnan(test.statistic)) return;
     table_cell(table, "%s and %s", pair->a->name, pair->b->name);
     table_cell(table, "%s", name);
@@ -191,7 +191,7 @@ static void show_other_tests(const struct showing *showing) {
         if (judgement->question.paired) {
             put_test(table, pair, "t test (paired)", opinions->paired_t);
             put_test(table, pair, "Wilcoxon signed-rank, on differences (W+)",
-                     (struct test_result){opinions->w_plus, NAN, opinions->wilcoxon_p});
+                     (struct t_statistic){opinions->w_plus, NAN, opinions->wilcoxon_p});
         } else {
             put_test(table, pair, "t test (Welch)", opinions->welch);
             put_test(table, pair, "t test (pooled)", opinions->pooled);
@@ -254,6 +254,7 @@ static void show_mean_speedup(const struct showing *showing, const struct mean_s
     table_heading(table, "of\tmethod\tvalue\terror limit");
     for (const struct estimate *row = mean->intervals; row < mean->intervals + MEAN_SPEEDUPS;
          row++) {
+        if (row != mean->intervals && !interval_is_bounded(row->interval)) continue;
         table_cell(table, "%s", row->of);
         table_cell(table, "%s", row->method);
         table_estimate(table, estimate_mark(*row));

@@ -6,7 +6,7 @@
 
 enum { CURVE_POINTS_LIMIT = 120, TEXT_BINS = 50 };
 
-struct row_chart group_rows(const struct showing *showing) {
+struct row_chart rows_of_groups(const struct showing *showing) {
     size_t count = showing->judgement->group_count;
     struct row *rows = report_allocate(showing->report, count, sizeof *rows);
     for (size_t i = 0; i < count; i++) {
@@ -36,11 +36,11 @@ static const char *how_to_read_dots(const struct showing *showing) {
                                     : "One run cannot show how much runs vary.";
 }
 
-void show_dots(const struct showing *showing) {
+void show_dot_chart(const struct showing *showing) {
     const struct judgement *judgement = showing->judgement;
     struct report *report = showing->report;
     if (!report->for_page) return;
-    struct row_chart chart = group_rows(showing);
+    struct row_chart chart = rows_of_groups(showing);
     if (showing->varies) {
         chart.mark_names[0] = interval_name(report, typical_group(judgement)->spa.estimate);
         chart.mark_names[1] = interval_name(report, typical_group(judgement)->mean);
@@ -186,10 +186,10 @@ static void show_confidence(const struct showing *showing) {
                  &line_chart, &chart);
 }
 
-void show_distributions(const struct showing *showing) {
+void show_distribution_charts(const struct showing *showing) {
     if (!showing->varies || !showing->report->for_page || counts_workloads(showing->judgement))
         return;
-    struct row_chart chart = group_rows(showing);
+    struct row_chart chart = rows_of_groups(showing);
     report_chart(showing->report,
                  (struct caption){"histogram", "Histogram",
                                   "Runs in bins of equal width. Two humps or a long tail make the "

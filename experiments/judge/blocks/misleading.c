@@ -21,13 +21,13 @@ static const struct judged_pair *next_most_misleading(const struct judgement *ju
     return best;
 }
 
-const struct judged_pair *most_misleading_pair(const struct showing *showing) {
+const struct judged_pair *closest_pair(const struct showing *showing) {
     if (!showing->varies || counts_workloads(showing->judgement)) return NULL;
     return next_most_misleading(showing->judgement, NULL);
 }
 
-void show_game(const struct showing *showing) {
-    const struct judged_pair *pair = most_misleading_pair(showing);
+void show_drawing_game(const struct showing *showing) {
+    const struct judged_pair *pair = closest_pair(showing);
     if (pair && showing->report->for_page)
         report_game(showing->report, (struct game){pair->a->name, pair->b->name,
                                                    showing->judgement->question.higher_is_better});
@@ -37,7 +37,7 @@ static void show_matrix(const struct showing *showing) {
     const struct judgement *judgement = showing->judgement;
     size_t count = judgement->group_count;
     if (count > ROW_LIMIT) return;
-    struct row_chart chart = group_rows(showing);
+    struct row_chart chart = rows_of_groups(showing);
     double *cells = report_allocate(showing->report, count * count, sizeof *cells);
     chart.axis_title = "wrong conclusion ratio (%)";
     chart.parts = report_allocate(showing->report, chart.part_count = count, sizeof *chart.parts);
@@ -114,8 +114,8 @@ static void show_curves(const struct showing *showing) {
         &line_chart, &chart);
 }
 
-void show_wrong_conclusions(const struct showing *showing) {
-    if (!most_misleading_pair(showing) || !showing->report->for_page) return;
+void show_wrong_order_charts(const struct showing *showing) {
+    if (!closest_pair(showing) || !showing->report->for_page) return;
     show_matrix(showing);
     show_curves(showing);
 }

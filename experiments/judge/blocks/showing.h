@@ -31,16 +31,16 @@ void show_pair_tables(const struct showing *showing);
 void show_anova(const struct showing *showing);
 
 /* distribution.c */
-struct row_chart group_rows(const struct showing *showing); /* a row a group, with its values */
-void show_dots(const struct showing *showing);
+struct row_chart rows_of_groups(const struct showing *showing); /* a row a group, with its values */
+void show_dot_chart(const struct showing *showing);
 void show_text_histograms(const struct showing *showing);
-void show_distributions(const struct showing *showing);
+void show_distribution_charts(const struct showing *showing);
 
 /* speedups.c */
-void show_speedups(const struct showing *showing);
+void show_speedup_charts(const struct showing *showing);
 void show_sweeps(const struct showing *showing);
 
 /* misleading.c */
-const struct judged_pair *most_misleading_pair(const struct showing *showing);
-void show_game(const struct showing *showing);
-void show_wrong_conclusions(const struct showing *showing);
+const struct judged_pair *closest_pair(const struct showing *showing);
+void show_drawing_game(const struct showing *showing);
+void show_wrong_order_charts(const struct showing *showing);

@@ -52,7 +52,7 @@ static void show_forest(const struct showing *showing, bool ratios) {
         &forest_chart, &chart);
 }
 
-void show_speedups(const struct showing *showing) {
+void show_speedup_charts(const struct showing *showing) {
     if (!showing->report->for_page) return;
     show_forest(showing, true);
     show_forest(showing, false);

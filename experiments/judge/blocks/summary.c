@@ -143,6 +143,10 @@ static void show_warnings(const struct showing *showing) {
         report_warning(showing->report, later, "%s", judgement->remarks.at[i]);
 }
 
+static bool shows_means_first(const struct judgement *judgement) {
+    return judgement->question.mean_speedups || !counts_workloads(judgement);
+}
+
 void judgement_summary_blocks(struct report *report, const struct judgement *judgement,
                               struct judgement_view view, enum report_level level) {
     struct showing showing = showing_of(report, judgement, view, level);
@@ -150,8 +154,8 @@ void judgement_summary_blocks(struct report *report, const struct judgement *jud
     if (!judgement->group_count) return;
     show_table(&showing);
     show_legend(&showing);
-    const struct judged_pair *misleading = most_misleading_pair(&showing);
-    if (counts_workloads(judgement))
+    const struct judged_pair *misleading = closest_pair(&showing);
+    if (!shows_means_first(judgement))
         show_geometric_means(&showing);
     else if (misleading && misleading->wcr_percent > 0 && !judgement->question.paired)
         report_note(report, level,
@@ -162,13 +166,13 @@ void judgement_summary_blocks(struct report *report, const struct judgement *jud
         report_note(report, level, "%s", judgement->question.variation);
     show_other_intervals(&showing);
     show_stand_ins(&showing);
-    if (!counts_workloads(judgement)) show_mean_speedups(&showing);
+    if (shows_means_first(judgement)) show_mean_speedups(&showing);
 }
 
 static void show_facts(const struct showing *showing) {
     const struct judgement *judgement = showing->judgement;
     struct report *report = showing->report;
-    const struct judged_pair *misleading = most_misleading_pair(showing);
+    const struct judged_pair *misleading = closest_pair(showing);
     double runs = 0, cov = NAN, range = NAN;
     for (size_t i = 0; i < judgement->group_count; i++) {
         runs += (double)judgement->groups[i].summary.count;
@@ -196,20 +200,20 @@ void judgement_detail_blocks(struct report *report, const struct judgement *judg
     if (!judgement->group_count) return;
     if (!view.within_section)
         report_section(report, level, counts_workloads(judgement) ? "Workloads" : "Runs");
-    show_dots(&showing);
-    show_game(&showing);
+    show_dot_chart(&showing);
+    show_drawing_game(&showing);
     show_means(&showing);
     if (!view.within_section) report_section(report, level, "Comparison");
-    show_speedups(&showing);
+    show_speedup_charts(&showing);
     show_sweeps(&showing);
     show_pair_tables(&showing);
-    if (counts_workloads(judgement)) show_mean_speedups(&showing);
+    if (!shows_means_first(judgement)) show_mean_speedups(&showing);
     if (view.few_figures) return;
     show_anova(&showing);
-    show_wrong_conclusions(&showing);
+    show_wrong_order_charts(&showing);
     if (!view.within_section) report_section(report, level, "Distribution");
     show_text_histograms(&showing);
-    show_distributions(&showing);
+    show_distribution_charts(&showing);
     show_diagnostics(&showing);
 }
 

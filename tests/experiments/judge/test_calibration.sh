@@ -3,7 +3,7 @@
 # while the same check does catch the procedures that are known to.
 set -euo pipefail
 status=0
-table=$("$1/bench_calibration" 600) || status=$?
+table=$("$1/bench_calibration" 200) || status=$?
 echo "$table"
 [ "$status" = 0 ]
 grep -q 'as published.*!' <<<"$table"

@@ -12,7 +12,7 @@
 #include <gsl/gsl_cdf.h>
 #include <string.h>
 
-enum { NORMAL, SKEWED, TWO_MODES, TIED, SHAPES, MADE_UP_SIZE = 20001 };
+enum { NORMAL, SKEWED, TWO_MODES, TIED, HEAVY_TAILED, SHAPES, MADE_UP_SIZE = 20001 };
 
 static double value_at(size_t shape, double share) {
     double z = gsl_cdf_ugaussian_Pinv(share);
@@ -20,6 +20,7 @@ static double value_at(size_t shape, double share) {
     case NORMAL: return 100 + 5 * z;
     case SKEWED: return 100 + 5 * exp(z);
     case TIED: return 100 + round(z);
+    case HEAVY_TAILED: return 100 * exp(0.02 * gsl_cdf_tdist_Pinv(share, 2));
     default:
         return share < 0.7 ? 100 + gsl_cdf_ugaussian_Pinv(share / 0.7)
                            : 120 + gsl_cdf_ugaussian_Pinv((share - 0.7) / 0.3);
@@ -27,7 +28,7 @@ static double value_at(size_t shape, double share) {
 }
 
 static struct known_population made_up(size_t shape) {
-    static const char *const names[] = {"normal", "skewed", "two modes", "tied"};
+    static const char *const names[] = {"normal", "skewed", "two modes", "tied", "heavy tails"};
     struct known_population population = {.name = names[shape],
                                           .sorted = allocate(MADE_UP_SIZE, sizeof(double)),
                                           .count = MADE_UP_SIZE,

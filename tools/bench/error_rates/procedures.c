@@ -2,11 +2,19 @@
 
 #include "base/allocate.h"
 #include "experiments/judge/parts.h"
+#include "experiments/judge/ruling.h"
 #include "stats/bootstrap.h"
 #include "stats/model_checking.h"
 #include "stats/student.h"
 
-enum { RUNS = 30, TAIL_RUNS = 40, MAX_RUNS = 200, PROPERTY_RUNS = 2000, GROUPS = 4 };
+enum {
+    RUNS = 30,
+    TAIL_RUNS = 40,
+    MAX_RUNS = 200,
+    PROPERTY_RUNS = 2000,
+    GROUPS = 8,
+    WORKLOADS = 30
+};
 
 static const double confidence = 0.95, true_speedup = 1.05;
 
@@ -66,31 +74,101 @@ static bool spa_errs(const struct known_population *population, double proportio
     return spa_misses(&trial, population);
 }
 
-/* Whether a pair's speedup interval misses `truth` or, if that is 1, any pair has a winner. */
-static bool verdict_errs(const struct trial *trial, double truth) {
-    struct sample *samples;
-    struct judgement *judgement = judgement_begin(&trial->comparison, &samples);
+/* Whether any pair's interval misses its true speedup or, if there is none, has a winner. Each
+ * group is `step` times as fast as the one before. */
+static bool judgement_errs(const struct judgement *judgement, double step) {
     bool errs = false;
     for (size_t i = 0; i < judgement->pair_count; i++) {
         const struct judged_pair *pair = &judgement->pairs[i];
-        errs |= truth == 1 ? pair->verdict == VERDICT_A || pair->verdict == VERDICT_B
-                           : misses(pair->estimate.interval, truth);
+        struct interval interval = pair->estimate.interval;
+        if (step == 1)
+            errs |= pair->verdict == VERDICT_A || pair->verdict == VERDICT_B;
+        else if (interval_is_bounded(interval))
+            errs |= misses(interval, pow(step, (double)(pair->b - pair->a)));
     }
-    samples_free(samples, judgement->group_count);
-    judgement_free(judgement);
     return errs;
+}
+
+/* The verdicts without the second opinions, which take most of the time. */
+static struct judgement *verdicts_of(const struct trial *trial) {
+    struct sample *samples;
+    struct judgement *judgement = judgement_begin(&trial->comparison, &samples);
+    samples_free(samples, judgement->group_count);
+    return judgement;
 }
 
 enum design { INDEPENDENT, PAIRED, SEQUENTIAL };
 
+static void speed_up(struct trial *trial, double step) {
+    for (size_t k = 1; k < trial->comparison.group_count; k++)
+        for (size_t i = 0; i < trial->groups[k].count; i++)
+            trial->values[k][i] /= pow(step, (double)k);
+}
+
 static bool comparison_errs(const struct known_population *population, size_t groups, size_t runs,
-                            enum design design, double speedup, struct random *random) {
+                            enum design design, double step, struct random *random) {
     struct trial trial;
     draw(&trial, population, groups, runs, random);
-    for (size_t i = 0; i < runs; i++) trial.values[0][i] *= speedup;
+    speed_up(&trial, step);
     trial.comparison.paired = design == PAIRED;
     if (design == SEQUENTIAL) stop_when_settled(&trial, 0);
-    return verdict_errs(&trial, speedup);
+    struct judgement *judgement = verdicts_of(&trial);
+    bool errs = judgement_errs(judgement, step);
+    judgement_free(judgement);
+    return errs;
+}
+
+/* The claim's margin is 5%, and the truth lies just on its wrong side. */
+static bool claim_errs(const struct known_population *population, enum relation relation,
+                       enum design design, struct random *random) {
+    struct trial trial;
+    size_t last = design == SEQUENTIAL ? MAX_RUNS : RUNS;
+    draw(&trial, population, 2, last, random);
+    speed_up(&trial, relation == RELATION_BEATS ? 1.0499 : 1 / 1.0501);
+    trial.comparison.sequential = design == SEQUENTIAL;
+    struct ruling ruling = {.settled = false};
+    for (size_t runs = design == SEQUENTIAL ? 8 : RUNS; runs <= last && !ruling.settled; runs++) {
+        use_runs(&trial, runs);
+        struct judgement *judgement = verdicts_of(&trial);
+        ruling = pair_ruling(judgement, judgement->pairs, relation, 0.05);
+        judgement_free(judgement);
+    }
+    return ruling.outcome == OUTCOME_HOLDS;
+}
+
+/* Two groups from one population, whose centres match within 5%, are not called equivalent. */
+static bool equals_are_kept_apart(const struct known_population *population,
+                                  struct random *random) {
+    struct trial trial;
+    draw(&trial, population, 2, RUNS, random);
+    trial.comparison.statistics.margin_percent = 5;
+    struct judgement *judgement = verdicts_of(&trial);
+    bool withheld = judgement->pairs->withheld != WITHHELD_NOT;
+    judgement_free(judgement);
+    return withheld;
+}
+
+/* Workloads of very different sizes, on each of which a configuration has an effect of its own. */
+static bool suite_errs(const struct known_population *population, size_t configs, size_t workloads,
+                       double step, struct random *random) {
+    struct trial trial;
+    struct group cells[WORKLOADS * GROUPS];
+    const char *names[WORKLOADS];
+    draw(&trial, population, configs, workloads, random);
+    speed_up(&trial, step);
+    for (size_t i = 0; i < workloads; i++) {
+        double size = exp(5 * random_unit(random));
+        names[i] = "";
+        for (size_t k = 0; k < configs; k++) {
+            trial.values[k][i] *= size;
+            cells[i * configs + k] = (struct group){.values = &trial.values[k][i], .count = 1};
+        }
+    }
+    struct judgement *judgement =
+        suite_judge(&(struct workload_suite){trial.comparison, names, workloads, cells});
+    bool errs = judgement_errs(judgement, step);
+    judgement_free(judgement);
+    return errs;
 }
 
 /* The property holds in just over F of all runs, so to refute it is wrong. */
@@ -122,7 +200,18 @@ ONE_LINE(paired_speedup, comparison_errs(from, 2, RUNS, PAIRED, true_speedup, ra
 ONE_LINE(auto_speedup, comparison_errs(from, 2, MAX_RUNS, SEQUENTIAL, true_speedup, random))
 ONE_LINE(winner, comparison_errs(from, 2, RUNS, INDEPENDENT, 1, random))
 ONE_LINE(winner_of_few, comparison_errs(from, 2, 5, INDEPENDENT, 1, random))
-ONE_LINE(winner_among_four, comparison_errs(from, GROUPS, RUNS, INDEPENDENT, 1, random))
+ONE_LINE(winner_among_four, comparison_errs(from, 4, RUNS, INDEPENDENT, 1, random))
+ONE_LINE(winner_among_eight, comparison_errs(from, GROUPS, 20, INDEPENDENT, 1, random))
+ONE_LINE(three_speedups, comparison_errs(from, 3, 20, INDEPENDENT, true_speedup, random))
+ONE_LINE(four_speedups, comparison_errs(from, 4, 20, INDEPENDENT, true_speedup, random))
+ONE_LINE(eight_speedups, comparison_errs(from, GROUPS, 20, INDEPENDENT, true_speedup, random))
+ONE_LINE(small_suite, suite_errs(from, 2, 8, true_speedup, random))
+ONE_LINE(large_suite, suite_errs(from, 4, WORKLOADS, true_speedup, random))
+ONE_LINE(suite_winner, suite_errs(from, 2, 12, 1, random))
+ONE_LINE(beats, claim_errs(from, RELATION_BEATS, INDEPENDENT, random))
+ONE_LINE(matches, claim_errs(from, RELATION_MATCHES, INDEPENDENT, random))
+ONE_LINE(no_worse, claim_errs(from, RELATION_NO_WORSE, INDEPENDENT, random))
+ONE_LINE(auto_no_worse, claim_errs(from, RELATION_NO_WORSE, SEQUENTIAL, random))
 ONE_LINE(auto_winner, comparison_errs(from, 2, MAX_RUNS, SEQUENTIAL, 1, random))
 ONE_LINE(algorithm_2, property_errs(check_fixed, TAIL_RUNS, TAIL_RUNS, random))
 ONE_LINE(mixture, property_errs(check_at_any_time, 1, PROPERTY_RUNS, random))
@@ -171,11 +260,23 @@ const struct procedure *procedure_at(size_t index) {
         {"Speedup, 30 runs", PROMISE_ALWAYS, speedup, 1},
         {"Speedup, 30 pairs", PROMISE_ALWAYS, paired_speedup, 1},
         {"Speedup, `--runs auto`", PROMISE_ALWAYS, auto_speedup, 10},
+        {"Any speedup among 3 groups of 20", PROMISE_ALWAYS, three_speedups, 2},
+        {"Any speedup among 4 groups of 20", PROMISE_ALWAYS, four_speedups, 2},
+        {"Any speedup among 8 groups of 20", PROMISE_ALWAYS, eight_speedups, 5},
+        {"Speedup over 8 workloads", PROMISE_ALWAYS, small_suite, 2},
+        {"Any among 4 groups, 30 workloads", PROMISE_ALWAYS, large_suite, 10},
         {"False winner, 5 runs", PROMISE_ALWAYS, winner_of_few, 1},
         {"False winner, 30 runs", PROMISE_ALWAYS, winner, 1},
         {"False winner, any among 4 groups", PROMISE_ALWAYS, winner_among_four, 5},
+        {"False winner, any among 8 groups", PROMISE_ALWAYS, winner_among_eight, 5},
+        {"False winner, 12 workloads", PROMISE_ALWAYS, suite_winner, 2},
         {"False winner, `--runs auto`", PROMISE_ALWAYS, auto_winner, 10},
         {"a t test after each run", PROMISE_NONE, repeated_t_test, 10},
+        {"False `beats` holds, 30 runs", PROMISE_ALWAYS, beats, 1},
+        {"False `matches` holds, 30 runs", PROMISE_ALWAYS, matches, 1},
+        {"False `no worse` holds, 30 runs", PROMISE_ALWAYS, no_worse, 1},
+        {"False `no worse` holds, `runs = auto`", PROMISE_ALWAYS, auto_no_worse, 10},
+        {"Equivalence withheld from equals", PROMISE_ALWAYS, equals_are_kept_apart, 1},
         {"True property refuted, 40 runs", PROMISE_ALWAYS, algorithm_2, 1},
         {"True property refuted, `--runs auto`", PROMISE_ALWAYS, mixture, 10},
         {"Algorithm 1 as published", PROMISE_NONE, algorithm_1, 10},
