@@ -26,7 +26,9 @@ static const char *quotation_end(const char *text, const char *start) {
 }
 
 static bool starts_comment(const char *text, const char *at) {
-    return (*at == ';' || *at == '#') && at > text && isspace((uint8_t)at[-1]);
+    bool after_no_break_space = at - text >= 2 && strncmp(at - 2, "\xc2\xa0", 2) == 0;
+    return (*at == ';' || *at == '#') && at > text &&
+           (isspace((uint8_t)at[-1]) || after_no_break_space);
 }
 
 static void cut_comment(char *value) {

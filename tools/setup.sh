@@ -1,5 +1,6 @@
 # shellcheck shell=bash
-# What tools/demo, tools/test and .ci/run share: the package lists, their installation and the build.
+# What tools/demo, tools/test, .ci/run and the Dockerfile share: the package lists, their
+# installation and the build.
 
 build_packages=(gcc libc6-dev make cmake pkg-config zlib1g-dev liblzma-dev libgsl-dev
     libjansson-dev libcsv-dev libzstd-dev libbz2-dev libarchive-dev libelf-dev libdw-dev)
@@ -7,6 +8,10 @@ build_packages=(gcc libc6-dev make cmake pkg-config zlib1g-dev liblzma-dev libgs
 optional_packages=(libzydis-dev)
 # Without these the bundled programs are not built.
 program_packages=(gcc-riscv64-linux-gnu libc6-dev-riscv64-cross)
+
+# Only the first is a must: a test that lacks another skips.
+# shellcheck disable=SC2034 # for those who source this
+test_packages=(check qemu-user xz-utils dpkg-dev file locales)
 
 missing_packages() {
     local package

@@ -19,7 +19,8 @@ static bool read_device(struct device_reading *reading, struct error *error) {
         const struct ini_entry *entry = &reading->file.entries[i];
         if (strcasecmp(entry->section, "dram") == 0) return own_device_read(reading, error);
         if (strcasecmp(entry->section, "dram_structure") == 0) return dramsim3_read(reading, error);
-        if (entry->key && !*entry->section && strcasecmp(entry->key, "tCK") == 0)
+        if (entry->key && !*entry->section &&
+            (!strcasecmp(entry->key, "tCK") || !strcasecmp(entry->key, "NUM_BANKS")))
             return dramsim2_read_device(reading, error);
     }
     return fail(error,

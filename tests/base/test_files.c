@@ -117,6 +117,7 @@ START_TEST(a_comment_starts_only_outside_quotes) {
                               {"a = \"x \\\" ; y\"", "\"x \\\" ; y\""},
                               {"a = Ann's ; Bob's", "Ann's"},
                               {"a = \"open ; z", "\"open"},
+                              {"a = 1\xc2\xa0; z", "1"},
                               {"a=#ff0000", "#ff0000"},
                               {"a = 1 ; \x83\x81\x83\x82\x90", "1"}};
     for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
