@@ -25,6 +25,10 @@ const char *allocations_text(struct allocations *memory, const char *format, ...
     return allocations_keep(memory, text);
 }
 
+const char *allocations_copy(struct allocations *memory, const char *text) {
+    return allocations_keep(memory, copy_text(text));
+}
+
 void allocations_free(struct allocations *memory) {
     for (size_t i = 0; i < memory->count; i++) free(memory->blocks[i]);
     free(memory->blocks);

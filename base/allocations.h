@@ -16,4 +16,5 @@ json_t *allocations_keep_json(struct allocations *memory, json_t *value);
 void *allocations_add(struct allocations *memory, size_t count, size_t size); /* zeroed */
 __attribute__((format(printf, 2, 3))) const char *allocations_text(struct allocations *memory,
                                                                    const char *format, ...);
+const char *allocations_copy(struct allocations *memory, const char *text); /* NULL gives NULL */
 void allocations_free(struct allocations *memory);

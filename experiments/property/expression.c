@@ -31,6 +31,44 @@ bool expression_is_condition(const struct expression *expression) {
     return condition;
 }
 
+/* The operands that have the unit of one another, as the two sides of a comparison do. */
+static bool like_operands(const struct expression_node *node, size_t like[2]) {
+    enum operation operation = node->operation;
+    bool chooses = operation == OPERATION_CHOOSE;
+    like[0] = node->operands[chooses];
+    like[1] = node->operands[chooses + 1];
+    if (operation == OPERATION_FUNCTION) return node->function == fabs;
+    return chooses || operation == OPERATION_ADD || operation == OPERATION_SUBTRACT ||
+           operation == OPERATION_NEGATE || operation == OPERATION_MIN ||
+           operation == OPERATION_MAX ||
+           (operation >= OPERATION_LESS && operation <= OPERATION_UNEQUAL);
+}
+
+/* Whether the node, or what it compares, is in percent, given that of the earlier nodes. */
+static bool has_percent_unit(const struct expression_node *node, const bool *earlier) {
+    size_t like[2];
+    if (like_operands(node, like)) return earlier[like[0]] || earlier[like[1]];
+    if (node->operation == OPERATION_MULTIPLY) return earlier[like[0]] != earlier[like[1]];
+    return node->operation == OPERATION_DIVIDE && earlier[like[0]] && !earlier[like[1]];
+}
+
+void expression_set_percent_names(struct expression *expression, const bool *in_percent) {
+    bool percent[EXPRESSION_NODE_LIMIT];
+    for (size_t i = 0; i < expression->node_count; i++) {
+        const struct expression_node *node = &expression->nodes[i];
+        percent[i] = node->operation == OPERATION_NAME ? in_percent[node->name]
+                                                       : has_percent_unit(node, percent);
+    }
+    /* The unit then passes down to the numbers that stand beside those names. */
+    for (size_t i = expression->node_count; i--;) {
+        struct expression_node *node = &expression->nodes[i];
+        size_t like[2];
+        if (!percent[i]) continue;
+        node->percent = false;
+        if (like_operands(node, like)) percent[like[0]] = percent[like[1]] = true;
+    }
+}
+
 static double apply(const struct expression_node *node, double a, double b) {
     if (node->operation == OPERATION_AND && (a == 0 || b == 0)) return 0;
     if (node->operation == OPERATION_OR && (fabs(a) > 0 || fabs(b) > 0)) return 1;
@@ -62,7 +100,7 @@ double expression_evaluate(const struct expression *expression, const double *va
         const struct expression_node *node = &expression->nodes[i];
         const size_t *of = node->operands;
         if (node->operation == OPERATION_NUMBER)
-            result = node->number;
+            result = node->percent ? node->number / 100 : node->number;
         else if (node->operation == OPERATION_NAME)
             result = values[node->name];
         else if (node->operation == OPERATION_CHOOSE)

@@ -29,5 +29,9 @@ const char *expression_name(const struct expression *expression, size_t index);
 /* Whether the result is true or false rather than a quantity. */
 bool expression_is_condition(const struct expression *expression);
 
+/* Says for each name whether its unit is %. A number such as 99% is 0.99, but 99 where it is
+ * compared with such a name, or added to it. */
+void expression_set_percent_names(struct expression *expression, const bool *in_percent);
+
 /* `values` has one for each name. Several threads may evaluate one expression at once. */
 double expression_evaluate(const struct expression *expression, const double *values);

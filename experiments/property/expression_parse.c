@@ -8,7 +8,7 @@
 #include <string.h>
 #include <strings.h>
 
-struct parser {
+struct expression_parser {
     struct expression *expression;
     const char *text, *at;
     size_t depth;
@@ -33,7 +33,7 @@ static const struct function {
     {"ceil", OPERATION_FUNCTION, ceil},
 };
 
-static size_t reject(struct parser *parser, const char *cause) {
+static size_t reject(struct expression_parser *parser, const char *cause) {
     if (!parser->failed && *parser->at)
         fail(parser->error, "column %td, at '%.20s': %s", parser->at - parser->text + 1, parser->at,
              cause);
@@ -48,11 +48,11 @@ static bool is_name_letter(char letter) {
     return isalnum((unsigned char)letter) || letter == '_' || letter == '.';
 }
 
-static void skip_blanks(struct parser *parser) {
+static void skip_blanks(struct expression_parser *parser) {
     while (isspace((unsigned char)*parser->at)) parser->at++;
 }
 
-static bool take(struct parser *parser, const char *token) {
+static bool take(struct expression_parser *parser, const char *token) {
     skip_blanks(parser);
     size_t length = strlen(token);
     if (strncasecmp(parser->at, token, length) != 0) return false;
@@ -62,13 +62,14 @@ static bool take(struct parser *parser, const char *token) {
     return true;
 }
 
-static const struct spelling *take_any(struct parser *parser, const struct spelling *spellings) {
+static const struct spelling *take_any(struct expression_parser *parser,
+                                       const struct spelling *spellings) {
     for (; spellings->text; spellings++)
         if (take(parser, spellings->text)) return spellings;
     return NULL;
 }
 
-static size_t add(struct parser *parser, struct expression_node node) {
+static size_t add(struct expression_parser *parser, struct expression_node node) {
     struct expression *expression = parser->expression;
     if (expression->node_count == EXPRESSION_NODE_LIMIT)
         return reject(parser, "the expression has more than 4096 parts");
@@ -77,12 +78,12 @@ static size_t add(struct parser *parser, struct expression_node node) {
     return expression->node_count++;
 }
 
-static size_t join(struct parser *parser, enum operation operation, size_t a, size_t b) {
+static size_t join(struct expression_parser *parser, enum operation operation, size_t a, size_t b) {
     return add(parser, (struct expression_node){.operation = operation, .operands = {a, b}});
 }
 
 /* Takes `name` over. */
-static size_t add_name(struct parser *parser, char *name) {
+static size_t add_name(struct expression_parser *parser, char *name) {
     struct expression *expression = parser->expression;
     size_t index = 0;
     while (index < expression->name_count && strcmp(expression->names[index], name) != 0) index++;
@@ -95,7 +96,7 @@ static size_t add_name(struct parser *parser, char *name) {
     return add(parser, (struct expression_node){.operation = OPERATION_NAME, .name = index});
 }
 
-static size_t nested(struct parser *parser, size_t (*rule)(struct parser *)) {
+static size_t nested(struct expression_parser *parser, size_t (*rule)(struct expression_parser *)) {
     if (parser->depth == EXPRESSION_DEPTH_LIMIT)
         return reject(parser, "the expression is nested more than 100 deep");
     parser->depth++;
@@ -104,35 +105,36 @@ static size_t nested(struct parser *parser, size_t (*rule)(struct parser *)) {
     return node;
 }
 
-static size_t conditional(struct parser *parser);
+static size_t conditional(struct expression_parser *parser);
 
-static size_t number(struct parser *parser) {
+static size_t number(struct expression_parser *parser) {
     static const char suffixes[] = "%kKMG";
     static const double factors[] = {1, 1e3, 1e3, 1e6, 1e9};
     char *end;
     double value = strtod(parser->at, &end);
     const char *suffix = *end ? strchr(suffixes, *end) : NULL;
     if (suffix) value *= factors[suffix - suffixes], end++;
-    if (suffix == suffixes) value /= 100;
     if (end == parser->at || is_name_letter(*end) || !isfinite(value))
         return reject(parser, "this is not a number such as 1.5, 2e6, 10M or 2%");
     parser->at = end;
-    return add(parser, (struct expression_node){.operation = OPERATION_NUMBER, .number = value});
+    return add(parser, (struct expression_node){.operation = OPERATION_NUMBER,
+                                                .percent = suffix == suffixes,
+                                                .number = value});
 }
 
-static size_t quoted_name(struct parser *parser) {
+static size_t quoted_name(struct expression_parser *parser) {
     const char *start = parser->at + 1, *end = strchr(start, *parser->at);
     if (!end) return reject(parser, "the quote is never closed");
     parser->at = end + 1;
     return add_name(parser, format_text("%.*s", (int)(end - start), start));
 }
 
-static size_t next_argument(struct parser *parser) {
+static size_t next_argument(struct expression_parser *parser) {
     return take(parser, ",") ? nested(parser, conditional)
                              : reject(parser, "expected ',' and a further argument");
 }
 
-static size_t call(struct parser *parser, const struct function *function) {
+static size_t call(struct expression_parser *parser, const struct function *function) {
     struct expression_node node = {.operation = function->operation, .function = function->apply};
     node.operands[0] = node.operands[1] = nested(parser, conditional);
     if (!function->apply) node.operands[1] = next_argument(parser);
@@ -143,7 +145,7 @@ static size_t call(struct parser *parser, const struct function *function) {
     return take(parser, ")") ? result : reject(parser, "expected ')'");
 }
 
-static size_t call_as_name(struct parser *parser, const char *start) {
+static size_t call_as_name(struct expression_parser *parser, const char *start) {
     for (size_t open = 1; open; parser->at++) {
         if (!*parser->at) return reject(parser, "expected ')'");
         open += (size_t)((*parser->at == '(') - (*parser->at == ')'));
@@ -156,7 +158,7 @@ static size_t call_as_name(struct parser *parser, const char *start) {
     return add_name(parser, name);
 }
 
-static size_t name_or_call(struct parser *parser) {
+static size_t name_or_call(struct expression_parser *parser) {
     const char *start = parser->at;
     /* gem5 writes names such as "overallMisses::total". */
     while (is_name_letter(*parser->at) || strncmp(parser->at, "::", 2) == 0)
@@ -171,7 +173,7 @@ static size_t name_or_call(struct parser *parser) {
     return reject(parser, "the functions are min, max, sqrt, exp, log, abs, floor, ceil and if");
 }
 
-static size_t operand(struct parser *parser) {
+static size_t operand(struct expression_parser *parser) {
     if (take(parser, "(")) {
         size_t inner = nested(parser, conditional);
         return take(parser, ")") ? inner : reject(parser, "expected ')'");
@@ -183,7 +185,7 @@ static size_t operand(struct parser *parser) {
     return reject(parser, "expected a number, a name or '('");
 }
 
-static size_t factor(struct parser *parser) {
+static size_t factor(struct expression_parser *parser) {
     if (take(parser, "+")) return nested(parser, factor);
     if (take(parser, "-")) {
         size_t inner = nested(parser, factor);
@@ -194,7 +196,7 @@ static size_t factor(struct parser *parser) {
     return join(parser, OPERATION_POWER, base, nested(parser, factor));
 }
 
-static size_t series(struct parser *parser, size_t (*rule)(struct parser *),
+static size_t series(struct expression_parser *parser, size_t (*rule)(struct expression_parser *),
                      const struct spelling *spellings) {
     size_t left = rule(parser);
     for (const struct spelling *found; (found = take_any(parser, spellings));)
@@ -202,18 +204,18 @@ static size_t series(struct parser *parser, size_t (*rule)(struct parser *),
     return left;
 }
 
-static size_t product(struct parser *parser) {
+static size_t product(struct expression_parser *parser) {
     static const struct spelling signs[] = {
         {"*", OPERATION_MULTIPLY}, {"/", OPERATION_DIVIDE}, {0}};
     return series(parser, factor, signs);
 }
 
-static size_t sum(struct parser *parser) {
+static size_t sum(struct expression_parser *parser) {
     static const struct spelling signs[] = {{"+", OPERATION_ADD}, {"-", OPERATION_SUBTRACT}, {0}};
     return series(parser, product, signs);
 }
 
-static size_t comparison(struct parser *parser) {
+static size_t comparison(struct expression_parser *parser) {
     static const struct spelling signs[] = {
         {"<=", OPERATION_AT_MOST}, {">=", OPERATION_AT_LEAST}, {"≤", OPERATION_AT_MOST},
         {"≥", OPERATION_AT_LEAST}, {"<", OPERATION_LESS},      {">", OPERATION_GREATER},
@@ -227,18 +229,18 @@ static size_t comparison(struct parser *parser) {
     return whole;
 }
 
-static size_t negation(struct parser *parser) {
+static size_t negation(struct expression_parser *parser) {
     if (!take(parser, "not") && !take(parser, "!")) return comparison(parser);
     size_t inner = nested(parser, negation);
     return join(parser, OPERATION_NOT, inner, inner);
 }
 
-static size_t conjunction(struct parser *parser) {
+static size_t conjunction(struct expression_parser *parser) {
     static const struct spelling signs[] = {{"and", OPERATION_AND}, {"&&", OPERATION_AND}, {0}};
     return series(parser, negation, signs);
 }
 
-static size_t implication(struct parser *parser) {
+static size_t implication(struct expression_parser *parser) {
     static const struct spelling signs[] = {{"or", OPERATION_OR}, {"||", OPERATION_OR}, {0}};
     size_t premise = series(parser, conjunction, signs);
     if (!take(parser, "->") && !take(parser, "→") && !take(parser, "implies")) return premise;
@@ -246,7 +248,7 @@ static size_t implication(struct parser *parser) {
     return join(parser, OPERATION_OR, denied, nested(parser, implication));
 }
 
-static size_t conditional(struct parser *parser) {
+static size_t conditional(struct expression_parser *parser) {
     struct expression_node node = {.operation = OPERATION_CHOOSE,
                                    .operands = {implication(parser)}};
     if (!take(parser, "?")) return node.operands[0];
@@ -257,11 +259,11 @@ static size_t conditional(struct parser *parser) {
 }
 
 static struct expression *parse(const char *text, bool calls_are_names, struct error *error) {
-    struct parser parser = {.expression = allocate(1, sizeof(struct expression)),
-                            .text = text,
-                            .at = text,
-                            .calls_are_names = calls_are_names,
-                            .error = error};
+    struct expression_parser parser = {.expression = allocate(1, sizeof(struct expression)),
+                                       .text = text,
+                                       .at = text,
+                                       .calls_are_names = calls_are_names,
+                                       .error = error};
     conditional(&parser);
     if (*parser.at)
         reject(&parser, *parser.at == '=' ? "write ==, <= or >=" : "expected an operator");

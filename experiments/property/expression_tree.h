@@ -29,6 +29,7 @@ enum operation {
 struct expression_node {
     enum operation operation;
     size_t operands[3]; /* earlier nodes */
+    bool percent;       /* a number that was written with % */
     union {
         double number;
         size_t name;

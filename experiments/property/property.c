@@ -2,10 +2,9 @@
 
 #include "base/allocate.h"
 #include "base/bytes.h"
-#include "base/json.h"
 #include "experiments/property/expression.h"
 #include "report/figure.h"
-#include "report/prose.h"
+#include "sim/metrics.h"
 
 #include <string.h>
 #include <strings.h>
@@ -33,6 +32,15 @@ static enum view view_of(const char *name, char **term) {
     return VIEW_ONE_RUN;
 }
 
+static void note_percent_terms(struct property *property) {
+    bool in_percent[PROPERTY_TERM_LIMIT];
+    for (size_t i = 0; i < property->count; i++) {
+        const struct metric *metric = metric_find(property->terms[i], &(struct error){0});
+        in_percent[i] = metric && !strcmp(metric->unit, "%") && property->views[i] != VIEW_GAP;
+    }
+    expression_set_percent_names(property->expression, in_percent);
+}
+
 static bool find_terms(struct property *property, struct error *error) {
     size_t count = expression_name_count(property->expression), of_two = 0;
     if (!expression_is_condition(property->expression) || !count)
@@ -45,6 +53,7 @@ static bool find_terms(struct property *property, struct error *error) {
         of_two += property->views[i] != VIEW_ONE_RUN;
     }
     property->count = count;
+    note_percent_terms(property);
     property->runs_a_trial = of_two ? 2 : 1;
     return !of_two || of_two == count ||
            fail(error, "in a property of two runs every metric goes in first(), second() or gap()");
@@ -103,7 +112,7 @@ void property_add_run(const struct property *property, struct property_tally *ta
     tally->successes += fabs(outcome) > 0;
 }
 
-static const struct procedure {
+static const struct checking_procedure {
     const char *name;
     enum assertion (*check)(struct trials trials, double confidence);
 } procedures[] = {
@@ -112,8 +121,8 @@ static const struct procedure {
     {"Algorithm 1 as published, which errs more often than stated", check_as_published},
 };
 
-static const struct procedure *procedure_for(const struct statistics_options *options,
-                                             bool sequential) {
+static const struct checking_procedure *procedure_for(const struct statistics_options *options,
+                                                      bool sequential) {
     return &procedures[sequential ? 1 + options->spa : 0];
 }
 
@@ -123,15 +132,17 @@ enum assertion property_assertion(const struct property_tally *tally,
     return procedure_for(options, sequential)->check(trials, options->confidence);
 }
 
-static json_t *sentence(const struct property *property, const struct property_tally *tally,
-                        const struct statistics_options *options, bool sequential) {
+static const char *sentence(struct allocations *memory, const struct property *property,
+                            const struct property_tally *tally,
+                            const struct statistics_options *options, bool sequential) {
     enum assertion assertion = property_assertion(tally, options, sequential);
     const char *trials = property->runs_a_trial == 2 ? "pairs of runs" : "runs";
     static const char *const findings[] = {[ASSERT_NONE] = "may or may not hold in at least",
                                            [ASSERT_POSITIVE] = "holds in at least",
                                            [ASSERT_NEGATIVE] = "holds in fewer than"};
     if (!tally->count && tally->undefined)
-        return json_sentence("'%s' is undefined in all these %s.", property->text, trials);
+        return allocations_text(memory, "'%s' is undefined in all these %s.", property->text,
+                                trials);
     struct buffer text = {0};
     buffer_print(&text, "'%s' %s %s of all %s, at %s confidence: it held in %zu of %zu",
                  property->text, findings[assertion], format_level(options->proportion).text,
@@ -143,57 +154,32 @@ static json_t *sentence(const struct property *property, const struct property_t
         buffer_print(&text, ". It takes at least %zu runs", least);
     else if (assertion == ASSERT_NONE)
         buffer_print(&text, ". More runs may decide it");
-    json_t *result = json_sentence("%s.", text.data);
+    const char *result = allocations_text(memory, "%s.", text.data);
     buffer_free(&text);
     return result;
 }
 
-json_t *property_to_json(const struct property *property, const struct property_tally *tally,
-                         const char *group, const struct statistics_options *options,
-                         bool sequential) {
-    static const char *const verdicts[] = {
-        [ASSERT_NONE] = "undecided", [ASSERT_POSITIVE] = "holds", [ASSERT_NEGATIVE] = "fails"};
+struct property_finding property_judge(const struct property *property,
+                                       const struct property_tally *tally, const char *group,
+                                       const struct statistics_options *options, bool sequential,
+                                       struct allocations *memory) {
     struct trials trials = {tally->successes, tally->count, options->proportion};
-    json_t *object = json_pack(
-        "{so so ss so ss sI sI sI}", "property", json_text(property->text), "group",
-        json_text(group), "verdict", verdicts[property_assertion(tally, options, sequential)],
-        "sentence", sentence(property, tally, options, sequential), "method",
-        procedure_for(options, sequential)->name, "successes", (json_int_t)tally->successes, "n",
-        (json_int_t)tally->count, "undefined", (json_int_t)tally->undefined);
-    json_set_figure(object, "runs_a_trial", (double)property->runs_a_trial);
-    json_set_figure(object, "runs_needed", (double)property_least_runs(property, options));
-    json_set_figure(object, "proportion", options->proportion);
-    json_set_figure(object, "confidence", options->confidence);
-    json_set_figure(object, "clopper_pearson_confidence", clopper_pearson_confidence(trials));
     struct interval share =
         sequential ? NO_INTERVAL
                    : clopper_pearson_interval(tally->successes, tally->count, options->confidence);
-    struct interval_label label = {"share in which the property holds", "Clopper-Pearson",
-                                   options->confidence, tally->count};
-    json_object_set_new(
-        object, "share",
-        interval_to_json((double)tally->successes / (double)tally->count, share, label));
-    return object;
-}
-
-int properties_exit_code(const json_t *document) {
-    int status = EXIT_DONE;
-    const json_t *property;
-    size_t i;
-    json_array_foreach(json_object_get(document, "properties"), i, property) {
-        const char *verdict = json_get_text(property, "verdict");
-        if (strcmp(verdict, "fails") == 0) return EXIT_REFUTED;
-        if (strcmp(verdict, "undecided") == 0) status = EXIT_UNDECIDED;
-    }
-    return status;
-}
-
-void properties_print(FILE *stream, const json_t *document) {
-    const json_t *property;
-    size_t i;
-    json_array_foreach(json_object_get(document, "properties"), i, property) {
-        print_line(stream, "%sProperty of %s: %s. %s", i ? "" : "\n",
-                   json_get_text(property, "group"), json_get_text(property, "verdict"),
-                   json_get_text(property, "sentence"));
-    }
+    return (struct property_finding){
+        .property = allocations_copy(memory, property->text),
+        .group = allocations_copy(memory, group),
+        .assertion = property_assertion(tally, options, sequential),
+        .sentence = sentence(memory, property, tally, options, sequential),
+        .method = procedure_for(options, sequential)->name,
+        .successes = tally->successes,
+        .count = tally->count,
+        .undefined = tally->undefined,
+        .runs_a_trial = property->runs_a_trial,
+        .runs_needed = property_least_runs(property, options),
+        .proportion = options->proportion,
+        .confidence = options->confidence,
+        .clopper_pearson_confidence = clopper_pearson_confidence(trials),
+        .share = share};
 }

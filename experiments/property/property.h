@@ -2,12 +2,10 @@
  * it holds in a given proportion of all runs. docs/properties.md has the language.
  *
  * To check one on simulated runs: give each term to watch_list_add, run with watch_method, call
- * property_add_run(property, &tally, record_term, record) for each run, then property_to_json. */
+ * property_add_run(property, &tally, record_term, record) for each run, then property_judge. */
 #pragma once
 #include "experiments/judge/options.h"
-#include "stats/model_checking.h"
-
-#include <jansson.h>
+#include "experiments/property/finding.h"
 
 enum { PROPERTY_TERM_LIMIT = 64 };
 
@@ -35,12 +33,14 @@ void property_add_run(const struct property *property, struct property_tally *ta
 /* `sequential` says that the number of runs depended on their outcomes. */
 enum assertion property_assertion(const struct property_tally *tally,
                                   const struct statistics_options *options, bool sequential);
-/* {"property", "group", "successes", "n", "verdict": "holds" | "fails" | "undecided", "sentence",
- * ...} */
+struct property_finding property_judge(const struct property *property,
+                                       const struct property_tally *tally, const char *group,
+                                       const struct statistics_options *options, bool sequential,
+                                       struct allocations *memory);
+
+/* Going: use property_judge and finding.h. */
 json_t *property_to_json(const struct property *property, const struct property_tally *tally,
                          const char *group, const struct statistics_options *options,
                          bool sequential);
-/* EXIT_REFUTED if one of the document's "properties" fails, else EXIT_UNDECIDED if one is that. */
 int properties_exit_code(const json_t *document);
-/* The document's "properties", if it has any. */
 void properties_print(FILE *stream, const json_t *document);

@@ -128,4 +128,4 @@ static json_t *describe(const void *context) {
     return json_pack("{so}", "monitors", terms);
 }
 
-const struct run_method watch_method = {describe, perform};
+const struct run_method watch_method = {.describe = describe, .perform = perform};
