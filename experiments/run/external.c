@@ -3,6 +3,7 @@
 #include "base/allocate.h"
 #include "base/fingerprint.h"
 #include "base/json.h"
+#include "base/json_lenient.h"
 #include "base/paths.h"
 #include "base/subprocess.h"
 #include "base/text.h"
@@ -84,7 +85,7 @@ static void flatten(json_t *object, const char *prefix, json_t *numbers) {
     json_t *value = NULL;
     json_object_foreach(object, key, value) {
         char *name = format_text("%s%s", prefix, key), *deeper = format_text("%s.", name);
-        if (json_is_number(value)) json_object_set(numbers, name, value);
+        if (json_is_number(value) || json_is_null(value)) json_object_set(numbers, name, value);
         if (json_is_object(value) && strlen(deeper) < NAME_ROOM)
             flatten(value, !*prefix && strcmp(key, "metrics") == 0 ? "" : deeper, numbers);
         free(deeper);
@@ -94,7 +95,8 @@ static void flatten(json_t *object, const char *prefix, json_t *numbers) {
 
 /* Of a document from `varisim run`, the metrics of its first run. */
 static bool read_json(const char *text, json_t *numbers) {
-    json_t *whole = text[strspn(text, " \t\r\n")] == '{' ? json_loads(text, 0, NULL) : NULL;
+    bool is_object = text[strspn(text, " \t\r\n")] == '{';
+    json_t *whole = is_object ? json_loads_lenient(text, strlen(text), 0, NULL) : NULL;
     json_t *run = json_array_get(json_object_get(whole, "runs"), 0);
     bool is_json = whole != NULL;
     flatten(json_object_get(run, "metrics") ? json_object_get(run, "metrics") : whole, "", numbers);
@@ -118,16 +120,32 @@ static void read_line(char *line, json_t *numbers) {
         json_object_set_new(numbers, line, json_real(number));
 }
 
-bool read_printed_metrics(const char *text, struct run_record *record, struct error *error) {
+/* Only the names and numbers matter. So what JSON forbids in a string (NUL, also when escaped, and
+ * bytes that are not UTF-8) is replaced, rather than left to spoil the whole. */
+static char *cleaned(const char *bytes, size_t size) {
+    static const char bom[] = "\xEF\xBB\xBF", escaped_nul[] = "\\u0000";
+    size_t start = size >= strlen(bom) && !memcmp(bytes, bom, strlen(bom)) ? strlen(bom) : 0;
+    char *text = allocate(size - start + 1, 1);
+    if (size) memcpy(text, bytes + start, size -= start);
+    for (size_t at = 0; (at += valid_utf8_length(text + at, size - at)) < size;) text[at] = '?';
+    for (size_t at = 0; at < size; at++)
+        if (!text[at]) text[at] = ' ';
+    for (char *at = text; (at = strstr(at, escaped_nul)); at++) at[strlen("\\u00")] = '2';
+    return text;
+}
+
+bool read_printed_metrics(const char *bytes, size_t size, struct run_record *record,
+                          struct error *error) {
     json_t *numbers = json_object(), *value = NULL;
-    char *copy = copy_text(text), *rest = read_json(text, numbers) ? NULL : copy;
+    char *copy = cleaned(bytes, size), *rest = read_json(copy, numbers) ? NULL : copy;
     for (char *line = NULL;
          json_object_size(numbers) <= METRIC_LIMIT && (line = strsep(&rest, "\r\n"));)
         if (!read_json(line, numbers)) read_line(trim(line), numbers);
     bool few = json_object_size(numbers) <= METRIC_LIMIT;
     const char *name = NULL;
     json_object_foreach(numbers, name, value) {
-        if (few && strlen(name) < NAME_ROOM) record_add(record, name, json_number_value(value));
+        if (few && strlen(name) < NAME_ROOM)
+            record_add(record, name, json_get_figure(numbers, name));
     }
     json_decref(numbers);
     free(copy);
@@ -148,8 +166,9 @@ static bool read_metrics_file(const char *path, const struct stat *before,
     if (stat(path, &after) != 0 || same_file_state(before, &after))
         return fail(error, "the command did not write %s", path);
     struct buffer text = {0};
-    bool read = read_whole_file(path, &text, error) &&
-                (read_printed_metrics(text.data, record, error) || fail_at(error, "%s", path));
+    bool read =
+        read_whole_file(path, &text, error) &&
+        (read_printed_metrics(text.data, text.size, record, error) || fail_at(error, "%s", path));
     buffer_free(&text);
     return read;
 }
@@ -165,9 +184,10 @@ static int perform(struct run *run, const void *context, struct error *error) {
     if (path) stat(path, &before);
 
     struct subprocess process = {.folder = external->folder, .timeout_seconds = external->timeout};
-    bool done = subprocess_run(&process, &filled.command, error) &&
-                (path ? read_metrics_file(path, &before, run->record, error)
-                      : read_printed_metrics(process.out.data, run->record, error));
+    bool done =
+        subprocess_run(&process, &filled.command, error) &&
+        (path ? read_metrics_file(path, &before, run->record, error)
+              : read_printed_metrics(process.out.data, process.out.size, run->record, error));
     run->record->exit_code = process.exit_code;
     subprocess_free(&process);
     external_free(&filled);
@@ -183,7 +203,7 @@ static json_t *describe(const void *context) {
                      named_files_fingerprint(external->folder, external->dependencies));
 }
 
-const struct run_method external_method = {describe, perform};
+const struct run_method external_method = {.describe = describe, .perform = perform};
 
 void external_free(struct external *external) {
     words_free_all(&external->command);

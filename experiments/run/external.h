@@ -29,4 +29,5 @@ char *fill_seed(const char *text, uint64_t seed);
 /* A JSON object, lines such as "NAME VALUE", "NAME = VALUE" or "NAME: VALUE", or one bare number,
  * which is called "value". Other lines are passed over, and of two with one name the last counts.
  */
-bool read_printed_metrics(const char *text, struct run_record *record, struct error *error);
+bool read_printed_metrics(const char *bytes, size_t size, struct run_record *record,
+                          struct error *error);

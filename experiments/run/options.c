@@ -30,32 +30,55 @@ const struct option_group workload_group = {
         {0}}};
 #undef AT
 
+static bool parse_warmup_of_each(void *field, const char *text, struct error *error) {
+    struct run_window *window = field;
+    window->per_process = true;
+    return parse_count(text, &window->warmup.instructions, error);
+}
+
+static bool parse_length_of_each(void *field, const char *text, struct error *error) {
+    struct run_window *window = field;
+    window->per_process = true;
+    return parse_count(text, &window->measure.instructions, error) &&
+           (window->measure.instructions || fail(error, "it must be at least 1"));
+}
+
 #define AT(member) offsetof(struct run_window, member)
 const struct option_group window_group = {
-    "Window", (const struct option_row[]){
-                  {"skip", OPTION_COUNT, AT(skip.instructions), "N",
-                   .help = "instructions to fast-forward first, without timing"},
-                  {"skip-transactions", OPTION_COUNT, AT(skip.transactions), "N",
-                   .help = "the same in transactions"},
-                  {"warmup", OPTION_COUNT, AT(warmup.instructions), "N",
-                   .help = "instructions to simulate before measuring"},
-                  {"warmup-transactions", OPTION_COUNT, AT(warmup.transactions), "N",
-                   .help = "the same in transactions"},
-                  {"instructions", OPTION_COUNT, AT(measure.instructions), "N",
-                   .help = "instructions to measure, over all threads (default all)", .least = 1},
-                  {"transactions", OPTION_COUNT, AT(measure.transactions), "N",
-                   .help = "transactions to measure", .least = 1},
-                  {"interval", OPTION_COUNT, AT(interval_cycles), "CYCLES",
-                   .help = "also keep the metrics of each interval of a run", .least = 1},
-                  {"interval-transactions", OPTION_COUNT, AT(interval_transactions), "N",
-                   .help = "the same in transactions", .least = 1},
-                  {"warm-each", OPTION_FLAG, AT(warm_each), NULL,
-                   .help = "warm up for every seed, not once for all"},
-                  {"warm-skipped", OPTION_FLAG, AT(warm_skipped), NULL,
-                   .help = "caches and predictors learn while fast-forwarding"},
-                  {"finish", OPTION_FLAG, AT(finish), NULL,
-                   .help = "run a program to its end, untimed, after a limited window"},
-                  {0}}};
+    "Window",
+    (const struct option_row[]){
+        {"skip", OPTION_COUNT, AT(skip.instructions), "N",
+         .help = "instructions to fast-forward first, without timing"},
+        {"skip-transactions", OPTION_COUNT, AT(skip.transactions), "N",
+         .help = "the same in transactions"},
+        {"warmup", OPTION_COUNT, AT(warmup.instructions), "N",
+         .help = "instructions to simulate before measuring"},
+        {"warmup-transactions", OPTION_COUNT, AT(warmup.transactions), "N",
+         .help = "the same in transactions"},
+        {"instructions", OPTION_COUNT, AT(measure.instructions), "N",
+         .help = "instructions to measure, over all threads (default all)", .least = 1},
+        {"transactions", OPTION_COUNT, AT(measure.transactions), "N",
+         .help = "transactions to measure", .least = 1},
+        {"interval", OPTION_COUNT, AT(interval_cycles), "CYCLES",
+         .help = "also keep the metrics of each interval of a run", .least = 1},
+        {"interval-transactions", OPTION_COUNT, AT(interval_transactions), "N",
+         .help = "the same in transactions", .least = 1},
+        {"per-process", OPTION_FLAG, AT(per_process), NULL,
+         .help = "--skip, --warmup and --instructions count for each process of a mix"},
+        {"warmup-instructions", OPTION_CUSTOM, 0, "N",
+         .help = "--warmup with --per-process, as in ChampSim", .parse = parse_warmup_of_each},
+        {"simulation-instructions", OPTION_CUSTOM, 0, "N",
+         .help = "--instructions with --per-process, as in ChampSim",
+         .parse = parse_length_of_each},
+        {"warm-once", OPTION_FLAG, AT(warm_once), NULL,
+         .help = "one warm-up and page placement for all seeds: quicker, but less varies"},
+        {"warm-each", OPTION_FLAG, AT(warm_each), NULL,
+         .help = "a warm-up for every seed, which is the default"},
+        {"warm-skipped", OPTION_FLAG, AT(warm_skipped), NULL,
+         .help = "caches and predictors learn while fast-forwarding"},
+        {"finish", OPTION_FLAG, AT(finish), NULL,
+         .help = "run a program to its end, untimed, after a limited window"},
+        {0}}};
 #undef AT
 
 static bool parse_runs(void *field, const char *text, struct error *error) {

@@ -1,6 +1,10 @@
 /* The options that say what to run, for how long, how often and where. */
 #pragma once
-#include "experiments/run/runner.h"
+#include "experiments/run/run.h"
+
+/* In place of an exit code: the runs were handed to Slurm, so there is no result yet and no
+ * failure either. */
+enum { EXIT_HANDED_OVER = -1 };
 
 enum {
     RUN_LIMIT = 100000000,
@@ -16,6 +20,23 @@ struct run_count {
 struct replication_options {
     uint64_t seed;
     struct run_count runs;
+};
+
+enum executor { EXECUTOR_LOCAL, EXECUTOR_SLURM };
+
+struct slurm_options {
+    const char *partition, *account, *time, *memory;
+    struct words extra;
+    uint64_t runs_per_task, retries;
+    bool detach;
+};
+
+/* A zeroed struct runs on all host cores and stores nothing. */
+struct runner_options {
+    uint64_t jobs;
+    const char *out;
+    unsigned executor;
+    struct slurm_options slurm;
 };
 
 /* Each fills the struct named beside it. */

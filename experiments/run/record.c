@@ -52,6 +52,21 @@ json_t *record_to_json(const struct run_record *record) {
     return object;
 }
 
+struct run_record record_from_json(json_t *object) {
+    const json_t *output = json_object_get(object, "output");
+    struct run_record record = {
+        .seed = (uint64_t)json_integer_value(json_object_get(object, "seed")),
+        .output = duplicate(json_string_value(output), json_string_length(output) + 1, 1),
+        .output_size = json_string_length(output),
+        .failure = copy_text(json_string_value(json_object_get(object, "failure"))),
+        .details = json_incref(object)};
+    const char *name = NULL;
+    json_t *metrics = json_object_get(object, "metrics"), *value = NULL;
+    json_object_foreach(metrics, name, value)
+        record_add(&record, name, json_get_figure(metrics, name));
+    return record;
+}
+
 void record_free(struct run_record *record) {
     free(record->values);
     json_decref(record->details);

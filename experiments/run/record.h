@@ -10,7 +10,8 @@ struct run_record {
     size_t value_count, value_room;
     json_t *details; /* NULL, or an object of what is not one number, such as "intervals" */
     int exit_code;
-    char *output; /* a program's, as raw bytes; may be NULL */
+    uint32_t threads; /* that ever existed, in all processes; 0 if that is not known */
+    char *output;     /* a program's, as raw bytes; may be NULL */
     size_t output_size;
     char *warnings; /* one a line, or NULL */
     char *failure;  /* why the run does not count, or NULL */
@@ -24,6 +25,9 @@ void record_add_detail(struct run_record *record, const char *name, json_t *valu
 void record_warn(struct run_record *record, const char *lines);
 /* Ignores case. NAN if there is no such value. */
 double record_value(const struct run_record *record, const char *name);
+
+/* From the object that record_to_json gives. */
+struct run_record record_from_json(json_t *object);
 
 /* Whether a name is like "core3.ipc". */
 bool is_per_core(const char *name);

@@ -4,6 +4,8 @@
 #include "base/json.h"
 #include "base/paths.h"
 #include "base/subprocess.h"
+#include "experiments/run/mix.h"
+#include "experiments/run/mix_member.h"
 #include "workloads/linux/program.h"
 
 #include <inttypes.h>
@@ -48,7 +50,7 @@ static struct span span_over(const struct run *run, enum machine_mode mode, stru
                          .exact_feed = run->exact_feed};
 }
 
-static int step(struct run *run, struct span span, enum machine_stop *stop, struct error *error) {
+int run_step(struct run *run, struct span span, enum machine_stop *stop, struct error *error) {
     *stop = machine_advance(run->machine, span, error);
     if (*stop == STOP_DEADLOCK) return EXIT_RUN_FAILED;
     /* A program that fails has crashed; a trace that fails is a bad file. */
@@ -66,7 +68,7 @@ int run_advance(struct run *run, struct span span, struct error *error) {
     struct extent start = gone_since(run, (struct extent){0}, &first_cycle);
     enum machine_stop stop = STOP_LIMIT;
     for (struct span rest = span; !run->ended;) {
-        int status = step(run, rest, &stop, error);
+        int status = run_step(run, rest, &stop, error);
         if (status != EXIT_DONE || stop == STOP_LIMIT) return status;
         struct extent gone = gone_since(run, start, &cycle);
         if (extent_reaches(gone, limit) || (span.cycles && cycle - first_cycle >= span.cycles))
@@ -80,7 +82,7 @@ int run_advance(struct run *run, struct span span, struct error *error) {
 
 static int exit_code_of(const struct run *run) {
     for (size_t i = 0; i < workload_processes(run->of->workload); i++) {
-        const struct source *source = machine_source(run->machine, i);
+        const struct source *source = process_source(run->machine, i);
         int code = source->type->outcome ? source->type->outcome(source).exit_code : 0;
         if (code) return code;
     }
@@ -91,18 +93,19 @@ static void collect_outcome(struct run *run) {
     struct run_record *record = run->record;
     struct buffer output = {0};
     for (size_t i = 0; i < workload_processes(run->of->workload); i++) {
-        const struct source *source = machine_source(run->machine, i);
+        const struct source *source = process_source(run->machine, i);
         if (!source->type->outcome) continue;
         struct source_outcome outcome = source->type->outcome(source);
         if (outcome.output_size) buffer_put(&output, outcome.output, outcome.output_size);
         record_warn(record, outcome.warnings);
     }
     record->exit_code = exit_code_of(run);
+    record->threads = (uint32_t)machine_threads(run->machine);
     record->output = output.data;
     record->output_size = output.size;
 }
 
-static int check_exit_code(const struct run *run, struct error *error) {
+int run_check_exit_code(const struct run *run, struct error *error) {
     int code = exit_code_of(run);
     if (!code || workload_settings(run->of->workload)->any_exit_code) return EXIT_DONE;
     fail(error, "the program exited with code %d (--any-exit-code would count the run)", code);
@@ -112,7 +115,7 @@ static int check_exit_code(const struct run *run, struct error *error) {
 /* A program that gave up has failed, whatever else it fell short of. */
 static int ended_early(const struct run *run, const char *part, struct extent wanted,
                        struct extent gone, struct error *error) {
-    if (check_exit_code(run, error) != EXIT_DONE) return EXIT_RUN_FAILED;
+    if (run_check_exit_code(run, error) != EXIT_DONE) return EXIT_RUN_FAILED;
     bool counted = wanted.instructions != 0;
     fail(error, "%s is too short: %s ended after %" PRIu64 " of the %" PRIu64 " %s to %s",
          workload_name(run->of->workload), run->finished ? "it" : "its region of interest",
@@ -133,10 +136,10 @@ static int pass_over(struct run *run, enum machine_mode mode, struct extent exte
 
 static int reach_region(struct run *run, enum machine_mode mode, struct error *error) {
     for (enum machine_stop stop = STOP_LIMIT; stop != STOP_REGION_BEGIN;) {
-        int status = step(run, (struct span){.mode = mode}, &stop, error);
+        int status = run_step(run, (struct span){.mode = mode}, &stop, error);
         if (status != EXIT_DONE) return status;
         if (!run->ended) continue;
-        if (check_exit_code(run, error) != EXIT_DONE) return EXIT_RUN_FAILED;
+        if (run_check_exit_code(run, error) != EXIT_DONE) return EXIT_RUN_FAILED;
         fail(error,
              "%s ended before its region of interest began; --ignore-marks measures all of it",
              workload_name(run->of->workload));
@@ -149,27 +152,71 @@ static bool starts_before_region(const struct workload *workload) {
     return workload_facts(workload).regions && !workload_settings(workload)->checkpoint;
 }
 
-bool case_shares_start(const struct run_case *of) {
+struct config case_config(const struct run_case *of) {
+    struct config config = *of->config;
+    if (window_warms_once(&of->window) && config.os.pages == PAGES_AUTO)
+        config.os.pages = PAGES_FIRST_TOUCH;
+    return config;
+}
+
+bool case_shares_warmup(const struct run_case *of) {
+    /* Where nothing varies, each seed would do the very same warm-up. */
+    if (!config_is_perturbed(of->config)) return true;
     /* Pages that were placed during a shared warm-up would be the same for every seed. */
-    if (!of->workload || of->window.warm_each || of->config->os.pages == PAGES_RANDOM) return false;
-    return workload_facts(of->workload).regions || workload_settings(of->workload)->checkpoint ||
-           is_set(of->window.skip) || is_set(of->window.warmup);
+    return window_warms_once(&of->window) && of->config->os.pages != PAGES_RANDOM;
+}
+
+/* Plain skipping touches no cache and places no page, so nothing in it needs sampling. */
+bool case_shares_start(const struct run_case *of) {
+    if (!of->workload) return false;
+    bool skips = workload_facts(of->workload).regions ||
+                 workload_settings(of->workload)->checkpoint || is_set(of->window.skip);
+    if (case_shares_warmup(of)) return skips || is_set(of->window.warmup);
+    return skips && !of->window.warm_skipped;
+}
+
+static bool is_mix(const struct run *run) {
+    return mix_member_of(run->machine, 0) != NULL;
+}
+
+static int fast_forward(struct run *run, struct error *error) {
+    const struct run_case *of = run->of;
+    enum machine_mode untimed = of->window.warm_skipped ? MODE_WARM : MODE_SKIP;
+    if (is_mix(run)) return mix_skip(run, untimed, error);
+    run->regions = workload_facts(of->workload).regions;
+    int status = starts_before_region(of->workload) ? reach_region(run, untimed, error) : EXIT_DONE;
+    return status == EXIT_DONE ? pass_over(run, untimed, of->window.skip, "skip", error) : status;
+}
+
+int run_skip(struct run *run, uint64_t seed, struct error *error) {
+    const struct run_case *of = run->of;
+    struct config config = case_config(of);
+    bool measured = !of->method || of->observes;
+    if (of->window.per_process && measured && !workload_settings(of->workload)->checkpoint) {
+        run->machine = workload_mix_machine(of->workload, &config, seed,
+                                            window_lap(&of->window, of->workload));
+    } else if (of->window.per_process && workload_processes(of->workload) > 1) {
+        fail(error, "%s cannot measure each process of a mix for itself (--per-process)",
+             measured ? "a run from a checkpoint" : "this command");
+    } else {
+        run->machine = workload_machine(of->workload, &config, seed, error);
+    }
+    return run->machine ? fast_forward(run, error) : EXIT_BAD_INPUT;
+}
+
+int run_warm_up(struct run *run, struct error *error) {
+    if (is_mix(run)) return mix_warm_up(run, error);
+    return pass_over(run, MODE_TIMED, run->of->window.warmup, "warm up with", error);
 }
 
 int run_start(struct run *run, uint64_t seed, struct error *error) {
-    run->machine = workload_machine(run->of->workload, run->of->config, seed, error);
-    return run->machine ? run_approach(run, error) : EXIT_BAD_INPUT;
+    int status = run_skip(run, seed, error);
+    return status == EXIT_DONE ? run_warm_up(run, error) : status;
 }
 
 int run_approach(struct run *run, struct error *error) {
-    const struct run_case *of = run->of;
-    run->regions = workload_facts(of->workload).regions;
-    enum machine_mode untimed = of->window.warm_skipped ? MODE_WARM : MODE_SKIP;
-    int status = starts_before_region(of->workload) ? reach_region(run, untimed, error) : EXIT_DONE;
-    if (status == EXIT_DONE) status = pass_over(run, untimed, of->window.skip, "skip", error);
-    if (status == EXIT_DONE)
-        status = pass_over(run, MODE_TIMED, of->window.warmup, "warm up with", error);
-    return status;
+    int status = fast_forward(run, error);
+    return status == EXIT_DONE ? run_warm_up(run, error) : status;
 }
 
 /* {"cycles": [...], "ipc": [...]}: a list for each metric of the whole machine. */
@@ -225,7 +272,15 @@ static int measure_intervals(struct run *run, const struct counters *before, str
     return EXIT_DONE;
 }
 
+void run_add_metrics(struct run *run, const struct counters *window) {
+    size_t count = 0;
+    struct metric_value *values = metrics_compute(run->of->config, window, &count);
+    for (size_t i = 0; i < count; i++) record_add(run->record, values[i].name, values[i].value);
+    free(values);
+}
+
 int run_measure(struct run *run, struct error *error) {
+    if (is_mix(run)) return mix_measure(run, error);
     const struct run_window *window = &run->of->window;
     struct extent limit = window->measure;
     struct counters before, counted;
@@ -241,17 +296,15 @@ int run_measure(struct run *run, struct error *error) {
     counters_subtract(&counted, &before);
     if (is_set(limit) && run->ended && !extent_reaches(position(&counted), limit))
         return ended_early(run, "measure", limit, position(&counted), error);
-    size_t count = 0;
-    struct metric_value *values = metrics_compute(run->of->config, &counted, &count);
-    for (size_t i = 0; i < count; i++) record_add(run->record, values[i].name, values[i].value);
-    free(values);
+    run_add_metrics(run, &counted);
+    mix_add_process_metrics(run, &counted);
     return EXIT_DONE;
 }
 
 static int let_finish(struct run *run, struct error *error) {
-    bool warned = !run->ended;
+    bool warned = !run->ended || is_mix(run);
     for (enum machine_stop stop = STOP_LIMIT; !run->finished;) {
-        int status = step(run, (struct span){.mode = MODE_SKIP}, &stop, error);
+        int status = run_step(run, (struct span){.mode = MODE_SKIP}, &stop, error);
         if (status != EXIT_DONE) return status;
         if (stop != STOP_REGION_BEGIN || warned) continue;
         record_warn(run->record, "only the first region of interest is measured");
@@ -264,7 +317,7 @@ static bool save_files(const struct run *run, const char *parent, struct error *
     char *folder = format_text("%s/seed-%" PRIu64, parent, run->record->seed);
     bool saved = make_folders(parent, error);
     for (size_t i = 0; saved && i < workload_processes(run->of->workload); i++) {
-        const struct source *source = machine_source(run->machine, i);
+        const struct source *source = process_source(run->machine, i);
         saved = !source_is_program(source) || program_save_files(source, folder, error);
     }
     free(folder);
@@ -278,7 +331,7 @@ static int wind_down(struct run *run, struct error *error) {
     const char *folder = workload_settings(workload)->save_files;
     if (status != EXIT_DONE) return status;
     if (folder && !save_files(run, folder, error)) return EXIT_BAD_INPUT;
-    return check_exit_code(run, error);
+    return run_check_exit_code(run, error);
 }
 
 void run_fail(struct run *run, int status, const struct error *error) {

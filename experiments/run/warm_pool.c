@@ -4,14 +4,17 @@
 
 #include <pthread.h>
 #include <string.h>
+#include <sys/resource.h>
 
-enum { SPARE_STARTS = 8 };
+/* Spare machines save time when runs are added in rounds, and are kept while memory is no issue. */
+enum { SPARE_STARTS = 8, SMALL_PROCESS_KIB = 128 << 10 };
 
-struct start {
+struct shared_start {
     /* What it is the start of. */
     const struct workload *workload;
     struct config config;
     struct run_window window;
+    const struct run_method *method;
 
     struct run run;
     struct run_record failed; /* with a `failure` if the warm-up had one */
@@ -24,8 +27,9 @@ struct warm_pool {
     pthread_mutex_t lock;
     pthread_cond_t warmed;
     uint64_t uses;
+    size_t threads;
     size_t count; /* more than there are threads, so that one is always free */
-    struct start starts[];
+    struct shared_start starts[];
 };
 
 struct warm_pool *warm_pool_create(size_t threads) {
@@ -33,14 +37,15 @@ struct warm_pool *warm_pool_create(size_t threads) {
     struct warm_pool *pool = allocate(1, sizeof *pool + count * sizeof *pool->starts);
     pthread_mutex_init(&pool->lock, NULL);
     pthread_cond_init(&pool->warmed, NULL);
+    pool->threads = threads;
     pool->count = count;
     return pool;
 }
 
-static void clear(struct start *start) {
+static void clear(struct shared_start *start) {
     if (start->run.machine) machine_destroy(start->run.machine);
     record_free(&start->failed);
-    *start = (struct start){0};
+    *start = (struct shared_start){0};
 }
 
 void warm_pool_destroy(struct warm_pool *pool) {
@@ -50,40 +55,68 @@ void warm_pool_destroy(struct warm_pool *pool) {
     free(pool);
 }
 
+void warm_pool_forget(struct warm_pool *pool, const struct workload *workload) {
+    for (size_t i = 0; i < pool->count; i++)
+        if (pool->starts[i].workload == workload) clear(&pool->starts[i]);
+}
+
+/* In a large process, leaves one machine a thread, counting the one that is about to be made. */
+static void drop_spares(struct warm_pool *pool) {
+    struct rusage usage;
+    if (getrusage(RUSAGE_SELF, &usage) == 0 && usage.ru_maxrss < SMALL_PROCESS_KIB) return;
+    for (;;) {
+        struct shared_start *oldest = NULL;
+        size_t held = 0;
+        for (struct shared_start *s = pool->starts; s < pool->starts + pool->count; s++) {
+            held += s->workload != NULL;
+            if (s->workload && !s->users && (!oldest || s->last_use < oldest->last_use)) oldest = s;
+        }
+        if (held < pool->threads || !oldest) return;
+        clear(oldest);
+    }
+}
+
 static bool same_bytes(const void *a, const void *b, size_t size) {
     return memcmp(a, b, size) == 0;
 }
 
-static bool is_start_of(const struct start *start, const struct run_case *of) {
+static bool is_start_of(const struct shared_start *start, const struct run_case *of) {
     const struct run_window *a = &start->window, *b = &of->window;
-    return start->workload == of->workload && a->warm_skipped == b->warm_skipped &&
+    bool same_mix = a->per_process == b->per_process &&
+                    (!a->per_process || (a->measure.instructions == b->measure.instructions &&
+                                         start->method == of->method));
+    return start->workload == of->workload && a->warm_skipped == b->warm_skipped && same_mix &&
+           window_warms_once(a) == window_warms_once(b) &&
            same_bytes(&a->skip, &b->skip, sizeof a->skip) &&
            same_bytes(&a->warmup, &b->warmup, sizeof a->warmup) &&
            same_bytes(&start->config, of->config, sizeof start->config);
 }
 
-static void warm_up(struct start *start, const struct run_case *of) {
+static void warm_up(struct shared_start *start, const struct run_case *of) {
     struct error error;
     start->run = (struct run){.of = of, .record = &start->failed};
-    int status = run_start(&start->run, SHARED_WARMUP_SEED, &error);
+    int status = run_skip(&start->run, SHARED_WARMUP_SEED, &error);
+    if (status == EXIT_DONE && case_shares_warmup(of)) status = run_warm_up(&start->run, &error);
     if (status == EXIT_DONE) return;
     run_fail(&start->run, status, &error);
     start->failed.stop_code = status;
 }
 
 /* With the lock held, which it lets go while warming up. The caller becomes a user. */
-static struct start *acquire(struct warm_pool *pool, const struct run_case *of) {
-    struct start *start = NULL, *oldest = NULL;
-    for (struct start *s = pool->starts; !start && s < pool->starts + pool->count; s++) {
+static struct shared_start *acquire(struct warm_pool *pool, const struct run_case *of) {
+    struct shared_start *start = NULL, *oldest = NULL;
+    for (struct shared_start *s = pool->starts; !start && s < pool->starts + pool->count; s++) {
         if (is_start_of(s, of)) start = s;
         if (!s->users && (!oldest || s->last_use < oldest->last_use)) oldest = s;
     }
     bool fresh = !start;
     if (fresh) {
         clear(start = oldest);
+        drop_spares(pool);
         start->workload = of->workload;
         start->config = *of->config;
         start->window = of->window;
+        start->method = of->method;
     }
     start->users++;
     start->last_use = ++pool->uses;
@@ -99,7 +132,7 @@ static struct start *acquire(struct warm_pool *pool, const struct run_case *of) 
 bool warm_pool_prepare(struct warm_pool *pool, const struct run_case *of) {
     if (!case_shares_start(of)) return true;
     pthread_mutex_lock(&pool->lock);
-    struct start *start = acquire(pool, of);
+    struct shared_start *start = acquire(pool, of);
     bool ready = start->ready;
     start->users--;
     pthread_mutex_unlock(&pool->lock);
@@ -108,7 +141,7 @@ bool warm_pool_prepare(struct warm_pool *pool, const struct run_case *of) {
 
 static void branch(struct warm_pool *pool, struct run *run) {
     pthread_mutex_lock(&pool->lock);
-    struct start *start = acquire(pool, run->of);
+    struct shared_start *start = acquire(pool, run->of);
     while (!start->ready) pthread_cond_wait(&pool->warmed, &pool->lock);
     pthread_mutex_unlock(&pool->lock);
     if (start->failed.failure) {
@@ -129,13 +162,15 @@ static void branch(struct warm_pool *pool, struct run *run) {
 struct run_record warm_pool_run(struct warm_pool *pool, const struct run_case *of, uint64_t seed) {
     struct run_record record = {.seed = seed};
     struct run run = {.of = of, .record = &record};
+    struct error error;
+    int status = EXIT_DONE;
     if (case_shares_start(of)) {
         branch(pool, &run);
+        if (run.machine && !case_shares_warmup(of)) status = run_warm_up(&run, &error);
     } else if (of->workload) {
-        struct error error;
-        int status = run_start(&run, seed, &error);
-        if (status != EXIT_DONE) run_fail(&run, status, &error);
+        status = run_start(&run, seed, &error);
     }
+    if (status != EXIT_DONE) run_fail(&run, status, &error);
     if (!record.failure) run_complete(&run);
     if (run.machine) machine_destroy(run.machine);
     return record;

@@ -3,13 +3,16 @@
 #include "base/allocate.h"
 #include "base/fingerprint.h"
 #include "base/json.h"
+#include "base/random.h"
 #include "experiments/machines/data.h"
 #include "experiments/run/checkpoint.h"
+#include "experiments/run/mix_member.h"
 #include "experiments/run/process.h"
 #include "workloads/linux/program.h"
 
 #include <inttypes.h>
 #include <string.h>
+#include <sys/stat.h>
 
 enum { PROCESS_LIMIT = 1024 };
 
@@ -20,6 +23,7 @@ struct workload {
     struct workload_process *processes;
     size_t count;
     json_t *identity;
+    struct input_watch *inputs;
     struct buffer input, checkpoint;
     bool loaded;
     uint64_t needed;
@@ -84,11 +88,25 @@ static bool check_options(const struct workload *workload, struct error *error) 
     return check_files_exist(options->folder, &options->dependencies, error);
 }
 
+static struct input_watch *watch_inputs(const struct workload *workload) {
+    const struct workload_options *options = &workload->options;
+    struct input_watch *watch = input_watch_create();
+    for (size_t i = 0; i < workload->count; i++) {
+        input_watch_add(watch, workload->processes[i].path);
+        input_watch_add_named(watch, options->folder, &workload->processes[i].arguments, SIZE_MAX);
+    }
+    input_watch_add(watch, options->input);
+    input_watch_add(watch, options->checkpoint);
+    input_watch_add_named(watch, options->folder, &options->dependencies, SIZE_MAX);
+    return watch;
+}
+
 static struct workload *conclude(struct workload *workload, bool found, struct error *error) {
     struct buffer name = {0};
     for (size_t i = 0; found && i < workload->count; i++)
         buffer_print(&name, "%s%s", i ? " + " : "", workload->processes[i].name);
     workload->name = name.data;
+    if (found) workload->inputs = watch_inputs(workload);
     if (found && check_options(workload, error)) return workload;
     workload_close(workload);
     return NULL;
@@ -130,6 +148,23 @@ struct workload *workload_open_one(const char *operand, const struct workload_op
     return workload_open(&one, options, error);
 }
 
+struct workload *workload_open_alone(const struct workload *mix, size_t process,
+                                     const struct arguments *arguments,
+                                     const struct workload_options *options, struct error *error) {
+    struct arguments one = {0};
+    if (process < arguments->operands.count)
+        one.operands = (struct words){.at = arguments->operands.at + process, .count = 1};
+    if (process + 1 == mix->count) one.program = arguments->program;
+    struct workload_options own = *options;
+    own.save_files = NULL;
+    if (!mix->processes[process].bundled) own.threads = own.size = NULL;
+    if (!mix->processes[process].is_program) {
+        own.input = NULL;
+        own.environment = (struct words){0};
+    }
+    return workload_open(&one, &own, error);
+}
+
 void workload_close(struct workload *workload) {
     if (!workload) return;
     for (size_t i = 0; i < workload->count; i++) process_free(&workload->processes[i]);
@@ -138,6 +173,7 @@ void workload_close(struct workload *workload) {
     free((char *)workload->options.input);
     free((char *)workload->options.save_files);
     free((char *)workload->options.checkpoint);
+    input_watch_destroy(workload->inputs);
     json_decref(workload->identity);
     json_decref(workload->words);
     buffer_free(&workload->input);
@@ -172,6 +208,53 @@ bool workload_load(struct workload *workload, uint64_t needed, struct error *err
     }
     if (workload->load_error) *error = *workload->load_error;
     return !workload->load_error;
+}
+
+bool workload_can_unload(const struct workload *workload) {
+    bool has_trace = false;
+    for (size_t i = 0; i < workload->count; i++) has_trace |= !workload->processes[i].is_program;
+    return has_trace && !workload_facts(workload).from_pipe;
+}
+
+void workload_unload(struct workload *workload) {
+    for (size_t i = 0; i < workload->count; i++) {
+        struct workload_process *process = &workload->processes[i];
+        if (process->source) process->source->type->destroy(process->source);
+        if (process->trace) trace_close(process->trace);
+        process->source = NULL;
+        process->trace = NULL;
+    }
+    buffer_free(&workload->input);
+    buffer_free(&workload->checkpoint);
+    workload->loaded = false;
+}
+
+uint64_t workload_file_bytes(const struct workload *workload) {
+    uint64_t bytes = 0;
+    for (size_t i = 0; i < workload->count; i++) {
+        struct stat file;
+        if (stat(workload->processes[i].path, &file) != 0 || !S_ISREG(file.st_mode))
+            return UINT64_MAX;
+        bytes += (uint64_t)file.st_size;
+    }
+    return bytes;
+}
+
+uint64_t workload_files_key(const struct workload *workload) {
+    uint64_t key = 0;
+    for (size_t i = 0; i < workload->count; i++) {
+        const char *path = workload->processes[i].path;
+        key = mix_bits(key + bytes_fingerprint(path, strlen(path)));
+    }
+    return key;
+}
+
+struct input_watch *workload_inputs(const struct workload *workload) {
+    return workload->inputs;
+}
+
+const char *workload_process_name(const struct workload *workload, size_t process) {
+    return workload->processes[process].name;
 }
 
 const char *workload_name(const struct workload *workload) {
@@ -241,13 +324,31 @@ void workload_add_words(const struct workload *workload, json_t *command) {
     json_array_extend(command, workload->words);
 }
 
-struct machine *workload_machine(const struct workload *workload, const struct config *config,
-                                 uint64_t seed, struct error *error) {
+/* A `lap` of 0 leaves the processes as they are. */
+static struct machine *make_machine(const struct workload *workload, const struct config *config,
+                                    uint64_t seed, uint64_t lap) {
     struct source **sources = allocate(workload->count, sizeof *sources);
-    for (size_t i = 0; i < workload->count; i++)
-        sources[i] = workload->processes[i].source->type->copy(workload->processes[i].source);
+    for (size_t i = 0; i < workload->count; i++) {
+        const struct workload_process *process = &workload->processes[i];
+        sources[i] = process->source->type->copy(process->source);
+        bool has_region = sources[i]->has_region && !workload->options.ignore_marks;
+        if (lap)
+            sources[i] = mix_member_wrap(sources[i], has_region,
+                                         process->is_program || has_region ? NEVER : lap);
+    }
     struct machine *machine = machine_create(config, sources, workload->count, seed);
     free(sources);
+    return machine;
+}
+
+struct machine *workload_mix_machine(const struct workload *workload, const struct config *config,
+                                     uint64_t seed, uint64_t lap) {
+    return make_machine(workload, config, seed, lap);
+}
+
+struct machine *workload_machine(const struct workload *workload, const struct config *config,
+                                 uint64_t seed, struct error *error) {
+    struct machine *machine = make_machine(workload, config, seed, 0);
     const char *path = workload->options.checkpoint;
     const uint8_t *bytes = (const uint8_t *)workload->checkpoint.data;
     if (!path ||

@@ -153,7 +153,8 @@ static int run_until(struct experiment *experiment, size_t runs, struct error *e
                                          settings->replication.seed + i * stride + experiment->done,
                                      .runs = runs - experiment->done,
                                      .method = experiment->watched.count ? &watch_method : NULL,
-                                     .context = &experiment->watched};
+                                     .context = &experiment->watched,
+                                     .observes = true};
     int status = runner_run(experiment->runner, cases, count,
                             (struct receiver){.take = take, .context = experiment}, error);
     free(cases);

@@ -10,5 +10,5 @@
 #pragma once
 #include "experiments/judge/options.h"
 #include "experiments/machines/options.h"
-#include "experiments/run/options.h"
+#include "experiments/run/runner/runner.h"
 #include "tools/cli/command.h"

@@ -1,7 +1,7 @@
 /* The public face of recipes, workloads and the runner. */
 #include "base/allocate.h"
 #include "experiments/machines/machines.h"
-#include "experiments/run/options.h"
+#include "experiments/run/runner/runner.h"
 #include "tools/library/host.h"
 
 #include <strings.h>

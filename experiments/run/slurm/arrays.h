@@ -8,7 +8,7 @@
  *     task-N.collected   left in place of the .done file
  */
 #pragma once
-#include "experiments/run/run_list.h"
+#include "experiments/run/list/run_list.h"
 
 /* In `runs`, four numbers in hexadecimal. */
 struct seed_range {

@@ -1,6 +1,6 @@
 /* Talking to Slurm through sbatch, squeue and scontrol. */
 #pragma once
-#include "experiments/run/runner.h"
+#include "experiments/run/options.h"
 
 struct slurm_queue {
     const struct runner_options *options;

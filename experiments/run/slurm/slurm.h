@@ -4,7 +4,7 @@
  * each task, and what the tasks write (see arrays.h). A task starts the submitting command line
  * again. Only the files say what was done: Slurm is asked only whether anything is still queued. */
 #pragma once
-#include "experiments/run/run_list.h"
+#include "experiments/run/list/run_list.h"
 
 #define SLURM_FOLDER_VARIABLE "VARISIM_SLURM_ARRAY"
 

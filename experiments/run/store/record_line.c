@@ -56,6 +56,7 @@ json_t *record_to_line(const struct run_record *record, uint64_t case_key) {
         json_pack("{so sI so so}", "case", key_to_json(case_key), "seed", (json_int_t)record->seed,
                   "columns", key_to_json(columns_key(record)), "values", values);
     if (record->exit_code) json_object_set_new(line, "exit_code", json_integer(record->exit_code));
+    if (record->threads) json_object_set_new(line, "threads", json_integer(record->threads));
     if (record->stop_code) json_object_set_new(line, "stop_code", json_integer(record->stop_code));
     if (record->output)
         json_object_set_new(line, "output", json_bytes(record->output, record->output_size));
@@ -75,6 +76,7 @@ bool record_from_line(const json_t *line, const json_t *columns, struct run_reco
     *record = (struct run_record){
         .seed = (uint64_t)json_integer_value(json_object_get(line, "seed")),
         .exit_code = (int)json_integer_value(json_object_get(line, "exit_code")),
+        .threads = (uint32_t)json_integer_value(json_object_get(line, "threads")),
         .stop_code = stops                                ? EXIT_BAD_INPUT
                      : json_object_get(line, "stop_code") ? EXIT_RUN_FAILED
                                                           : 0,

@@ -4,6 +4,7 @@
 #include "base/json.h"
 #include "base/output.h"
 #include "base/paths.h"
+#include "base/warning.h"
 
 #include <dirent.h>
 #include <errno.h>
@@ -82,7 +83,7 @@ static bool take_lock(const char *folder, int *descriptor, struct error *error) 
     *descriptor = open(path, O_RDWR | O_CREAT | O_CLOEXEC, DEFFILEMODE);
     bool locked = *descriptor >= 0 && flock(*descriptor, LOCK_EX | LOCK_NB) == 0;
     if (!locked && errno == EWOULDBLOCK) {
-        fputs("varisim: waiting for another command that is using the folder\n", stderr);
+        inform_user("waiting for another command that is using the folder");
         locked = flock(*descriptor, LOCK_EX) == 0;
     }
     if (!locked) fail(error, "cannot lock %s: %s", path, strerror(errno));

@@ -2,14 +2,15 @@
 
 #include "base/allocate.h"
 #include "base/fingerprint.h"
+#include "base/json.h"
 #include "base/map.h"
 #include "base/paths.h"
 #include "base/progress.h"
 #include "base/random.h"
+#include "base/warning.h"
 #include "experiments/run/store/journal.h"
 #include "experiments/run/store/record_line.h"
 #include "experiments/run/store/result_folder.h"
-#include "tools/cli/result.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -22,7 +23,7 @@
 enum { CHANGES_SHOWN = 3 };
 static const double SYNC_SECONDS = 2;
 
-struct place {
+struct run_place {
     uint64_t id, offset;
 };
 
@@ -35,7 +36,7 @@ struct run_store {
     pthread_mutex_t lock;
 
     /* All that grows with the number of runs: 16 bytes each. `runs` is sorted. */
-    struct place *runs, *added;
+    struct run_place *runs, *added;
     size_t run_count, added_count, added_room;
     struct map columns, cases; /* from identifier to offset */
     struct map earlier_names;  /* from a case's name to its last line before this command */
@@ -54,14 +55,14 @@ static uint64_t name_id(const char *name) {
 }
 
 static int compare_ids(const void *first, const void *second) {
-    const struct place *a = first, *b = second;
+    const struct run_place *a = first, *b = second;
     return (a->id > b->id) - (a->id < b->id);
 }
 
-static const struct place *find_run(const struct run_store *store, uint64_t id) {
+static const struct run_place *find_run(const struct run_store *store, uint64_t id) {
     if (!store->run_count) return NULL;
-    return bsearch(&(struct place){.id = id}, store->runs, store->run_count, sizeof *store->runs,
-                   compare_ids);
+    return bsearch(&(struct run_place){.id = id}, store->runs, store->run_count,
+                   sizeof *store->runs, compare_ids);
 }
 
 /* Of two lines for one run, the later counts. */
@@ -71,7 +72,7 @@ static void index_added(struct run_store *store) {
     for (size_t i = 0; i < store->run_count; i++)
         store->added[store->added_count++] = store->runs[i];
     free(store->runs);
-    struct place *runs = store->runs = store->added;
+    struct run_place *runs = store->runs = store->added;
     qsort(runs, store->added_count, sizeof *runs, compare_ids);
     size_t count = 1;
     for (size_t i = 1; i < store->added_count; i++) {
@@ -90,7 +91,7 @@ static void note_line(struct run_store *store, const struct journal_line *line) 
         *map_insert(&store->cases, line->id) = line->offset;
     } else {
         RESERVE(store->added, store->added_room, store->added_count + 1);
-        store->added[store->added_count++] = (struct place){line->id, line->offset};
+        store->added[store->added_count++] = (struct run_place){line->id, line->offset};
     }
 }
 
@@ -267,7 +268,7 @@ bool store_settle(struct run_store *store, struct error *error) {
 
 bool store_get(struct run_store *store, uint64_t key, uint64_t seed, struct run_record *record,
                struct error *error) {
-    const struct place *place = find_run(store, run_id(key, seed));
+    const struct run_place *place = find_run(store, run_id(key, seed));
     json_t *line = place ? journal_read(store->reader, place->offset) : NULL;
     uint64_t columns = key_from_json(line, "columns");
     if (!store->last_columns || columns != store->last_columns_key) {
@@ -293,14 +294,14 @@ bool store_divert(struct run_store *store, const char *path, struct error *error
     return store->writer >= 0 || cannot_write(store, error);
 }
 
-struct intake {
+struct store_intake {
     struct run_store *store;
     uint64_t *runs;
     struct error *error;
 };
 
 static bool see_incoming(void *context, const struct journal_line *line) {
-    struct intake *intake = context;
+    struct store_intake *intake = context;
     bool columns = journal_line_is(line, "columns");
     if (columns ? map_find(&intake->store->columns, line->id) != NULL
                 : find_run(intake->store, line->id) != NULL)
@@ -311,5 +312,6 @@ static bool see_incoming(void *context, const struct journal_line *line) {
 
 bool store_take_in(struct run_store *store, const char *path, uint64_t *runs, struct error *error) {
     struct journal_state state;
-    return journal_scan(path, see_incoming, &(struct intake){store, runs, error}, &state, error);
+    return journal_scan(path, see_incoming, &(struct store_intake){store, runs, error}, &state,
+                        error);
 }

@@ -10,7 +10,7 @@
 #include <string.h>
 #include <unistd.h>
 
-struct row {
+struct run_row {
     uint64_t cell, seed, interval;
     bool failed;
 };
@@ -72,7 +72,7 @@ static const char *axis_name(const struct study *study, size_t index) {
     return json_get_text(json_array_get(study->axes, index), "parameter");
 }
 
-static void put_labels(const struct run_table *table, struct row row, struct csv_writer *csv) {
+static void put_labels(const struct run_table *table, struct run_row row, struct csv_writer *csv) {
     const struct study *study = table->study;
     const struct cell *cell = &study->cells[row.cell];
     const struct study_workload *workload = &study->workloads[cell->workload];
@@ -93,7 +93,7 @@ static void put_labels(const struct run_table *table, struct row row, struct csv
 }
 
 /* As text already, while other runs go on, so that little is left for the end. */
-static void keep_row(struct run_table *table, struct row row) {
+static void keep_row(struct run_table *table, struct run_row row) {
     struct csv_writer csv = {.stream = table->rows};
     size_t count = json_object_size(table->columns);
     fwrite(&count, sizeof count, 1, table->rows);
@@ -111,7 +111,7 @@ static double number_or_nan(const json_t *value) {
 
 bool run_table_add(struct run_table *table, size_t cell, const struct run_record *record,
                    struct error *error) {
-    struct row row = {.cell = cell, .seed = record->seed, .failed = record->failure != NULL};
+    struct run_row row = {.cell = cell, .seed = record->seed, .failed = record->failure != NULL};
     const char *name = NULL;
     json_t *value = NULL, *intervals = json_object_get(record->details, "intervals");
     if (table->of_intervals) {

@@ -15,12 +15,12 @@ START_TEST(metrics_are_read_in_the_forms_that_tools_print) {
                  {"0.25\n", "value", 0.25}};
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         struct run_record record = {0};
-        ck_assert(read_printed_metrics(cases[i].text, &record, &(struct error){0}));
+        ck_assert(read_printed_metrics(cases[i].text, strlen(cases[i].text), &record,
+                                       &(struct error){0}));
         ck_assert_double_eq(record_value(&record, cases[i].name), cases[i].value);
         record_free(&record);
     }
-    ck_assert(
-        !read_printed_metrics("no numbers here", &(struct run_record){0}, &(struct error){0}));
+    ck_assert(!read_printed_metrics("no numbers", 10, &(struct run_record){0}, &(struct error){0}));
 }
 END_TEST
 

@@ -80,8 +80,8 @@ START_TEST(each_source_of_variation_works_alone_after_any_warm_up) {
                         "[config a]\nvariation = none\n[config b]\nvariation = latency\n"
                         "[config c]\nvariation = pages\n[config d]\nvariation = scheduler\n"
                         "[config e]\nvariation = refresh\n[config f]\nvariation = start-skew\n");
-    json_t *shared = shell_json("varisim study s.ini --out out --json");
-    json_t *each = shell_json("varisim study s.ini --out out --json --warm-each");
+    json_t *shared = shell_json("varisim study s.ini --out out --json --warm-once");
+    json_t *each = shell_json("varisim study s.ini --out out --json");
     for (size_t i = 0; i < 12; i++) {
         json_t *group = json_array_get(json_at(i < 6 ? shared : each, "workloads/0/groups"), i % 6);
         ck_assert_msg((number_at(group, "sd") > 0) == (i % 6 > 0), "source %zu", i);

@@ -1,7 +1,6 @@
-#include "experiments/run/run_list.h"
+#include "experiments/run/list/run_list.h"
 
 #include "base/allocate.h"
-#include "base/progress.h"
 #include "base/subprocess.h"
 
 #include <pthread.h>
@@ -9,7 +8,7 @@
 /* How far each thread may get ahead of a slow run, which bounds the records held in memory. */
 enum { SLOTS_PER_JOB = 64 };
 
-struct slot {
+struct record_slot {
     struct run_record record;
     bool full;
 };
@@ -22,13 +21,21 @@ struct execution {
     pthread_mutex_t lock;
     pthread_cond_t filled, emptied;
     struct position next;
-    uint64_t claimed, finished, delivered; /* of the missing runs */
-    struct slot *slots;
+    uint64_t claimed, delivered; /* of the missing runs */
+    struct record_slot *slots;
     size_t slot_count;
     bool stopping, unwritable;
     struct error write_error;
-    struct progress progress;
+    struct run_progress *progress;
 };
+
+struct run_list run_list_part(const struct run_list *list, size_t first, size_t end) {
+    struct run_list part = *list;
+    part.cases += first;
+    part.count = end - first;
+    if (part.keys) part.keys += first;
+    return part;
+}
 
 static bool is_stored(const struct run_list *list, struct position at) {
     return list->store && store_has(list->store, list->keys[at.index],
@@ -63,29 +70,64 @@ static bool may_claim(struct execution *execution) {
            run_list_seek_missing(execution->list, &execution->next);
 }
 
+static struct input_change check_inputs(const struct run_list *list, const struct run_case *of,
+                                        bool after_the_run) {
+    struct input_watch *inputs = of->inputs;
+    if (!inputs && list->store && of->workload) inputs = workload_inputs(of->workload);
+    return inputs ? input_watch_check(inputs, after_the_run) : (struct input_change){0};
+}
+
+static void note_change(const struct run_list *list, struct input_change change,
+                        struct run_record *record) {
+    char *warning = NULL;
+    if (!change.by_the_run) {
+        uint64_t seed = record->seed;
+        record_free(record);
+        *record = (struct run_record){.seed = seed,
+                                      .failure = format_text("its input %s changed", change.path)};
+        warning = format_text("%s changed while runs that read it were under way or waiting, so "
+                              "they are dropped",
+                              change.path);
+    } else if (list->store) {
+        warning = format_text("%s changed under a command that names it, so those runs are not "
+                              "stored; if it is an output, put {seed} in its name",
+                              change.path);
+    }
+    record_warn(record, warning);
+    free(warning);
+}
+
 /* With the lock held, which it lets go while it works. */
 static void do_next_run(struct execution *execution) {
     const struct run_list *list = execution->list;
     struct position at = execution->next;
-    struct slot *slot = &execution->slots[execution->claimed++ % execution->slot_count];
+    struct record_slot *slot = &execution->slots[execution->claimed++ % execution->slot_count];
     execution->next.offset++;
     pthread_mutex_unlock(&execution->lock);
 
     const struct run_case *of = &list->cases[at.index];
-    warm_ahead(execution, at);
-    struct run_record record = warm_pool_run(execution->pool, of, of->first_seed + at.offset);
+    uint64_t seed = of->first_seed + at.offset;
+    struct run_record record = {.seed = seed};
+    struct input_change change = check_inputs(list, of, false);
+    if (!change.path || change.by_the_run) {
+        warm_ahead(execution, at);
+        record = warm_pool_run(execution->pool, of, seed);
+        change = check_inputs(list, of, true);
+    }
+    if (change.path) note_change(list, change, &record);
     struct error error;
-    bool lost = list->is_slurm_share && of->external && was_ended_from_outside(record.exit_code);
+    bool lost = change.path ||
+                (list->is_slurm_share && of->external && was_ended_from_outside(record.exit_code));
     bool kept =
         !list->store || lost || store_put(list->store, list->keys[at.index], &record, &error);
 
     pthread_mutex_lock(&execution->lock);
-    *slot = (struct slot){record, true};
+    *slot = (struct record_slot){record, true};
     if (!kept) {
         execution->write_error = error;
         execution->stopping = execution->unwritable = true;
     }
-    progress_show(&execution->progress, ++execution->finished);
+    progress_show(&execution->progress->bar, ++execution->progress->finished);
     pthread_cond_signal(&execution->filled);
 }
 
@@ -106,7 +148,7 @@ static void *help(void *context) {
 static bool await_record(struct execution *execution, struct run_record *record,
                          struct error *error) {
     pthread_mutex_lock(&execution->lock);
-    struct slot *slot = &execution->slots[execution->delivered % execution->slot_count];
+    struct record_slot *slot = &execution->slots[execution->delivered % execution->slot_count];
     while (!slot->full && !execution->unwritable) {
         if (may_claim(execution))
             do_next_run(execution);
@@ -119,7 +161,7 @@ static bool await_record(struct execution *execution, struct run_record *record,
         slot->full = false;
         execution->delivered++;
         pthread_cond_signal(&execution->emptied);
-        if (record->warnings || record->failure) progress_clear(&execution->progress);
+        if (record->warnings || record->failure) progress_clear(&execution->progress->bar);
     } else {
         *error = execution->write_error;
     }
@@ -142,15 +184,17 @@ int run_list_execute(const struct run_list *list, struct warm_pool *pool, size_t
                                     struct error *error),
                      void *context, struct error *error) {
     uint64_t missing = run_list_count_missing(list);
+    struct run_progress own = {.bar = progress_start("runs", missing)};
     struct execution execution = {.list = list,
                                   .pool = pool,
                                   .jobs = jobs,
                                   .lock = PTHREAD_MUTEX_INITIALIZER,
                                   .filled = PTHREAD_COND_INITIALIZER,
                                   .emptied = PTHREAD_COND_INITIALIZER,
-                                  .slots = allocate(jobs * SLOTS_PER_JOB, sizeof(struct slot)),
+                                  .slots =
+                                      allocate(jobs * SLOTS_PER_JOB, sizeof(struct record_slot)),
                                   .slot_count = jobs * SLOTS_PER_JOB,
-                                  .progress = progress_start("runs", missing)};
+                                  .progress = list->progress ? list->progress : &own};
     pthread_t *helpers = allocate(jobs, sizeof *helpers);
     size_t started = 0;
     while (started + 1 < jobs && started + 1 < missing &&
@@ -170,7 +214,7 @@ int run_list_execute(const struct run_list *list, struct warm_pool *pool, size_t
         }
     }
     stop_helpers(&execution, helpers, started);
-    progress_clear(&execution.progress);
+    if (!list->progress) progress_clear(&own.bar);
     free(execution.slots);
     free(helpers);
     return status;

@@ -1,6 +1,7 @@
 /* The runner's view of a list of cases, and the two ways to get its missing runs done. */
 #pragma once
-#include "experiments/run/runner.h"
+#include "base/progress.h"
+#include "experiments/run/options.h"
 #include "experiments/run/store/store.h"
 #include "experiments/run/warm_pool.h"
 
@@ -12,7 +13,15 @@ struct run_list {
     /* Slurm ends a task's processes in any order, so a command that was killed may be no failure of
      * its own: such a run is not stored, and so counts as lost. */
     bool is_slurm_share;
+    struct run_progress *progress; /* of the longer list that this is a part of, or NULL */
 };
+
+struct run_progress {
+    struct progress bar;
+    uint64_t finished;
+};
+
+struct run_list run_list_part(const struct run_list *list, size_t first, size_t end);
 
 struct position {
     size_t index;

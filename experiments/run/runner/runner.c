@@ -1,12 +1,11 @@
-#include "experiments/run/runner.h"
+#include "experiments/run/runner/runner.h"
 
 #include "base/allocate.h"
 #include "base/fingerprint.h"
-#include "base/map.h"
-#include "experiments/run/run_list.h"
+#include "base/warning.h"
+#include "experiments/run/runner/loading.h"
 #include "experiments/run/slurm/slurm.h"
 #include "experiments/run/store/case_description.h"
-#include "tools/cli/result.h"
 
 #include <inttypes.h>
 #include <sched.h>
@@ -29,6 +28,7 @@ struct delivery {
     struct runner *runner;
     const struct run_case *cases;
     struct receiver receiver;
+    size_t first; /* the case that the part at hand starts with */
 };
 
 size_t runner_jobs(const struct runner_options *options) {
@@ -96,6 +96,7 @@ static int deliver(void *context, size_t index, const struct run_record *record,
                    struct error *error) {
     const struct delivery *delivery = context;
     const struct receiver *receiver = &delivery->receiver;
+    index += delivery->first;
     const char *name = delivery->cases[index].name;
     warn_once(delivery->runner, record->warnings);
     if (record->stop_code) {
@@ -113,12 +114,6 @@ static int deliver(void *context, size_t index, const struct run_record *record,
     return accepted ? EXIT_DONE : EXIT_BAD_INPUT;
 }
 
-static int discard(void *context, size_t index, const struct run_record *record,
-                   struct error *error) {
-    (void)context, (void)index, (void)record, (void)error;
-    return EXIT_DONE;
-}
-
 static bool register_case(struct run_store *store, const struct run_case *of, uint64_t *key,
                           struct error *error) {
     if (of->workload && workload_facts(of->workload).from_pipe)
@@ -132,37 +127,51 @@ static bool register_case(struct run_store *store, const struct run_case *of, ui
     return added;
 }
 
-/* Reads only the workloads that have runs to do; the longest window first, since a pipe is read
- * once. */
-static bool load_workloads(const struct run_list *list, struct error *error) {
-    struct map reach = {0};
-    for (struct position at = {0}; run_list_seek_missing(list, &at);
-         at = (struct position){at.index + 1, 0}) {
-        const struct run_case *of = &list->cases[at.index];
-        uint64_t *most = map_insert(&reach, (uintptr_t)of->workload);
-        uint64_t needed = window_reach(&of->window) - 1; /* 0, for all, becomes the greatest */
-        if (needed > *most) *most = needed;
+static int discard(void *context, size_t index, const struct run_record *record,
+                   struct error *error) {
+    (void)context, (void)index, (void)record, (void)error;
+    return EXIT_DONE;
+}
+
+/* Without a delivery, the runs are only stored. */
+static int execute_in_parts(struct runner *runner, const struct run_list *list,
+                            struct delivery *delivery, struct error *error) {
+    struct loading loading = loading_plan(list, runner->pool, runner->jobs);
+    struct run_progress progress = {.bar = progress_start("runs", run_list_count_missing(list))};
+    bool ready = loading_part_end(&loading, 0) == list->count || loading_try_all(&loading, error);
+    int status = ready ? EXIT_DONE : EXIT_BAD_INPUT;
+    for (size_t first = 0, end = 0; status == EXIT_DONE && first < list->count; first = end) {
+        end = loading_part_end(&loading, first);
+        struct run_list part = run_list_part(list, first, end);
+        part.progress = &progress;
+        if (delivery) delivery->first = first;
+        status = loading_enter_part(&loading, first, end, error)
+                     ? run_list_execute(&part, runner->pool, runner->jobs,
+                                        delivery ? deliver : discard, delivery, error)
+                     : EXIT_BAD_INPUT;
     }
-    bool loaded = true;
-    for (struct position at = {0}; loaded && run_list_seek_missing(list, &at);
-         at = (struct position){at.index + 1, 0}) {
-        const struct run_case *of = &list->cases[at.index];
-        loaded =
-            !of->workload ||
-            (workload_load(of->workload, *map_find(&reach, (uintptr_t)of->workload) + 1, error) &&
-             window_check(&of->window, of->workload, error));
-        if (!loaded && of->place) fail_at(error, "%s", of->place);
-    }
-    map_free(&reach);
-    return loaded;
+    progress_clear(&progress.bar);
+    loading_free(&loading);
+    return status;
+}
+
+/* A mistake is better found here than in every task. */
+static int submit(struct runner *runner, const struct run_list *list, struct error *error) {
+    struct loading loading = loading_plan(list, runner->pool, runner->jobs);
+    bool sound =
+        (loading_part_end(&loading, 0) == list->count || loading_try_all(&loading, error)) &&
+        loading_enter_part(&loading, 0, loading_part_end(&loading, 0), error);
+    loading_free(&loading);
+    return sound ? slurm_execute(list, runner->options, runner->command_line, error)
+                 : EXIT_BAD_INPUT;
 }
 
 /* In a Slurm task. Lists before its own were finished earlier, and are read from the store. */
 static int do_share(struct runner *runner, const struct run_list *list, struct error *error) {
     struct run_list share = {0};
     int status = EXIT_BAD_INPUT;
-    if (slurm_task_begin(&runner->task, list, &share, error) && load_workloads(&share, error))
-        status = run_list_execute(&share, runner->pool, runner->jobs, discard, NULL, error);
+    if (slurm_task_begin(&runner->task, list, &share, error))
+        status = execute_in_parts(runner, &share, NULL, error);
     if (status == EXIT_DONE)
         status =
             slurm_task_end(&runner->task, list->store, error) ? EXIT_HANDED_OVER : EXIT_BAD_INPUT;
@@ -179,13 +188,12 @@ static int run_list(struct runner *runner, const struct run_list *list, struct r
     runner->reused -= missing;
     if (runner->task.folder && (incomplete || slurm_task_is_for(&runner->task, list)))
         return do_share(runner, list, error);
-    if (!load_workloads(list, error)) return EXIT_BAD_INPUT;
     int status = EXIT_DONE;
     if (incomplete && runner->options->executor == EXECUTOR_SLURM)
-        status = slurm_execute(list, runner->options, runner->command_line, error);
+        status = submit(runner, list, error);
     if (status != EXIT_DONE) return status;
-    status = run_list_execute(list, runner->pool, runner->jobs, deliver,
-                              &(struct delivery){runner, list->cases, receiver}, error);
+    status =
+        execute_in_parts(runner, list, &(struct delivery){runner, list->cases, receiver, 0}, error);
     struct error unsettled;
     if (!list->store || store_settle(list->store, &unsettled) || status != EXIT_DONE) return status;
     *error = unsettled;
