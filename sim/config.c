@@ -4,6 +4,7 @@
 #include "base/bytes.h"
 #include "base/text.h"
 #include "sim/cache/replacement.h"
+#include "sim/common/numbers.h"
 
 #include <inttypes.h>
 #include <stdio.h>
@@ -105,10 +106,28 @@ static bool set_parameter(struct config *config, const struct parameter *paramet
     return true;
 }
 
+/* core.width and core.memory_ports reach the stages and ports that had values of their own. */
+static void set_parts(struct config *config, const struct parameter *parameter) {
+    uint64_t *stages[] = {&config->core.fetch_width, &config->core.decode_width,
+                          &config->core.dispatch_width, &config->core.issue_width,
+                          &config->core.commit_width};
+    uint64_t *ports[] = {&config->core.load_ports, &config->core.store_ports};
+    for (size_t i = 0;
+         i < COUNT_OF(stages) && parameter->offset == offsetof(struct config, core.width); i++)
+        if (*stages[i]) *stages[i] = config->core.width;
+    for (size_t i = 0;
+         i < COUNT_OF(ports) && parameter->offset == offsetof(struct config, core.memory_ports);
+         i++)
+        if (*ports[i]) *ports[i] = config->core.memory_ports;
+}
+
 bool config_set(struct config *config, const char *name, const char *value, struct error *error) {
     const struct parameter *parameter = parameter_find(name, error);
     if (!parameter) return false;
-    return set_parameter(config, parameter, value, error) || fail_at(error, "%s", parameter->name);
+    if (!set_parameter(config, parameter, value, error))
+        return fail_at(error, "%s", parameter->name);
+    set_parts(config, parameter);
+    return true;
 }
 
 struct config config_default(void) {
@@ -196,6 +215,21 @@ static bool check_levels(const struct config *config, struct error *error) {
                        error);
 }
 
+static bool check_front_end(const struct config *config, struct error *error) {
+    bool decoupled = config->frontend.lookahead;
+    if (!decoupled && (config->frontend.decoded_entries || config->frontend.decode_latency))
+        return fail(error,
+                    "frontend.%s: needs a decoupled front end; set frontend.lookahead above 0",
+                    config->frontend.decoded_entries ? "decoded_entries" : "decode_latency");
+    if (decoupled && (config->core.fetch_line_gap || !config->branch.speculative_update))
+        return fail(error, "%s: is modelled only with frontend.lookahead=0",
+                    config->core.fetch_line_gap ? "core.fetch_line_gap"
+                                                : "branch.speculative_update=off");
+    return check_power_of_two("frontend.window", config->frontend.window, error) &&
+           check_table("frontend.decoded_", config->frontend.decoded_entries,
+                       config->frontend.decoded_ways, error);
+}
+
 bool config_validate(const struct config *config, struct error *error) {
     return check_power_of_two("line_size", config->line_size, error) &&
            check_power_of_two("core.store_sets", config->core.store_sets, error) &&
@@ -205,7 +239,7 @@ bool config_validate(const struct config *config, struct error *error) {
            check_cache("l1i", &config->l1i, config->line_size, error) &&
            check_cache("l1d", &config->l1d, config->line_size, error) &&
            check_cache("l2", &config->l2, config->line_size, error) &&
-           check_levels(config, error) &&
+           check_levels(config, error) && check_front_end(config, error) &&
            check_table("branch.btb_", config->branch.btb_entries, config->branch.btb_ways, error) &&
            check_table("itlb.", config->itlb.entries, config->itlb.ways, error) &&
            check_table("dtlb.", config->dtlb.entries, config->dtlb.ways, error) &&
@@ -215,8 +249,11 @@ bool config_validate(const struct config *config, struct error *error) {
 
 uint64_t config_width(const struct config *config) {
     if (config->core.model == CORE_BLOCKING) return 1;
-    return config->core.width < config->core.fetch_queue ? config->core.width
-                                                         : config->core.fetch_queue;
+    uint64_t width =
+        earlier(config_stage_width(config, config->core.dispatch_width), config->core.fetch_queue);
+    if (config_is_decoupled(config)) return width;
+    return earlier(width, earlier(config_stage_width(config, config->core.fetch_width),
+                                  config_stage_width(config, config->core.decode_width)));
 }
 
 enum page_placement config_placement(const struct config *config) {

@@ -22,10 +22,6 @@ static void give_back(struct thread *thread, const struct uop *uops, size_t coun
     thread->leftover_count += count;
 }
 
-static bool continues_instruction(const struct uop *uop) {
-    return (uop->flags & (UOP_FUSED | UOP_MARK)) == UOP_FUSED;
-}
-
 static void feed_leftovers(struct core *core, struct thread *thread) {
     size_t count = earlier(thread->leftover_count, SOURCE_BATCH);
     while (count < thread->leftover_count && continues_instruction(&thread->leftovers[count]))
@@ -90,7 +86,7 @@ static void preempt(struct machine *machine, struct core *core, struct thread *t
 /* One decision for a core that has a thread and no batch. False if there is nothing to give it. */
 static bool step_thread(struct machine *machine, struct core *core, struct thread *thread) {
     const struct run_queue *queue = &machine->scheduler.queues[core->index];
-    uint64_t cycle = core_cycle(core);
+    uint64_t cycle = core_fetch_cycle(core);
     bool timed = machine->mode == MODE_TIMED;
     if (UNLIKELY(thread->state == THREAD_EXITED)) {
         scheduler_vacate(&machine->scheduler, core->index, cycle, DEPART_EXITED);

@@ -1,7 +1,7 @@
 /* A whole simulated machine with its workload: one value that can be copied.
  *
- * The model leaves out wrong-path instructions, kernel code, memory-order speculation and its
- * replays, and the size of the issue window. docs/model.md has the rest. */
+ * The model leaves out wrong-path instructions, kernel code, and memory-order speculation and its
+ * replays. docs/model.md has the rest. */
 #pragma once
 #include "sim/common/config.h"
 #include "sim/common/counters.h"
@@ -31,7 +31,7 @@ struct span {
 };
 
 /* More instructions than a thread can have given beyond those that have retired. */
-enum { MACHINE_READ_AHEAD = 8192 };
+enum { MACHINE_READ_AHEAD = 16384 };
 
 enum machine_stop {
     STOP_LIMIT,

@@ -65,9 +65,19 @@ static double stack_part(const struct tally *tally) {
     return ratio(count(tally), config_width(tally->config) * tally->counts[COUNT_INSTRUCTIONS]);
 }
 
+static uint64_t used_slots(const struct tally *tally) {
+    uint64_t slots = tally->counts[COUNT_INSTRUCTIONS] + tally->counts[COUNT_UNFUSED_LOADS];
+    return slots - earlier(slots, tally->counts[COUNT_FUSED_BRANCHES]);
+}
+
+static double stack_base(const struct tally *tally) {
+    return ratio((double)used_slots(tally),
+                 config_width(tally->config) * tally->counts[COUNT_INSTRUCTIONS]);
+}
+
 static double stack_rest(const struct tally *tally) {
     uint64_t slots = config_width(tally->config) * tally->counts[COUNT_BUSY_CYCLES];
-    uint64_t explained = tally->counts[COUNT_INSTRUCTIONS];
+    uint64_t explained = used_slots(tally);
     for (int i = COUNT_STALL_FETCH; i <= COUNT_STALL_OS; i++) explained += tally->counts[i];
     return ratio((double)(slots - earlier(slots, explained)),
                  config_width(tally->config) * tally->counts[COUNT_INSTRUCTIONS]);
@@ -152,6 +162,10 @@ static const struct row rows[] = {
     TOTAL("coherence.back_invalidations", COUNT_BACK_INVALIDATIONS, "messages", false, "Recalls sent to private caches for an eviction from the directory"),
     TOTAL("itlb.misses", COUNT_ITLB_MISSES, "misses", false, "Instruction TLB misses"),
     TOTAL("dtlb.misses", COUNT_DTLB_MISSES, "misses", false, "Data TLB misses"),
+    TOTAL("stlb.misses", COUNT_STLB_MISSES, "misses", false, "Misses of either TLB that no second level could serve"),
+    TOTAL("walk.count", COUNT_WALKS, "walks", false, "Page walks through the caches"),
+    TOTAL("walk.loads", COUNT_WALK_LOADS, "loads", false, "Their loads, whose misses count as those of any load"),
+    TOTAL("frontend.decoded_misses", COUNT_DECODED_MISSES, "windows", false, "Misses in the decoded-instruction cache"),
     {{"load.forwarded", "loads", "Loads served by a queued store while their line was missing", HIGHER, true, false}, count, COUNT_FORWARDED_LOADS},
     {{"load.max_latency", "cycles", "Longest time from a load's issue to its data; at least l1d.latency", LOWER, true, true}, longest_load, 0},
 
@@ -168,7 +182,7 @@ static const struct row rows[] = {
     {{"dram.bandwidth", "GB/s", "Bytes read and written, in 10^9 a second", HIGHER, false, false}, dram_bandwidth, 0},
     {{"dram.power", "mW", "Mean power of the DRAM devices", LOWER, false, false}, dram_power, 0},
 
-    STACK("base", stack_part, COUNT_INSTRUCTIONS, "the least that the width allows"),
+    STACK("base", stack_base, 0, "the least that the width allows"),
     STACK("core", stack_rest, 0, "dependences, functional units, fetch bandwidth, L1D hits and data TLB misses"),
     STACK("fetch", stack_part, COUNT_STALL_FETCH, "L1I and instruction TLB misses"),
     STACK("branch", stack_part, COUNT_STALL_BRANCH, "from dispatching a mispredicted branch to dispatching its successor, its wait for operands included"),

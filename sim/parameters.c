@@ -40,6 +40,9 @@ static NAMES(placement_name, "identity", "first-touch", "random", "auto")
     COUNT(field.entries, entry_count, least, 65536, "entries", "Size of the " what), \
     COUNT(field.ways, way_count, 0, 65536, "ways", "Its associativity; 0 is fully associative"), \
     COUNT(field.miss_latency, cycles, 0, 100000, "cycles", "Time that a miss in it adds")
+#define WALK_CACHE(level, entries) \
+    ROW("walk.level" #level "_entries", PARAMETER_COUNT, walk.cache_entries[(level) - 2], entries, 0, 4096, "entries", \
+        "Paging-structure cache for the entries of level " #level ", fully associative; 0 for none", NULL)
 
 static const struct parameter parameters[] = {
     COUNT(cores, "4", 1, CORE_LIMIT, "cores", "Number of cores"),
@@ -47,8 +50,17 @@ static const struct parameter parameters[] = {
     SIZE(line_size, "64", 16, 256, "Line size of all caches; a power of two"),
 
     CHOICE(core.model, "ooo", core_model_name, "Out of order, or one instruction a cycle with a wait at every miss"),
-    COUNT(core.width, "4", 1, 64, "instructions", "Fetched, dispatched and committed a cycle"),
+    COUNT(core.width, "4", 1, 64, "instructions", "Fetched, dispatched and committed a cycle; setting it also sets each stage's width that is not 0"),
+    COUNT(core.fetch_width, "0", 0, 64, "instructions", "Predicted and fetched a cycle; 0 is core.width"),
+    COUNT(core.decode_width, "0", 0, 64, "instructions", "Decoded a cycle, where the decoded-instruction cache misses; 0 is core.width"),
+    COUNT(core.dispatch_width, "0", 0, 64, "instructions", "Renamed and dispatched a cycle; 0 is core.width"),
+    COUNT(core.issue_width, "0", 0, 64, "micro-ops", "Started a cycle on all units together; 0 is no limit"),
+    COUNT(core.commit_width, "0", 0, 64, "instructions", "Committed a cycle; 0 is as many as are dispatched"),
     COUNT(core.rob, "128", 1, 4096, "micro-ops", "Reorder buffer"),
+    COUNT(core.scheduler, "0", 0, 4096, "micro-ops", "Dispatched and not yet issued; 0 is no limit"),
+    COUNT(core.registers, "0", 0, 8192, "registers", "Physical registers of all kinds, those that hold architectural values included; 0 is no limit"),
+    CHOICE(core.register_per_write, "off", off_or_on, "ChampSim's rule: flags and a branch's program counter each take a register; otherwise a micro-op takes at most one"),
+    CHOICE(core.rename_pc, "off", off_or_on, "ChampSim's rule: what its trace says reads the program counter waits for the branch before it"),
     COUNT(core.load_queue, "48", 1, 4096, "entries", "Loads between dispatch and commit"),
     COUNT(core.store_queue, "32", 1, 4096, "entries", "Stores between dispatch and their write to the L1D"),
     COUNT(core.forward_latency, "0", 0, 10000, "cycles", "Time of a load that gets its value from a store in the ROB, if below l1d.latency; 0 is l1d.latency"),
@@ -57,9 +69,22 @@ static const struct parameter parameters[] = {
     COUNT(core.miss_queue, "0", 0, 8192, "entries", "Loads and stores that can wait for lines at once, merged ones too; 0 is no limit"),
     COUNT(core.fetch_queue, "16", 1, 4096, "instructions", "How far fetch can run ahead of dispatch; a queue shorter than core.width narrows the core"),
     COUNT(core.fetch_line_gap, "0", 0, 1000, "cycles", "From the last fetch in one line to the first in another; with 0, a cycle's fetch can span lines"),
-    COUNT(core.memory_ports, "2", 1, 64, "ports", "Loads and stores that can start in a cycle"),
+    COUNT(core.memory_ports, "2", 1, 64, "ports", "Loads and stores that can start in a cycle; setting it also sets each of the next two that is not 0"),
+    COUNT(core.load_ports, "0", 0, 64, "ports", "How many of them can be loads; 0 is all"),
+    COUNT(core.store_ports, "0", 0, 64, "ports", "How many of them can be stores, and how many drain a cycle; 0 is all"),
     COUNT(core.commit_latency, "1", 0, 1000, "cycles", "Time from completion until the ROB entry is free"),
     COUNT(core.fence_penalty, "0", 0, 1000, "cycles", "From a fence or an access to a control register until younger work is dispatched; with 0, that does not wait"),
+    CHOICE(core.eliminate_moves, "on", off_or_on, "x86: a register move takes no unit and no time"),
+    CHOICE(core.eliminate_zeroing, "on", off_or_on, "x86: a zeroing idiom or a no-op takes no unit and waits for nothing"),
+    CHOICE(core.stack_engine, "on", off_or_on, "x86: pushes, pops, calls and returns step the stack pointer without a micro-op"),
+    CHOICE(core.fuse_branches, "on", off_or_on, "x86: a conditional branch shares the slot, unit and time of the compare before it"),
+    CHOICE(core.fuse_loads, "on", off_or_on, "x86: a load and its use in one instruction share a slot"),
+
+    COUNT(frontend.lookahead, "0", 0, 1024, "micro-ops", "How far prediction runs ahead of decode, fetching as it goes; with 0, fetch waits for each miss"),
+    COUNT(frontend.decode_latency, "0", 0, 1000, "cycles", "What an instruction takes more when it is not in the decoded-instruction cache"),
+    COUNT(frontend.decoded_entries, "0", 0, 65536, "windows", "Decoded-instruction cache, whose hits need no L1I; 0 for none"),
+    COUNT(frontend.decoded_ways, "8", 0, 1024, "ways", "Its associativity; 0 is fully associative"),
+    SIZE(frontend.window, "32", 8, 256, "The aligned piece of code that one of its entries holds; a power of two"),
 
     COUNT(units.alu, "4", 1, 64, "units", "Integer ALUs; they also resolve branches"),
     COUNT(units.multiply, "1", 1, 64, "units", "Integer multiply and divide units"),
@@ -84,6 +109,8 @@ static const struct parameter parameters[] = {
     COUNT(branch.history, "14", 0, 24, "branches", "History length of two-level, gshare, yags and tournament"),
     COUNT(branch.btb_entries, "4096", 1, 1 << 20, "entries", "Branch target buffer"),
     COUNT(branch.btb_ways, "4", 0, 1024, "ways", "Its associativity; 0 is fully associative"),
+    COUNT(branch.near_btb_entries, "0", 0, 65536, "entries", "A first BTB level, fully associative, before that one; 0 for none"),
+    COUNT(branch.far_btb_bubbles, "2", 0, 1000, "cycles", "What fetch loses to a taken branch that is only in the second level"),
     COUNT(branch.return_stack, "32", 1, 4096, "entries", "Return address stack"),
     COUNT(branch.indirect_entries, "1024", 0, 1 << 20, "entries", "Indirect targets by history; a power of two, or 0 to use the BTB"),
     CHOICE(branch.speculative_update, "on", off_or_on, "Whether the history holds branches that have not committed"),
@@ -100,6 +127,10 @@ static const struct parameter parameters[] = {
     TLB(itlb, "64", 1, "4", "8", "instruction TLB"),
     TLB(dtlb, "64", 1, "4", "8", "data TLB"),
     TLB(stlb, "1536", 0, "12", "30", "second-level TLB; 0 for none"),
+    COUNT(walk.walkers, "0", 0, 64, "walkers", "Page walks at once, as loads through the caches in place of stlb.miss_latency; 0 keeps that fixed time"),
+    COUNT(walk.levels, "4", 1, WALK_LEVEL_LIMIT, "levels", "Of the page table, for 4 KiB pages; 2 MiB pages take one less, and 1 GiB two"),
+    WALK_CACHE(2, "32"), WALK_CACHE(3, "4"), WALK_CACHE(4, "2"), WALK_CACHE(5, "2"),
+    CHOICE(walk.table_per_entry, "off", off_or_on, "ChampSim's rule: each entry lies in a table of its own, and a hit in a paging-structure cache saves one load less"),
 
     COUNT(crossbar.latency, "2", 1, 10000, "cycles", "Time for the first flit of a message to cross"),
     SIZE(crossbar.link_width, "16", 1, 256, "What a link carries in a cycle"),

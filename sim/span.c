@@ -68,7 +68,7 @@ static uint64_t next_count(const struct machine *machine) {
     if (machine->stopped_core != NO_CORE) first = 0;
     for (uint32_t core = 0; core < core_count(machine); core++)
         first = earlier(first, core_next_retirement(&machine->cores[core], events->now));
-    uint64_t cycles = left / (core_count(machine) * machine->cores->width);
+    uint64_t cycles = left / (core_count(machine) * core_retire_limit(machine->cores));
     return later(later(first, events->now + 1), events->now + cycles - (cycles > 0));
 }
 
@@ -126,6 +126,9 @@ HOT_INLINE void take_event(struct machine *machine) {
     struct event event = events_take(events);
     if (event.kind == EVENT_TURN) {
         drive_core(machine, event.node);
+    } else if (event.kind == EVENT_WALK) {
+        if (core_walk(&machine->cores[event.node], event.line))
+            events_add_turn(events, events->now, event.node);
     } else if (event.kind == EVENT_CORE) {
         wake_core(machine, event.node);
     } else if (event.kind > EVENT_CORE) {
@@ -166,7 +169,7 @@ static void settle(struct machine *machine) {
     resume_stopped_core(machine);
     while (events->next != NEVER && !machine->context.broken &&
            ((uint32_t)__builtin_popcountll(machine->parked) < machine->scheduler.awake_cores ||
-            !hierarchy_is_quiet(&machine->hierarchy)))
+            !hierarchy_is_quiet(&machine->hierarchy) || machine->pages.walks))
         take_event(machine);
     machine->settling = false;
     machine->stopped_core = NO_CORE;

@@ -62,7 +62,7 @@ static void mark_transaction(struct machine *machine, struct core *core) {
         core->uop_count = 1;
     } else {
         machine->uncounted[core->index].transactions++;
-        count_transactions(machine, core->index, core_cycle(core));
+        count_transactions(machine, core->index, core_fetch_cycle(core));
     }
 }
 
@@ -70,7 +70,7 @@ void take_held_step(struct machine *machine, struct core *core, struct thread *t
     struct scheduler *scheduler = &machine->scheduler;
     const struct process *process = &scheduler->processes[thread->process];
     const struct held_step *held = &thread->held;
-    uint64_t cycle = core_cycle(core);
+    uint64_t cycle = core_fetch_cycle(core);
     thread->sequel = SEQUEL_NONE;
     switch (held->step) {
     case STEP_YIELD:
@@ -96,7 +96,8 @@ void take_held_step(struct machine *machine, struct core *core, struct thread *t
 
 /* A wait that another thread may end starts at once, or that wake-up could be missed. */
 static bool follows_drain(enum source_step step, enum wait_kind wait) {
-    return step == STEP_YIELD || step == STEP_REGION_BEGIN || step == STEP_REGION_END ||
+    return step == STEP_YIELD || step == STEP_EXIT_THREAD || step == STEP_REGION_BEGIN ||
+           step == STEP_REGION_END ||
            (step == STEP_BLOCK && (wait == WAIT_SLEEP || wait == WAIT_IO));
 }
 
@@ -115,7 +116,7 @@ static void limit_untimed_call(const struct machine *machine, struct source_call
 void call_source(struct machine *machine, struct core *core, struct thread *thread) {
     const struct process *process = &machine->scheduler.processes[thread->process];
     bool timed = machine->mode == MODE_TIMED;
-    uint64_t cycle = core_cycle(core);
+    uint64_t cycle = core_fetch_cycle(core);
     machine->latest_call = later(machine->latest_call, cycle);
     struct source_call call = {.machine = machine,
                                .process = thread->process,

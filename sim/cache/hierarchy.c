@@ -97,7 +97,7 @@ void hierarchy_unshare(struct hierarchy *hierarchy, struct context *context) {
         UNSHARE(cache->mshrs, 2 * (size_t)cache->miss_limit);
     }
     tags_unshare(&hierarchy->home.tags);
-    if (hierarchy->home.array.values) tags_unshare(&hierarchy->home.array.tags);
+    tags_unshare(&hierarchy->home.array.tags);
     UNSHARE(hierarchy->home.array.values, tags_size(&hierarchy->home.array.tags));
     unshare_prefetch_unit(&hierarchy->home.prefetch);
     UNSHARE(hierarchy->home.entries, tags_size(&hierarchy->home.tags));

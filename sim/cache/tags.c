@@ -40,6 +40,7 @@ void tags_init(struct tags *tags, uint64_t entries, uint64_t ways, const struct 
 }
 
 void tags_unshare(struct tags *tags) {
+    if (!tags->words) return;
     UNSHARE(tags->words, tags_size(tags) + 1);
     UNSHARE(tags->ranks, tags_size(tags));
     UNSHARE(tags->fingerprints, tags_size(tags) + LANES);

@@ -93,3 +93,13 @@ HOT_INLINE void tags_touch(struct tags *tags, uint32_t slot) {
     else
         tags_tell_policy(tags, slot, false);
 }
+
+/* For an array with no payload: whether the key was there. It is there afterwards. */
+HOT_INLINE bool tags_use(struct tags *tags, uint64_t key) {
+    uint32_t slot = tags_find(tags, key);
+    if (LIKELY(slot != NO_SLOT))
+        tags_touch(tags, slot);
+    else
+        tags_insert(tags, tags_victim(tags, key), key, TAG_VALID);
+    return slot != NO_SLOT;
+}

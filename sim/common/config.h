@@ -4,7 +4,7 @@
 #include "sim/common/dram_config.h"
 #include "sim/common/parameter.h"
 
-enum { CORE_LIMIT = 64 };
+enum { CORE_LIMIT = 64, WALK_LEVEL_LIMIT = 5 };
 
 enum core_model { CORE_OUT_OF_ORDER, CORE_BLOCKING };
 enum memory_model { MEMORY_DRAM, MEMORY_FIXED };
@@ -30,7 +30,13 @@ struct config {
         uint64_t model, width, rob, load_queue, store_queue, forward_latency, ordered_stores,
             store_sets, miss_queue, fetch_queue, fetch_line_gap, memory_ports, commit_latency,
             fence_penalty;
+        uint64_t fetch_width, decode_width, dispatch_width, issue_width, commit_width, load_ports,
+            store_ports, scheduler, registers, register_per_write, rename_pc;
+        uint64_t eliminate_moves, eliminate_zeroing, stack_engine, fuse_branches, fuse_loads;
     } core;
+    struct {
+        uint64_t lookahead, decode_latency, decoded_entries, decoded_ways, window;
+    } frontend;
     struct {
         uint64_t alu, multiply, fp_add, fp_multiply, vector;
     } units;
@@ -38,7 +44,7 @@ struct config {
         vector_alu, vector_multiply, vector_shuffle;
     struct {
         uint64_t predictor, penalty, btb_penalty, entries, history, btb_entries, btb_ways,
-            return_stack, indirect_entries, speculative_update;
+            return_stack, indirect_entries, speculative_update, near_btb_entries, far_btb_bubbles;
     } branch;
     struct cache_config l1i, l1d, l2, l3;
     uint64_t l2_banks;
@@ -46,6 +52,9 @@ struct config {
         uint64_t slices, inclusion, directory_entries, directory_ways;
     } home; /* the rest of l3. */
     struct tlb_config itlb, dtlb, stlb;
+    struct {
+        uint64_t walkers, levels, cache_entries[WALK_LEVEL_LIMIT - 1], table_per_entry;
+    } walk;
     struct {
         uint64_t latency, link_width;
     } crossbar;
@@ -85,6 +94,15 @@ struct parameter_text {
 struct parameter_text config_text(const struct config *config, const struct parameter *parameter);
 /* For every kind but PARAMETER_TEXT. */
 double config_number(const struct config *config, const struct parameter *parameter);
+
+static inline bool config_is_decoupled(const struct config *config) {
+    return config->frontend.lookahead && config->core.model == CORE_OUT_OF_ORDER;
+}
+
+/* The width of a stage whose own parameter is `own`. */
+static inline uint64_t config_stage_width(const struct config *config, uint64_t own) {
+    return own ? own : config->core.width;
+}
 
 /* The instructions that a core can really take in a cycle. */
 uint64_t config_width(const struct config *config);

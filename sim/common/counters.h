@@ -28,6 +28,12 @@ enum counter {
     COUNT_BACK_INVALIDATIONS,
     COUNT_ITLB_MISSES,
     COUNT_DTLB_MISSES,
+    COUNT_STLB_MISSES,
+    COUNT_WALKS,
+    COUNT_WALK_LOADS,
+    COUNT_DECODED_MISSES,
+    COUNT_FUSED_BRANCHES, /* instructions that took no slot */
+    COUNT_UNFUSED_LOADS,  /* micro-ops that took one more */
     COUNT_FORWARDED_LOADS,
     COUNT_SWITCHES,
     COUNT_PREEMPTIONS,

@@ -13,6 +13,7 @@ enum event_kind {
     EVENT_TO_HOME,  /* likewise */
     EVENT_L1_MISS,  /* a private L2 looks up what an L1 has missed */
     EVENT_DRAM,     /* the DRAM controller has work */
+    EVENT_WALK,     /* page walk number `line` of core `node` goes on */
     EVENT_TURN,     /* of core `node`; see events_add_turn */
     EVENT_CORE,     /* core `node` is to go on */
     EVENT_READY,    /* thread `value` becomes ready */

@@ -13,8 +13,8 @@
     X(L1D_FILL, "l1d.fill", "physical address")                                                    \
     X(L2_FILL, "l2.fill", "physical address")                                                      \
     X(L3_FILL, "l3.fill", "physical address")                                                      \
-    X(ITLB_MISS, "itlb.miss", "virtual address; `detail` is the cycles it costs")                  \
-    X(DTLB_MISS, "dtlb.miss", "virtual address; `detail` is the cycles it costs")                  \
+    X(ITLB_MISS, "itlb.miss", "virtual address; `detail` is the cycles it costs, less any walk")   \
+    X(DTLB_MISS, "dtlb.miss", "virtual address; `detail` is the cycles it costs, less any walk")   \
     X(MISPREDICT, "branch.mispredict", "address of the branch")                                    \
     X(REDIRECT, "branch.recover", "0; fetch has resumed after a misprediction")                    \
     X(ATOMIC, "atomic", "virtual address")                                                         \

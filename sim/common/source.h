@@ -42,13 +42,18 @@ enum uop_flag {
     UOP_IDIOM = 224, /* these bits hold a uop_idiom */
 };
 
-/* What rename may make cheaper, each by a parameter of its own. */
+enum { IDIOM_SHIFT = 5 };
+
+/* What rename may treat specially, each by a parameter of its own. */
 enum uop_idiom {
-    IDIOM_MOVE = 1 << 5,           /* a copy of a register */
-    IDIOM_ZERO = 2 << 5,           /* its result depends on nothing, or it has none */
-    IDIOM_STACK = 3 << 5,          /* a fused constant step of the stack pointer */
-    IDIOM_COMPARE_BRANCH = 4 << 5, /* a conditional branch on the compare just before it */
-    IDIOM_LOAD_USE = 5 << 5,       /* a fused operation on what its instruction loaded */
+    IDIOM_MOVE = 1 << IDIOM_SHIFT,  /* a copy of a register */
+    IDIOM_ZERO = 2 << IDIOM_SHIFT,  /* its result depends on nothing, or it has none */
+    IDIOM_STACK = 3 << IDIOM_SHIFT, /* a fused constant step of the stack pointer */
+    IDIOM_COMPARE_BRANCH =
+        4 << IDIOM_SHIFT,              /* a conditional branch on the compare just before it */
+    IDIOM_LOAD_USE = 5 << IDIOM_SHIFT, /* a fused operation on what its instruction loaded */
+    IDIOM_READS_PC =
+        6 << IDIOM_SHIFT, /* no saving: its trace has the program counter as an operand */
 };
 
 struct uop {
@@ -67,8 +72,8 @@ enum logged_kind { LOG_LOAD, LOG_STORE, LOG_FETCH, LOG_KINDS = 4 };
 enum { SOURCE_BATCH = 256, ACCESS_SIZE_LIMIT = 64, THREAD_LIMIT = 4096 };
 #define NEVER UINT64_MAX
 
-/* Only the first two steps carry instructions. Marks, yields, sleeps and I/O take effect when the
- * thread's earlier work has retired; the others at once. */
+/* Only the first two steps carry instructions. Marks, yields, sleeps, I/O and a thread's end take
+ * effect when its earlier work has retired; the others at once. */
 enum source_step {
     STEP_RUN,
     STEP_RUN_AND_DRAIN, /* the next call comes when all have completed: use before a system call */

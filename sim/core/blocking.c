@@ -16,9 +16,10 @@ static bool access_slowly(struct core *core, const struct uop *uop) {
         update_clock(core);
         data->began = request_translate_data(core, &data->request, uop);
         data->state = ACCESS_TRANSLATED;
-        core_stall_until(core, data->began, COUNT_STALL_CORE, uop->pc);
+        if (!is_waiting(data)) core_stall_until(core, data->began, COUNT_STALL_CORE, uop->pc);
         if (!reach_dispatch_slot(core)) return false;
     }
+    if (is_waiting(data)) return false;
     if (data->state == ACCESS_TRANSLATED) {
         update_clock(core);
         look_up(core, uop);
@@ -27,6 +28,11 @@ static bool access_slowly(struct core *core, const struct uop *uop) {
     if (data->state == ACCESS_WAITING) return false;
     data->state = ACCESS_IDLE;
     return true;
+}
+
+void blocking_translated(struct core *core) {
+    core->data.began = now_of(core);
+    core_stall_until(core, now_of(core), COUNT_STALL_CORE, core->batch[core->next_uop].pc);
 }
 
 bool blocking_release(struct core *core, struct release release) {

@@ -6,7 +6,8 @@
 enum { LONGEST_CALL = 15 };
 
 static size_t table_bytes(const struct branch_unit *unit) {
-    return unit->predictor->bytes_per_entry * ((size_t)unit->state.entry_mask + 1);
+    return unit->predictor->bytes_per_entry * ((size_t)unit->state.entry_mask + 1) +
+           PREDICTOR_SPARE_BYTES;
 }
 
 void branch_unit_init(struct branch_unit *unit, const struct config *config) {

@@ -8,13 +8,9 @@ void advance_commit(struct core *core) {
     uint64_t number = window->first_pending;
     assert(number < window->dispatched);
     if (window->done[rob_id(window, number)] >= PENDING) return;
-    uint64_t slot = rob_entry(window, number - 1)->commit_slot;
-    for (; number < window->dispatched && window->done[rob_id(window, number)] < PENDING;
-         number++) {
-        struct rob_entry *entry = rob_entry(window, number);
-        slot = entry->commit_slot =
-            commit_slot_of(core, slot, window->done[rob_id(window, number)], &entry->uop);
-    }
+    for (; number < window->dispatched && window->done[rob_id(window, number)] < PENDING; number++)
+        find_commit_slot(core, rob_entry(window, number), rob_entry(window, number - 1),
+                         window->done[rob_id(window, number)], window->commit_width);
     window->first_pending = number < window->dispatched ? number : NEVER;
     plan_commit_work(core);
 }

@@ -1,3 +1,4 @@
+#include "base/allocate.h"
 #include "sim/core/stages.h"
 
 enum { NO_LINE = 1 }; /* no line starts here */
@@ -9,6 +10,18 @@ static void connect(struct core *core, struct hierarchy *hierarchy, struct pages
     core->l1d = &hierarchy->l1s[2 * core->index];
     core->l1i = core->l1d + 1;
     core->counts = core->context->counters.core[core->index];
+}
+
+static uint8_t idioms_of(const struct config *config) {
+    const uint64_t acts[] = {[IDIOM_MOVE >> IDIOM_SHIFT] = config->core.eliminate_moves,
+                             [IDIOM_ZERO >> IDIOM_SHIFT] = config->core.eliminate_zeroing,
+                             [IDIOM_STACK >> IDIOM_SHIFT] = config->core.stack_engine,
+                             [IDIOM_COMPARE_BRANCH >> IDIOM_SHIFT] = config->core.fuse_branches,
+                             [IDIOM_LOAD_USE >> IDIOM_SHIFT] = !config->core.fuse_loads,
+                             [IDIOM_READS_PC >> IDIOM_SHIFT] = config->core.rename_pc};
+    unsigned idioms = 0;
+    for (size_t i = 0; i < COUNT_OF(acts); i++) idioms |= (unsigned)acts[i] << i;
+    return (uint8_t)idioms;
 }
 
 void core_init(struct core *core, uint32_t index, struct hierarchy *hierarchy,
@@ -24,6 +37,7 @@ void core_init(struct core *core, uint32_t index, struct hierarchy *hierarchy,
                           .fetch_lead = config->core.fetch_queue - width,
                           .line_gap = blocking ? 0 : (uint32_t)config->core.fetch_line_gap,
                           .blocking = blocking,
+                          .idioms = idioms_of(config),
                           .late_history = !config->branch.speculative_update,
                           .width_reciprocal = (UINT64_C(1) << 63) / width + 1,
                           .fetch_line = NO_LINE};
@@ -32,7 +46,15 @@ void core_init(struct core *core, uint32_t index, struct hierarchy *hierarchy,
     tlb_init(&core->dtlb, &config->dtlb, config->engine.shortcuts);
     tlb_init(&core->stlb, &config->stlb, config->engine.shortcuts);
     branch_unit_init(&core->branches, config);
+    walker_init(&core->walker, config);
+    if (config->branch.near_btb_entries)
+        tags_init(&core->near_btb, config->branch.near_btb_entries, 0, &replacement_lru,
+                  config->engine.shortcuts);
+    front_end_init(&core->front, config);
     window_init(&core->window, config);
+    bool plain = config->engine.shortcuts && !core->window.limits && !core->window.commit_width &&
+                 !config->core.rename_pc;
+    core->special_uops = plain ? core->idioms : UINT8_MAX;
 }
 
 void core_unshare(struct core *core, struct hierarchy *hierarchy, struct pages *pages) {
@@ -41,6 +63,9 @@ void core_unshare(struct core *core, struct hierarchy *hierarchy, struct pages *
     tlb_unshare(&core->dtlb);
     tlb_unshare(&core->stlb);
     branch_unit_unshare(&core->branches);
+    walker_unshare(&core->walker);
+    tags_unshare(&core->near_btb);
+    front_end_unshare(&core->front);
     window_unshare(&core->window, &core->context->config);
 }
 
@@ -49,6 +74,9 @@ void core_free(struct core *core) {
     tlb_free(&core->dtlb);
     tlb_free(&core->stlb);
     branch_unit_free(&core->branches);
+    walker_free(&core->walker);
+    tags_free(&core->near_btb);
+    front_end_free(&core->front);
     window_free(&core->window);
 }
 
@@ -57,7 +85,8 @@ void core_enter_process(struct core *core, uint32_t process) {
     core->fetch_line = NO_LINE;
 }
 
-/* In a cycle the core first takes its fills, then executes accesses, commits, and dispatches. */
+/* In a cycle the core first takes its fills, then executes accesses, commits, predicts and
+ * dispatches. */
 bool core_step(struct core *core, uint64_t slot) {
     struct event_queue *events = &core->context->events;
     uint64_t cycle = earlier(cycle_of_slot(core, slot), next_work(core));
@@ -69,24 +98,31 @@ bool core_step(struct core *core, uint64_t slot) {
     events->now = later(events->now, cycle);
     if (core->window.agenda.next <= events->now) execute_accesses(core);
     if (core->window.commit_due <= events->now) do_commit_work(core);
+    bool fed = LIKELY(core->front.due > events->now) || front_end_step(core);
     find_sync_slot(core);
-    return !core->retired_marks;
+    return fed && !core->retired_marks;
 }
 
 bool core_run(struct core *core, bool drain) {
     find_sync_slot(core);
-    if (!(core->blocking ? blocking_run(core) : dispatch_batch(core))) return false;
+    if (core->front.queue) {
+        if (!dispatch_queue(core, !drain)) return core->front.hungry;
+    } else if (!(core->blocking ? blocking_run(core) : dispatch_batch(core))) {
+        return false;
+    }
     if (!(drain && !core->blocking ? drain_window(core) : reach_dispatch_slot(core))) return false;
     update_clock(core);
     return true;
 }
 
 bool core_is_empty(const struct core *core) {
-    return empty_slot(core) == core->dispatch_slot && !core->window.marks.head;
+    return empty_slot(core) == core->dispatch_slot && !core->window.marks.head &&
+           core->front.dispatched == core->front.predicted;
 }
 
 bool core_release(struct core *core, struct release release) {
     if (release.node == core->l1i->node) return fetch_release(core);
+    if (UNLIKELY(core->walker.count)) walker_release(core, &release);
     return core->blocking ? blocking_release(core, release) : serve_mshr_waiters(core, release);
 }
 
@@ -95,8 +131,10 @@ uint64_t core_take_retired(struct core *core, uint64_t cycle) {
     uint64_t oldest = first_uncommitted(core, cycle), retired = core->instructions;
     if (oldest < window->dispatched)
         retired = rob_entry(window, oldest)->instruction;
+    else if (core->front.dispatched < core->front.predicted)
+        retired -= continues_instruction(&fetched_at(&core->front, core->front.dispatched)->uop);
     else if (!core->blocking && core->next_uop < core->uop_count)
-        retired -= (core->batch[core->next_uop].flags & (UOP_FUSED | UOP_MARK)) == UOP_FUSED;
+        retired -= continues_instruction(&core->batch[core->next_uop]);
     assert(retired >= core->reported);
     uint64_t fresh = retired - core->reported;
     core->reported = retired;

@@ -7,7 +7,8 @@
 #pragma once
 #include "sim/cache/hierarchy.h"
 #include "sim/core/branch.h"
-#include "sim/core/tlb.h"
+#include "sim/core/front_end.h"
+#include "sim/core/walker.h"
 #include "sim/core/window.h"
 #include "sim/os/pages.h"
 
@@ -31,6 +32,8 @@ struct core {
     uint64_t *counts;
     uint32_t index, line_shift, page_shift, line_gap;
     bool blocking, late_history;
+    uint8_t idioms;       /* a bit for each that rename acts on, by its number */
+    uint8_t special_uops; /* likewise, for those that dispatch's short path cannot take */
     uint64_t width, width_reciprocal;
     uint64_t fetch_lead; /* the most slots that the fetch queue lets fetch be ahead of dispatch */
     uint64_t line_mask, space;
@@ -46,7 +49,10 @@ struct core {
     struct blocking_access fetch, data;
 
     struct tlb itlb, dtlb, stlb;
+    struct walker walker;
     struct branch_unit branches;
+    struct tags near_btb;
+    struct front_end front;
     struct window window;
     struct uop batch[SOURCE_BATCH];
     uint64_t recent_lines[RECENT_LINES]; /* stand in for the L1s in core_warm_l2 */
@@ -64,18 +70,22 @@ static inline uint32_t core_process(const struct core *core) {
 }
 
 /* Dispatches the batch; with `drain`, also waits until every micro-op has committed and every store
- * has drained. On success the machine's clock shows the core's next free slot. */
+ * has drained. On success the machine's clock shows the core's next free slot. Without `drain`, a
+ * decoupled front end succeeds sooner: as soon as it could use the next batch. */
 bool core_run(struct core *core, bool drain);
 /* Tells the core of a freed MSHR. What waited for it is served at once, before the line can be
  * taken away again. Returns whether anything did. */
 bool core_release(struct core *core, struct release release);
+
+/* Takes an EVENT_WALK. Returns whether the core may have new work. */
+bool core_walk(struct core *core, uint64_t serial);
 
 /* Takes back all but the oldest instruction that has not retired. `given_back` needs room for
  * core_squash_limit micro-ops, and gets them in program order; returns how many. */
 size_t core_squash(struct core *core, struct uop *given_back);
 
 static inline size_t core_squash_limit(const struct core *core) {
-    return core->window.rob_size + SOURCE_BATCH;
+    return core->window.rob_size + core->front.queue_mask + 1 + SOURCE_BATCH;
 }
 
 /* The instructions that have retired by `cycle`, since the last call. All earlier cycles must be
@@ -95,6 +105,20 @@ HOT_INLINE uint64_t cycle_of_slot(const struct core *core, uint64_t slot) {
 
 static inline uint64_t core_cycle(const struct core *core) {
     return cycle_of_slot(core, core->dispatch_slot);
+}
+
+static inline bool continues_instruction(const struct uop *uop) {
+    return (uop->flags & (UOP_FUSED | UOP_MARK)) == UOP_FUSED;
+}
+
+/* When the core wants its next batch, after core_run has succeeded. */
+static inline uint64_t core_fetch_cycle(const struct core *core) {
+    return core->front.hungry ? core->context->events.now : core_cycle(core);
+}
+
+/* The most instructions that can retire in a cycle: each slot can hold a compare and its branch. */
+static inline uint64_t core_retire_limit(const struct core *core) {
+    return 2 * later(core->width, core->window.commit_width);
 }
 
 bool core_is_empty(const struct core *core);

@@ -1,7 +1,7 @@
 /* Rename and dispatch. Each micro-op is visited once, in program order: it waits for room, finds
- * its producers, and is scheduled at once if their times are known. The issue window is as large as
- * the ROB, and there are as many physical registers as it takes. */
+ * its producers, and is scheduled at once if their times are known. */
 #include "sim/core/access_order.h"
+#include "sim/core/limits.h"
 #include "sim/core/stages.h"
 
 /* Holds dispatch back until the ROB, and the load or store queue, has room. */
@@ -64,39 +64,84 @@ HOT_INLINE uint64_t order_access(struct window *window, struct rob_entry *entry,
                                  uint64_t ready) {
     entry->gain = 0;
     entry->forwarding = FORWARD_NONE;
-    if (UNLIKELY(window->order))
-        entry->producers[ORDER_PRODUCER] = access_order_rule(window, &entry->uop, ready);
+    uint16_t rule = UNLIKELY(window->order) ? access_order_rule(window, &entry->uop, ready) : 0;
+    entry->producers[ORDER_PRODUCER] = rule;
     if (kind == UOP_LOAD) enter_load_queue(window, entry);
     if (kind == UOP_STORE) enter_store_queue(window, entry);
-    return later(ready, later(window->done[entry->producers[STORE_PRODUCER]],
-                              window->done[entry->producers[ORDER_PRODUCER]]));
+    return later(ready, later(window->done[entry->producers[STORE_PRODUCER]], window->done[rule]));
 }
 
-HOT_INLINE void enter_rob(struct core *core, struct rob_entry *entry, size_t id, uint64_t done) {
+HOT_INLINE void enter_rob(struct core *core, struct rob_entry *entry, size_t id, uint64_t done,
+                          uint64_t commit_width) {
     struct window *window = &core->window;
-    uint64_t number = window->dispatched++, slots = starts_instruction(&entry->uop);
+    uint64_t number = window->dispatched++;
     window->done[id] = done;
-    entry->commit_slot =
-        commit_slot_of(core, rob_entry(window, number - 1)->commit_slot, done, &entry->uop);
+    find_commit_slot(core, entry, rob_entry(window, number - 1), done, commit_width);
     if (done >= PENDING) window->first_pending = earlier(window->first_pending, number);
-    core->fetch_slot += slots;
-    core->dispatch_slot += slots;
-    core->instructions += slots;
+    core->fetch_slot += entry->slots;
+    core->dispatch_slot += entry->slots;
+    core->instructions += starts_instruction(&entry->uop);
     entry->instruction = core->instructions - 1;
 }
 
-HOT_INLINE bool dispatch(struct core *core, const struct uop *uop, unsigned kind) {
+/* Returns when the micro-op's operands are ready, which was `ready` without its idiom. */
+HOT_INLINE uint64_t apply_idiom(struct core *core, struct rob_entry *entry, unsigned idiom,
+                                uint64_t ready) {
     struct window *window = &core->window;
-    if (!wait_for_room(core, kind)) return false;
+    switch (idiom) {
+    case IDIOM_MOVE: entry->operation = OPERATION_NONE; break;
+    case IDIOM_ZERO:
+        entry->operation = OPERATION_NONE;
+        for (size_t i = 0; i < REGISTER_PRODUCERS; i++) entry->producers[i] = 0;
+        return entry->earliest;
+    case IDIOM_COMPARE_BRANCH:
+        if (!entry->slots || rob_entry(window, window->dispatched - 1)->uop.kind >= UOP_BRANCH)
+            break;
+        entry->operation = OPERATION_NONE;
+        entry->slots = 0;
+        core->counts[COUNT_FUSED_BRANCHES]++;
+        break;
+    case IDIOM_LOAD_USE:
+        core->counts[COUNT_UNFUSED_LOADS] += !entry->slots;
+        entry->slots = 1;
+        break;
+    case IDIOM_READS_PC:
+        if (window->last_branch <= rob_leaving(window) || window->last_branch >= window->dispatched)
+            break;
+        entry->producers[PC_PRODUCER] = (uint16_t)rob_id(window, window->last_branch);
+        return later(ready, window->done[entry->producers[PC_PRODUCER]]);
+    default: break;
+    }
+    return ready;
+}
+
+/* `special` is a constant. Without it there are no idioms, no limits.h and one width. */
+HOT_INLINE bool dispatch(struct core *core, const struct uop *uop, unsigned kind, bool special) {
+    struct window *window = &core->window;
+    unsigned idiom =
+        special && core->idioms >> (uop->flags >> IDIOM_SHIFT) & 1 ? uop->flags & UOP_IDIOM : 0;
+    if (idiom == IDIOM_STACK && !starts_instruction(uop)) return true;
+    if (!wait_for_room(core, kind) || (special && window->limits && !limits_admit(core, uop)))
+        return false;
     size_t id = rob_id(window, window->dispatched);
     struct rob_entry *entry = &window->entries[id];
     uint64_t ready = rename_registers(core, entry, uop);
+    entry->operation = (uint8_t)kind;
+    entry->slots = starts_instruction(uop);
+    if (idiom && (idiom == IDIOM_READS_PC || !is_access(kind)))
+        ready = apply_idiom(core, entry, idiom, ready);
     if (is_access(kind)) ready = order_access(window, entry, kind, ready);
+    if (special && kind >= UOP_BRANCH) window->last_branch = window->dispatched;
     enter_rob(core, entry, id,
               ready >= PENDING ? await_producer(window, id, ready)
-                               : schedule(core, id, kind, ready));
+                               : schedule(core, id, special ? entry->operation : kind, ready),
+              special ? window->commit_width : 0);
     if (kind == UOP_STORE) plan_commit_work(core);
     return true;
+}
+
+static bool dispatch_special(struct core *core, const struct uop *uop) {
+    return dispatch(core, uop, uop->kind, true);
 }
 
 /* A mark has an entry, to retire in order, but no unit and no time of its own. */
@@ -107,7 +152,8 @@ static bool dispatch_mark(struct core *core, const struct uop *mark) {
     struct rob_entry *entry = &window->entries[id];
     uint64_t cycle = core_cycle(core);
     *entry = (struct rob_entry){.uop = *mark, .issue = NEVER, .cause = COUNT_STALL_CORE};
-    enter_rob(core, entry, id, cycle - earlier(cycle, window->commit_latency));
+    enter_rob(core, entry, id, cycle - earlier(cycle, window->commit_latency),
+              window->commit_width);
     entry->instruction = core->instructions;
     ids_append(window->links, &window->marks, id);
     plan_commit_work(core);
@@ -117,7 +163,7 @@ static bool dispatch_mark(struct core *core, const struct uop *mark) {
 
 static bool dispatch_serialising(struct core *core, const struct uop *uop) {
     if (uop->flags & UOP_MARK) return dispatch_mark(core, uop);
-    if (!drain_window(core) || !dispatch(core, uop, uop->kind)) return false;
+    if (!drain_window(core) || !dispatch_special(core, uop)) return false;
     if (uop->kind == UOP_ATOMIC)
         core->barrier = BARRIER_ATOMIC;
     else if (core->context->config.core.fence_penalty)
@@ -147,7 +193,8 @@ HOT_INLINE void follow_branch(struct core *core, const struct uop *uop) {
     enum prediction prediction =
         predict_branch(core, uop, UNLIKELY(core->late_history) ? unseen_branches(core, uop) : 0);
     if (LIKELY(prediction == PREDICTED_RIGHT)) {
-        if (uop->flags & UOP_TAKEN) pause_fetch(core, 1, COUNT_STALL_CORE, uop->pc);
+        if (uop->flags & UOP_TAKEN)
+            pause_fetch(core, taken_branch_cycles(core, uop), COUNT_STALL_CORE, uop->pc);
         return;
     }
     observe(core->context, OBSERVE_MISPREDICT, cycle_of_slot(core, core->dispatch_slot - 1),
@@ -156,8 +203,7 @@ HOT_INLINE void follow_branch(struct core *core, const struct uop *uop) {
         core->barrier = BARRIER_MISPREDICT;
         return;
     }
-    pause_fetch(core, 1 + core->context->config.branch.btb_penalty + core->l1i->latency,
-                COUNT_STALL_BRANCH, uop->pc);
+    pause_fetch(core, decode_redirect_cycles(core), COUNT_STALL_BRANCH, uop->pc);
     observe(core->context, OBSERVE_REDIRECT, core_cycle(core), core->index, 0);
 }
 
@@ -180,6 +226,7 @@ static bool pass_barrier(struct core *core) {
     } else {
         core_stall_until(core, *done + config->branch.penalty + core->l1i->latency,
                          COUNT_STALL_BRANCH, entry->uop.pc);
+        if (core->front.queue) front_end_redirect(core, core_cycle(core));
         observe(core->context, OBSERVE_REDIRECT, core_cycle(core), core->index, 0);
     }
     core->barrier = BARRIER_NONE;
@@ -188,14 +235,13 @@ static bool pass_barrier(struct core *core) {
 
 /* The common kinds are constants here, so that each gets code of its own. */
 HOT_INLINE bool dispatch_by_kind(struct core *core, const struct uop *uop) {
-    if (uop->kind == UOP_ALU) return dispatch(core, uop, UOP_ALU);
-    if (uop->kind == UOP_LOAD) return dispatch(core, uop, UOP_LOAD);
-    if (uop->kind == UOP_STORE) return dispatch(core, uop, UOP_STORE);
-    if (uop->kind < UOP_LOAD) return dispatch(core, uop, uop->kind);
-    if (uop->kind < UOP_BRANCH) return dispatch_serialising(core, uop);
-    if (!dispatch(core, uop, UOP_BRANCH)) return false;
-    follow_branch(core, uop);
-    return true;
+    if (UNLIKELY(uop->kind == UOP_ATOMIC || uop->kind == UOP_FENCE))
+        return dispatch_serialising(core, uop);
+    if (core->special_uops >> (uop->flags >> IDIOM_SHIFT) & 1) return dispatch_special(core, uop);
+    if (uop->kind == UOP_ALU) return dispatch(core, uop, UOP_ALU, false);
+    if (uop->kind == UOP_LOAD) return dispatch(core, uop, UOP_LOAD, false);
+    if (uop->kind == UOP_STORE) return dispatch(core, uop, UOP_STORE, false);
+    return dispatch(core, uop, uop->kind < UOP_LOAD ? uop->kind : UOP_BRANCH, false);
 }
 
 bool dispatch_batch(struct core *core) {
@@ -206,5 +252,36 @@ bool dispatch_batch(struct core *core) {
         if (!in_fetch_line(core, uop->pc) && !(uop->flags & UOP_MARK) && !fetch_line(core, uop->pc))
             return false;
         if (!dispatch_by_kind(core, uop)) return false;
+        if (uop->kind >= UOP_BRANCH) follow_branch(core, uop);
+    }
+}
+
+bool dispatch_queue(struct core *core, bool may_ask) {
+    struct front_end *front = &core->front;
+    front->may_ask = may_ask;
+    front->hungry = false;
+    if (front->starved && (core->next_uop < core->uop_count || (may_ask && !awaits_atomic(core)))) {
+        front->starved = false;
+        front_end_wake(core, later(now_of(core), core_cycle(core)));
+    }
+    for (;;) {
+        if (UNLIKELY(core->barrier) && !pass_barrier(core)) return false;
+        if (front->dispatched == front->predicted && front->starved) {
+            core_lose_slots(core, front->cycle * core->width, front->next_cause,
+                            rob_entry(&core->window, core->window.dispatched - 1)->uop.pc);
+            return true;
+        }
+        const struct fetched_uop *next = fetched_at(front, front->dispatched);
+        uint64_t slot =
+            later(core->dispatch_slot,
+                  (front->dispatched < front->decoded ? next->ready : PENDING) * core->width);
+        if (slot >= core->sync_slot) {
+            if (!core_step(core, slot)) return false;
+            continue;
+        }
+        if (slot > core->dispatch_slot) core_lose_slots(core, slot, next->cause, next->uop.pc);
+        if (!dispatch_by_kind(core, &next->uop)) return false;
+        if (next->prediction == PREDICTED_WRONG) core->barrier = BARRIER_MISPREDICT;
+        if (++front->dispatched == front->room_at) front_end_wake(core, core_cycle(core) + 1);
     }
 }

@@ -1,6 +1,6 @@
 /* Fetch, a line at a time. The fetch queue hides the bubbles of taken branches but no misses: a
- * line is looked up when the instruction before it has been dispatched. A front end that runs ahead
- * of dispatch would replace this file. An instruction belongs to the line of its first byte. */
+ * line is looked up when the instruction before it has been dispatched. front_end.c is the
+ * alternative that runs ahead. An instruction belongs to the line of its first byte. */
 #include "sim/core/parts.h"
 
 static bool look_up(struct core *core) {
@@ -13,26 +13,28 @@ static bool fetch_slowly(struct core *core, uint64_t pc) {
     struct blocking_access *fetch = &core->fetch;
     if (fetch->state == ACCESS_IDLE) {
         update_clock(core);
-        uint64_t ready = request_translate(core, &core->itlb, &fetch->request,
-                                           (struct extent){pc, 1}, now_of(core));
+        fetch->began = request_translate(core, &core->itlb, &fetch->request, (struct extent){pc, 1},
+                                         now_of(core));
         fetch->state = ACCESS_TRANSLATED;
-        if (ready > now_of(core)) core_stall_until(core, ready, COUNT_STALL_FETCH, pc);
-        if (!reach_dispatch_slot(core)) return false;
+        find_sync_slot(core);
+        if (fetch->began > now_of(core) && fetch->began < PENDING)
+            core_stall_until(core, fetch->began, COUNT_STALL_FETCH, pc);
+        if (fetch->began < PENDING && !reach_dispatch_slot(core)) return false;
     }
-    if (fetch->state == ACCESS_TRANSLATED) {
+    if (fetch->state == ACCESS_TRANSLATED && !is_waiting(fetch)) {
         update_clock(core);
         look_up(core);
         find_sync_slot(core);
     }
     /* Older micro-ops go on meanwhile. */
-    while (fetch->state == ACCESS_WAITING)
+    while (is_waiting(fetch))
         if (!core_step(core, PENDING * core->width)) return false;
     fetch->state = ACCESS_IDLE;
     return true;
 }
 
 bool fetch_line(struct core *core, uint64_t pc) {
-    if (core->fetch.state != ACCESS_WAITING && !reach_dispatch_slot(core)) return false;
+    if (!is_waiting(&core->fetch) && !reach_dispatch_slot(core)) return false;
     bool hit = core->fetch.state == ACCESS_IDLE &&
                hits_quickly(core, &core->itlb, core->l1i, pc, 1, false, core_cycle(core));
     if (!hit && !fetch_slowly(core, pc)) return false;
@@ -41,7 +43,19 @@ bool fetch_line(struct core *core, uint64_t pc) {
     return true;
 }
 
+void fetch_translated(struct core *core) {
+    core->fetch.began = now_of(core);
+    if (core->front.queue)
+        front_end_wake(core, now_of(core));
+    else
+        core_stall_until(core, now_of(core), COUNT_STALL_FETCH, core->batch[core->next_uop].pc);
+}
+
 bool fetch_release(struct core *core) {
+    if (core->front.queue) {
+        front_end_release(core);
+        return true;
+    }
     if (core->fetch.state != ACCESS_WAITING || !look_up(core)) return false;
     core_stall_until(core, now_of(core), COUNT_STALL_FETCH, core->batch[core->next_uop].pc);
     return true;

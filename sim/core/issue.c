@@ -20,7 +20,7 @@ void write_back(struct core *core, size_t id, uint64_t done) {
         uint64_t ready = operands_ready(window, entry);
         window->done[consumer] = ready >= PENDING
                                      ? await_producer(window, consumer, ready)
-                                     : schedule(core, consumer, entry->uop.kind, ready);
+                                     : schedule(core, consumer, entry->operation, ready);
         if (window->done[consumer] < PENDING && entry->consumers.head)
             ids_join(window->links, &woken, ids_take_all(&entry->consumers));
     }
@@ -30,7 +30,7 @@ void write_back(struct core *core, size_t id, uint64_t done) {
 void cancel_issue(struct core *core, size_t id) {
     struct window *window = &core->window;
     const struct rob_entry *entry = &window->entries[id];
-    if (!entry->translated) units_cancel(&window->units, entry->uop.kind, entry->issue);
+    if (!entry->translated) units_cancel(&window->units, entry->operation, entry->issue);
     if (is_access(entry->uop.kind)) agenda_remove(&window->agenda, window->links, id, entry->issue);
 }
 

@@ -55,12 +55,15 @@ static bool access_slowly(struct core *core, size_t id) {
     bool store = entry->uop.kind == UOP_STORE;
     if (!entry->translated) {
         entry->translated = true;
-        entry->issue = request_translate_data(
+        uint64_t ready = request_translate_data(
             core, &window->requests[store ? store_id(window, entry->store) : id], &entry->uop);
-        if (entry->issue > now_of(core)) {
-            agenda_add(&window->agenda, window->links, id, entry->issue);
-            return false;
+        if (ready >= PENDING) {
+            ids_append(window->links, &walk_of(&core->walker, ready)->accesses, id);
+        } else if (ready > now_of(core)) {
+            entry->issue = ready;
+            agenda_add(&window->agenda, window->links, id, ready);
         }
+        if (ready > now_of(core)) return false;
     }
     return store || read_data(core, id);
 }
@@ -90,7 +93,7 @@ HOT_INLINE void execute_access(struct core *core, size_t id) {
 void execute_accesses(struct core *core) {
     struct window *window = &core->window;
     uint64_t now = now_of(core);
-    assert(window->agenda.next == now);
+    assert(window->agenda.next <= now); /* less only if a squash emptied it, and the core idled */
     /* Those of a later turn of the wheel go back first, where a replay can find them. */
     struct id_list due = {0};
     for (struct id_list bucket = agenda_take(&window->agenda); bucket.head;) {
@@ -102,6 +105,15 @@ void execute_accesses(struct core *core) {
             agenda_add(&window->agenda, window->links, id, window->entries[id].issue);
     }
     while (due.head) execute_access(core, ids_take(window->links, &due));
+}
+
+void reissue_accesses(struct core *core, struct id_list accesses) {
+    struct window *window = &core->window;
+    while (accesses.head) {
+        size_t id = ids_take(window->links, &accesses);
+        window->entries[id].issue = now_of(core);
+        agenda_add(&window->agenda, window->links, id, now_of(core));
+    }
 }
 
 /* The load goes through the L1D in the next cycle. It is charged to what held its store up. */
@@ -126,6 +138,8 @@ static void retry(struct core *core, size_t id, enum counter cause) {
         return;
     }
     core->window.entries[id].cause = (uint8_t)cause;
+    core->window.latest_fill =
+        (struct latest_fill){now_of(core), core->window.entries[id].uop.pc, cause};
     if (present_request(core, id, LOOK_UP_DEMAND)) complete(core, id);
 }
 

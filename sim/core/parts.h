@@ -10,7 +10,7 @@ HOT_INLINE uint64_t now_of(const struct core *core) {
  * later one it calls core_step until that holds, and works the slot out afresh each time. */
 
 HOT_INLINE uint64_t next_work(const struct core *core) {
-    return earlier(core->window.agenda.next, core->window.commit_due);
+    return earlier(earlier(core->window.agenda.next, core->window.commit_due), core->front.due);
 }
 
 HOT_INLINE void find_sync_slot(struct core *core) {
@@ -76,6 +76,12 @@ HOT_INLINE bool hits_quickly(struct core *core, struct tlb *tlb, struct private_
     return true;
 }
 
+/* For a line or for a page walk. */
+HOT_INLINE bool is_waiting(const struct blocking_access *access) {
+    return access->state == ACCESS_WAITING ||
+           (access->state == ACCESS_TRANSLATED && access->began >= PENDING);
+}
+
 /* Fetch (fetch.c), for both models. */
 
 HOT_INLINE bool in_fetch_line(const struct core *core, uint64_t pc) {
@@ -85,6 +91,24 @@ HOT_INLINE bool in_fetch_line(const struct core *core, uint64_t pc) {
 /* Moves fetch to the line of `pc`. */
 bool fetch_line(struct core *core, uint64_t pc);
 bool fetch_release(struct core *core);
+/* The page walk that fetch waited for has ended. */
+void fetch_translated(struct core *core);
+
+/* From a taken branch that was predicted rightly to the fetch of its target. */
+HOT_INLINE uint64_t taken_branch_cycles(struct core *core, const struct uop *branch) {
+    if (LIKELY(!core->near_btb.words) || tags_use(&core->near_btb, site_of(branch->pc))) return 1;
+    return 1 + core->context->config.branch.far_btb_bubbles;
+}
+
+/* The same for one whose target is found by decoding it. */
+static inline uint64_t decode_redirect_cycles(const struct core *core) {
+    return 1 + core->context->config.branch.btb_penalty + core->l1i->latency;
+}
+
+/* A batch that ends in an atomic is followed only once that has its line. */
+static inline bool awaits_atomic(const struct core *core) {
+    return core->uop_count && core->batch[core->uop_count - 1].kind == UOP_ATOMIC;
+}
 
 HOT_INLINE uint64_t last_fetch_cycle(const struct core *core) {
     /* Fetch waits for room in the fetch queue. That is worked out only when its time matters. */
@@ -110,3 +134,4 @@ HOT_INLINE enum prediction predict_branch(struct core *core, const struct uop *b
 /* The blocking core (blocking.c). */
 bool blocking_run(struct core *core);
 bool blocking_release(struct core *core, struct release release);
+void blocking_translated(struct core *core);

@@ -4,7 +4,10 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#define PREDICTORS(X) X(perfect) X(bimodal) X(two_level) X(gshare) X(yags) X(tage) X(tournament)
+#define PREDICTORS(X)                                                                              \
+    X(perfect) X(bimodal) X(two_level) X(gshare) X(yags) X(tage) X(tournament) X(perceptron)
+
+enum { PREDICTOR_SPARE_BYTES = 512 };
 
 struct predictor_state {
     void *tables;          /* zeroed at first, and copied bytewise with the machine */
@@ -14,7 +17,7 @@ struct predictor_state {
 
 struct predictor {
     const char *name;
-    size_t bytes_per_entry; /* `tables` has this times branch.entries */
+    size_t bytes_per_entry; /* `tables` has this times branch.entries, and the spare bytes */
     /* Predicts a conditional branch, then learns that it went the way of `taken`. `site` is a hash
      * of its address; bit 0 of `history` is the latest conditional branch. */
     bool (*predict)(const struct predictor_state *state, uint64_t site, uint64_t history,

@@ -1,36 +1,44 @@
 #include "sim/core/parts.h"
 
-/* A miss adds a fixed time. Page walks through the caches would start here. */
+/* What no TLB has: a walk through the caches, or a fixed time from `cycle`. */
+static struct translation walk_page_table(struct core *core, uint64_t key, uint64_t cycle) {
+    const struct config *config = &core->context->config;
+    bool first_touch = false;
+    uint64_t frame = pages_frame(core->pages, core->context, key, &first_touch);
+    uint32_t fault = first_touch ? (uint32_t)config->os.page_fault : 0;
+    core->counts[COUNT_STLB_MISSES]++;
+    struct translation translation = {
+        (frame - (key ^ core->space)) << (core->page_shift - core->line_shift),
+        config->walk.walkers
+            ? walk_start(core, key, cycle, fault)
+            : cycle + fault + (config->stlb.entries ? core->stlb.miss_latency : 0)};
+    if (core->hierarchy->instant) translation.ready = 0;
+    if (config->stlb.entries) tlb_insert(&core->stlb, key, translation);
+    return translation;
+}
+
 static struct translation miss_in_tlb(struct core *core, struct tlb *tlb, uint64_t address,
                                       uint64_t cycle) {
-    bool fetch = tlb == &core->itlb, has_second_level = core->stlb.translations;
-    uint64_t page = address >> core->page_shift, key = page ^ core->space;
-    uint32_t delay = tlb->miss_latency;
+    bool fetch = tlb == &core->itlb;
+    uint64_t key = address >> core->page_shift ^ core->space, asked = cycle + tlb->miss_latency;
     core->counts[fetch ? COUNT_ITLB_MISSES : COUNT_DTLB_MISSES]++;
 
-    const struct translation *known = has_second_level ? tlb_find(&core->stlb, key) : NULL;
-    struct translation translation = known ? *known : (struct translation){0};
-    if (!known) {
-        bool first_touch = false;
-        uint64_t frame = pages_frame(core->pages, core->context, key, &first_touch);
-        translation.line_offset = (frame - page) << (core->page_shift - core->line_shift);
-        if (first_touch) delay += (uint32_t)core->context->config.os.page_fault;
-        if (has_second_level) {
-            delay += core->stlb.miss_latency;
-            tlb_insert(&core->stlb, key, translation);
-        }
-    }
-    translation.ready = core->hierarchy->instant ? 0 : cycle + delay;
+    const struct translation *known = core->stlb.translations ? tlb_find(&core->stlb, key) : NULL;
+    struct translation translation = known ? *known : walk_page_table(core, key, asked);
+    if (!core->hierarchy->instant) translation.ready = later(translation.ready, asked);
     tlb_insert(tlb, key, translation);
     enum observation_kind kind = fetch ? OBSERVE_ITLB_MISS : OBSERVE_DTLB_MISS;
     if (observed(core->context, kind))
-        context_report(core->context,
-                       (struct observation){.kind = kind,
-                                            .cycle = cycle,
-                                            .core = core->index,
-                                            .thread = core->context->threads[core->index],
-                                            .subject = address,
-                                            .detail = delay});
+        context_report(
+            core->context,
+            (struct observation){
+                .kind = kind,
+                .cycle = cycle,
+                .core = core->index,
+                .thread = core->context->threads[core->index],
+                .subject = address,
+                .detail = (translation.ready < PENDING ? later(translation.ready, asked) : asked) -
+                          cycle});
     return translation;
 }
 

@@ -27,7 +27,8 @@ static inline struct extent extent_of(const struct uop *uop) {
                      : (struct extent){uop->address & ~UINT64_C(7), 8};
 }
 
-/* Starts a request in `cycle`, and returns the cycle from which it can be looked up. */
+/* Starts a request in `cycle`, and returns the cycle from which it can be looked up, or the pending
+ * time of a page walk. One that needs two walks waits for the one that started last. */
 uint64_t request_translate(struct core *core, struct tlb *tlb, struct request *request,
                            struct extent bytes, uint64_t cycle);
 /* The same for a load, store or atomic, now. */

@@ -1,6 +1,7 @@
 /* What an interrupt does to the pipeline. The oldest instruction goes on, so that a thread makes
  * progress however short its time slice; the younger ones are dispatched again when it next runs.
  * The lines that they asked for still arrive. */
+#include "sim/core/limits.h"
 #include "sim/core/stages.h"
 
 static void forget_waiters(struct window *window, struct id_list *list, uint64_t first,
@@ -22,6 +23,8 @@ static void forget_all_waiters(struct core *core, uint64_t first) {
     forget_waiters(window, &window->starved, first, NULL);
     forget_waiters(window, &window->blocked, first, NULL);
     forget_waiters(window, &window->marks, first, NULL);
+    for (size_t i = 0; i < core->walker.count; i++)
+        forget_waiters(window, &core->walker.walks[i].accesses, first, NULL);
     for (uint64_t number = window->first_pending; number < first; number++)
         forget_waiters(window, &rob_entry(window, number)->consumers, first, NULL);
 }
@@ -44,12 +47,29 @@ static size_t squash_rob(struct core *core, uint64_t first, struct uop *given_ba
     }
     assert(window->stores >= window->drained && window->stores >= window->asked);
     window->dispatched = first;
+    if (window->limits) limits_squash(window->limits, first);
     if (window->first_pending >= first) window->first_pending = NEVER;
-    if (core->barrier == BARRIER_MISPREDICT)
+    if (core->barrier == BARRIER_MISPREDICT && !core->front.queue)
         observe(core->context, OBSERVE_REDIRECT, now_of(core), core->index, 0);
     core->barrier = BARRIER_NONE;
     plan_commit_work(core);
     return count;
+}
+
+/* Gives back the front end's queue from the first instruction that starts at or after `kept`. */
+static size_t squash_queue(struct core *core, uint64_t kept, bool whole, struct uop *given_back) {
+    struct front_end *front = &core->front;
+    uint64_t queued = front->predicted - front->dispatched;
+    kept = earlier(kept, queued);
+    while (!whole && kept < queued &&
+           !starts_instruction(&fetched_at(front, front->dispatched + kept)->uop))
+        kept++;
+    for (uint64_t i = kept; i < queued; i++) {
+        given_back[i - kept] = fetched_at(front, front->dispatched + i)->uop;
+        given_back[i - kept].flags |= UOP_REDONE;
+    }
+    if (whole || kept < queued) front_end_squash(core, kept);
+    return queued - kept;
 }
 
 size_t core_squash(struct core *core, struct uop *given_back) {
@@ -57,17 +77,19 @@ size_t core_squash(struct core *core, struct uop *given_back) {
     uint64_t oldest = first_uncommitted(core, now_of(core)), first = oldest + 1;
     while (first < window->dispatched && !starts_instruction(&rob_entry(window, first)->uop))
         first++;
-    size_t count = 0;
+    bool in_rob = first < window->dispatched, rob_is_empty = oldest == window->dispatched;
+    bool queued = core->front.dispatched < core->front.predicted;
+    size_t count = in_rob ? squash_rob(core, first, given_back) : 0;
+    if (core->front.queue) count += squash_queue(core, rob_is_empty, in_rob, given_back + count);
     uint32_t kept = core->next_uop;
-    if (first < window->dispatched) {
-        count = squash_rob(core, first, given_back);
-    } else {
-        kept += oldest == window->dispatched && kept < core->uop_count;
+    if (!count) {
+        kept += rob_is_empty && !queued && kept < core->uop_count;
         while (kept < core->uop_count && !starts_instruction(&core->batch[kept])) kept++;
     }
     if (kept == core->next_uop) core->fetch.state = ACCESS_IDLE;
     for (uint32_t i = kept; i < core->uop_count; i++) given_back[count++] = core->batch[i];
     core->uop_count = kept;
+    if (count && core->front.queue) front_end_wake(core, now_of(core));
     /* Dispatch may have been waiting for something that is now gone. */
     if (count && !core->barrier && kept == core->next_uop)
         core_stall_until(core, now_of(core), COUNT_STALL_OS, 0);

@@ -4,6 +4,9 @@
 
 /* Rename and dispatch (dispatch.c). */
 bool dispatch_batch(struct core *core);
+/* The same behind a decoupled front end. If that `may_ask` for the next batch, it ends this early.
+ */
+bool dispatch_queue(struct core *core, bool may_ask);
 
 /* Issue and wake-up (issue.c). */
 
@@ -48,6 +51,8 @@ void execute_accesses(struct core *core);
 bool serve_mshr_waiters(struct core *core, struct release release);
 /* Presents the request with this id to the L1D. False if it now waits on a list. */
 bool present_request(struct core *core, size_t id, enum look_up how);
+/* For accesses whose page walk has ended. */
+void reissue_accesses(struct core *core, struct id_list accesses);
 void retry_blocked_loads(struct core *core);
 
 /* The store queue (store_queue.c). */
@@ -66,10 +71,21 @@ uint64_t next_store_work(const struct core *core);
 
 /* Commit (commit.c). */
 
-HOT_INLINE uint64_t commit_slot_of(const struct core *core, uint64_t previous, uint64_t done,
-                                   const struct uop *uop) {
-    return later(previous + starts_instruction(uop),
-                 (done + core->window.commit_latency) * core->width);
+/* Gives `entry` the first commit slot after that of the micro-op before it. With a commit width of
+ * its own, all that commit in a cycle share its first slot. */
+HOT_INLINE void find_commit_slot(const struct core *core, struct rob_entry *entry,
+                                 const struct rob_entry *previous, uint64_t done,
+                                 uint64_t own_width) {
+    uint64_t first = (done + core->window.commit_latency) * core->width;
+    if (LIKELY(!own_width)) {
+        entry->commit_slot = later(previous->commit_slot + entry->slots, first);
+        return;
+    }
+    bool full = previous->committing + entry->slots > own_width;
+    entry->commit_slot = later(previous->commit_slot + (full ? core->width : 0), first);
+    entry->committing =
+        (uint8_t)(entry->slots +
+                  (entry->commit_slot == previous->commit_slot ? previous->committing : 0));
 }
 
 /* Works out the commit slots that have become known. */

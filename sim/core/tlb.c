@@ -24,3 +24,9 @@ void tlb_insert(struct tlb *tlb, uint64_t page_key, struct translation translati
     tags_insert(&tlb->tags, slot, page_key, TAG_VALID);
     tlb->translations[slot] = translation;
 }
+
+void tlb_settle(struct tlb *tlb, uint64_t page_key, uint64_t pending_time, uint64_t cycle) {
+    uint32_t slot = tlb->translations ? tags_search(&tlb->tags, page_key) : NO_SLOT;
+    if (slot != NO_SLOT && tlb->translations[slot].ready == pending_time)
+        tlb->translations[slot].ready = cycle;
+}

@@ -1,4 +1,4 @@
-/* Translation look-aside buffers. A miss adds a fixed time: page walks do not use the caches. */
+/* Translation look-aside buffers. */
 #pragma once
 #include "sim/cache/tags.h"
 #include "sim/common/config.h"
@@ -19,7 +19,10 @@ void tlb_unshare(struct tlb *tlb);
 void tlb_free(struct tlb *tlb);
 void tlb_insert(struct tlb *tlb, uint64_t page_key, struct translation translation);
 
-HOT_INLINE const struct translation *tlb_find(struct tlb *tlb, uint64_t page_key) {
+/* The walk that `pending_time` stands for has ended in `cycle`. */
+void tlb_settle(struct tlb *tlb, uint64_t page_key, uint64_t pending_time, uint64_t cycle);
+
+HOT_INLINE struct translation *tlb_find(struct tlb *tlb, uint64_t page_key) {
     uint32_t slot = tags_find(&tlb->tags, page_key);
     if (UNLIKELY(slot == NO_SLOT)) return NULL;
     tags_touch_lru(&tlb->tags, slot);

@@ -5,16 +5,26 @@
 #include "sim/common/numbers.h"
 #include "sim/common/source.h"
 
-enum { BOOKING_BITS = 8 };
+/* An operation is a kind of micro-op, or this one for what rename has done already. */
+enum { OPERATION_NONE = UOP_KINDS, OPERATIONS };
+enum { BOOKING_BITS = 8, MOST_POOLS = 3 };
+
+/* Units that start one operation a cycle each. */
+struct pool {
+    uint64_t *calendar; /* a ring of cycle << 8 | operations that start then */
+    uint64_t units;
+};
 
 /* How one kind of micro-op executes. */
 struct operation {
-    uint64_t *calendar; /* a ring of cycle << 8 | operations that start then; kinds share them */
     uint64_t latency;
-    uint64_t quick_units; /* 0 if not pipelined, which keeps it off the short path */
-    uint32_t units, interval;
+    uint64_t
+        quick_units; /* 0 keeps it off the short path: it is not pipelined, or has more pools */
+    /* It needs a place in each: its own units, all memory ports, and the issue width. */
+    struct pool pools[MOST_POOLS];
+    uint32_t pool_count, interval;
     /* If not pipelined: the start cycles of its recent and coming operations, in order. No more
-     * than `units` of them overlap. They do not hold up other kinds on the same unit. */
+     * of them overlap than it has units. They do not hold up other kinds on the same unit. */
     uint64_t *starts;
     size_t start_count, start_room;
 };
@@ -22,7 +32,7 @@ struct operation {
 struct units {
     uint64_t *calendars;
     uint64_t cycle_mask;
-    struct operation operations[UOP_KINDS];
+    struct operation operations[OPERATIONS];
 };
 
 void units_init(struct units *units, const struct config *config);
@@ -36,7 +46,7 @@ void units_cancel(struct units *units, unsigned kind, uint64_t start);
  * booked before `now` again. */
 HOT_INLINE uint64_t units_book(struct units *units, unsigned kind, uint64_t ready, uint64_t now) {
     const struct operation *operation = &units->operations[kind];
-    uint64_t *entry = &operation->calendar[ready & units->cycle_mask];
+    uint64_t *entry = &operation->pools->calendar[ready & units->cycle_mask];
     uint64_t empty = ready << BOOKING_BITS, booked = later(*entry, empty);
     if (UNLIKELY(booked - empty >= operation->quick_units))
         return units_book_slowly(units, kind, ready, now);

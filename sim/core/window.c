@@ -2,6 +2,7 @@
 
 #include "base/allocate.h"
 #include "sim/core/access_order.h"
+#include "sim/core/limits.h"
 
 static size_t rob_ids(const struct window *window) {
     return store_id(window, 0);
@@ -15,24 +16,28 @@ void window_init(struct window *window, const struct config *config) {
     uint64_t ring = power_of_two_from(2 * config->core.rob);
     uint64_t store_ring = power_of_two_from(2 * config->core.store_queue);
     uint64_t forward = earlier(config->core.forward_latency, config->l1d.latency);
-    *window =
-        (struct window){.dispatched = ring,
-                        .first_pending = NEVER,
-                        .ring_mask = ring - 1,
-                        .rob_size = config->core.rob,
-                        .commit_latency = config->core.commit_latency,
-                        .load_numbers = allocate(ring, sizeof(uint64_t)),
-                        .load_queue = earlier(config->core.load_queue, config->core.rob),
-                        .store_entries = allocate(store_ring, sizeof(struct store_entry)),
-                        .store_mask = store_ring - 1,
-                        .store_queue = config->core.store_queue,
-                        .ports = config->core.memory_ports,
-                        .commit_due = PENDING,
-                        .mshr_waiters = allocate(2 * config->l1d.mshrs, sizeof(struct id_list)),
-                        .miss_room = config->core.miss_queue ? config->core.miss_queue : UINT32_MAX,
-                        .order = access_order_create(config),
-                        .forward_gain = forward ? config->l1d.latency - forward : 0,
-                        .agenda.next = NEVER};
+    *window = (struct window){
+        .dispatched = ring,
+        .first_pending = NEVER,
+        .ring_mask = ring - 1,
+        .rob_size = config->core.rob,
+        .commit_latency = config->core.commit_latency,
+        .load_numbers = allocate(ring, sizeof(uint64_t)),
+        .load_queue = earlier(config->core.load_queue, config->core.rob),
+        .store_entries = allocate(store_ring, sizeof(struct store_entry)),
+        .store_mask = store_ring - 1,
+        .store_queue = config->core.store_queue,
+        .ports = config->core.store_ports ? config->core.store_ports : config->core.memory_ports,
+        .commit_width =
+            config->core.commit_width == config_width(config) ? 0 : config->core.commit_width,
+        .limits = limits_create(config),
+        .latest_fill.cause = COUNT_STALL_CORE,
+        .commit_due = PENDING,
+        .mshr_waiters = allocate(2 * config->l1d.mshrs, sizeof(struct id_list)),
+        .miss_room = config->core.miss_queue ? config->core.miss_queue : UINT32_MAX,
+        .order = access_order_create(config),
+        .forward_gain = forward ? config->l1d.latency - forward : 0,
+        .agenda.next = NEVER};
     assert(all_ids(window) <= UINT16_MAX);
     window->entries = allocate(rob_ids(window), sizeof *window->entries);
     window->done = allocate(rob_ids(window), sizeof *window->done);
@@ -50,6 +55,7 @@ void window_unshare(struct window *window, const struct config *config) {
     UNSHARE(window->links, all_ids(window));
     UNSHARE(window->mshr_waiters, 2 * config->l1d.mshrs);
     window->order = access_order_copy(window->order);
+    window->limits = limits_copy(window->limits);
     units_unshare(&window->units);
 }
 
@@ -62,5 +68,6 @@ void window_free(struct window *window) {
     free(window->links);
     free(window->mshr_waiters);
     free(window->order);
+    free(window->limits);
     units_free(&window->units);
 }

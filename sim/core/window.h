@@ -16,11 +16,12 @@ enum {
     STORE_FILTER_SIZE = 256,
     HIT_PREDICTOR_SIZE = 1024,
     BRANCH_MEMORY = 64,
-    /* A micro-op's producers: four of registers, the store that it reads, and one that a rule of
-     * access_order.h names. */
+    /* A micro-op's producers: four of registers, the store that it reads, one that a rule of
+     * access_order.h names, and with core.rename_pc a branch. */
     REGISTER_PRODUCERS = 4,
     STORE_PRODUCER = REGISTER_PRODUCERS,
     ORDER_PRODUCER,
+    PC_PRODUCER,
     PRODUCERS,
 };
 
@@ -43,6 +44,9 @@ struct rob_entry {
     uint8_t cause;                 /* the counter to charge if dispatch waits for it */
     uint8_t forwarding;
     bool translated;
+    uint8_t operation;  /* its kind, or OPERATION_NONE */
+    uint8_t slots;      /* of dispatch and commit: 1, or 0 if it shares that of the one before */
+    uint8_t committing; /* with a commit width of its own: the slots used in its cycle, up to it */
 };
 
 struct store_entry {
@@ -52,6 +56,11 @@ struct store_entry {
     uint8_t cause;
     bool waiting;  /* on an MSHR, or for one */
     bool buffered; /* it has UOP_BUFFERED */
+};
+
+struct latest_fill {
+    uint64_t cycle, pc;
+    unsigned cause;
 };
 
 struct access_order;
@@ -64,6 +73,7 @@ struct window {
     uint64_t dispatched;       /* the next number */
     uint64_t first_pending;    /* the oldest micro-op whose commit slot is unknown, or NEVER */
     uint64_t ring_mask, rob_size, commit_latency;
+    uint64_t commit_width; /* 0 if it is that of dispatch */
 
     uint64_t *load_numbers; /* each load's micro-op */
     uint64_t loads, load_queue;
@@ -82,8 +92,10 @@ struct window {
     struct id_list marks;
     uint64_t miss_room; /* how many more accesses may wait on an MSHR */
 
-    struct access_order *order; /* NULL if there is no such rule */
-    uint64_t forward_gain, branches;
+    struct access_order *order;     /* NULL if there is no such rule */
+    struct back_end_limits *limits; /* likewise */
+    struct latest_fill latest_fill; /* that served a load */
+    uint64_t forward_gain, branches, last_branch;
     struct units units;
     struct agenda agenda;
     uint64_t rename[REGISTERS]; /* the number of each register's latest writer */

@@ -26,11 +26,20 @@ uint64_t pages_frame(struct pages *pages, struct context *context, uint64_t key,
     return *frame - 1;
 }
 
+uint64_t pages_table(struct pages *pages, uint64_t prefix, unsigned level) {
+    enum { TABLES_SHIFT = 58, TABLE_BYTES = 4096, LEVEL_SHIFT = SPACE_SHIFT - 3 };
+    uint64_t *table = map_insert(&pages->tables, prefix ^ (uint64_t)level << LEVEL_SHIFT);
+    if (!*table) *table = pages->tables.count;
+    return (UINT64_C(1) << TABLES_SHIFT) + *table * TABLE_BYTES;
+}
+
 struct pages pages_copy(const struct pages *pages) {
-    return (struct pages){map_copy(&pages->frames), map_copy(&pages->taken)};
+    return (struct pages){map_copy(&pages->frames), map_copy(&pages->taken),
+                          map_copy(&pages->tables), pages->walks};
 }
 
 void pages_free(struct pages *pages) {
     map_free(&pages->frames);
     map_free(&pages->taken);
+    map_free(&pages->tables);
 }

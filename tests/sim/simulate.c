@@ -20,14 +20,19 @@ struct config config_from(const char *settings) {
     return config;
 }
 
-struct machine *machine_from(const char *settings, const char *trace, uint64_t seed) {
-    struct config config = config_from(settings);
+struct source *source_from(const char *trace) {
     struct error error;
     write_file("trace.txt", trace);
     struct trace *opened = trace_open("trace.txt", 0, &error);
     ck_assert_msg(opened, "%s", error.text);
     struct source *source = trace_source(opened);
     trace_close(opened);
+    return source;
+}
+
+struct machine *machine_from(const char *settings, const char *trace, uint64_t seed) {
+    struct config config = config_from(settings);
+    struct source *source = source_from(trace);
     return machine_create(&config, &source, 1, seed);
 }
 
@@ -43,6 +48,12 @@ struct counters run_to_end(struct machine *machine) {
 
 struct outcome simulate(const char *settings, const char *trace) {
     return (struct outcome){config_from(settings), run_to_end(machine_from(settings, trace, 1))};
+}
+
+bool same_counts(struct counters a, struct counters b) {
+    return a.cycles == b.cycles && !memcmp(a.core, b.core, sizeof a.core) &&
+           !memcmp(a.longest_load, b.longest_load, sizeof a.longest_load) &&
+           a.dram.read_latency == b.dram.read_latency;
 }
 
 double metric_of(const struct outcome *outcome, const char *name) {

@@ -16,10 +16,12 @@ struct outcome {
 
 /* `settings` is KEY=VALUE words; later ones win. */
 struct config config_from(const char *settings);
+struct source *source_from(const char *trace);
 struct machine *machine_from(const char *settings, const char *trace, uint64_t seed);
 /* Runs to the end, and destroys the machine. */
 struct counters run_to_end(struct machine *machine);
 struct outcome simulate(const char *settings, const char *trace);
+bool same_counts(struct counters a, struct counters b);
 double metric_of(const struct outcome *outcome, const char *name);
 /* The cycles of one turn of a loop in its steady state, without what starting and ending cost. */
 double cycles_per_turn(const char *settings, const char *body);

@@ -1,0 +1,125 @@
+#include "sim/core/limits.h"
+
+#include "base/allocate.h"
+#include "sim/core/stages.h"
+
+enum { MOST_PER_UOP = 3 };
+
+struct back_end_limits {
+    size_t bytes;
+    uint64_t scheduler_size, scheduled;
+    uint64_t free_registers; /* those that hold no architectural value */
+    uint64_t taken, register_mask;
+    bool awaits_place, every_write, in_use[REGISTERS];
+    /* Numbers of micro-ops: first those that may still be in the scheduler, and then a ring with
+     * the taker of each register. */
+    uint64_t numbers[];
+};
+
+struct back_end_limits *limits_create(const struct config *config) {
+    if (!config->core.scheduler && !config->core.registers) return NULL;
+    size_t ring = power_of_two_from(2 * config->core.registers);
+    size_t bytes =
+        sizeof(struct back_end_limits) + (config->core.scheduler + ring) * sizeof(uint64_t);
+    struct back_end_limits *limits = allocate(1, bytes);
+    limits->bytes = bytes;
+    limits->scheduler_size = config->core.scheduler;
+    limits->free_registers = config->core.registers;
+    limits->register_mask = ring - 1;
+    limits->every_write = config->core.register_per_write;
+    limits->in_use[0] = true;
+    return limits;
+}
+
+struct back_end_limits *limits_copy(const struct back_end_limits *limits) {
+    return limits ? duplicate(limits, 1, limits->bytes) : NULL;
+}
+
+HOT_INLINE uint64_t *taker_of(struct back_end_limits *limits, uint64_t index) {
+    return &limits->numbers[limits->scheduler_size + (index & limits->register_mask)];
+}
+
+/* An architectural register keeps a physical one from its first write on. A file too small for all
+ * of them still lets one micro-op through at a time. */
+HOT_INLINE uint64_t registers_needed(struct back_end_limits *limits, const struct uop *uop) {
+    for (size_t i = 0; i < COUNT_OF(uop->writes); i++) {
+        if (LIKELY(limits->in_use[uop->writes[i]])) continue;
+        limits->in_use[uop->writes[i]] = true;
+        limits->free_registers = later(limits->free_registers - 1, MOST_PER_UOP);
+    }
+    if (!limits->every_write) return uop->writes[0] || uop->writes[1];
+    /* A return's load has already taken the one for the program counter. */
+    return (uint64_t) !!uop->writes[0] + !!uop->writes[1] +
+           (uop->kind >= UOP_BRANCH && uop->kind != UOP_RETURN);
+}
+
+/* A micro-op frees as many registers when it commits as it took. */
+HOT_INLINE bool wait_for_registers(struct core *core, struct back_end_limits *limits,
+                                   uint64_t needed) {
+    const struct window *window = &core->window;
+    uint64_t freer = later(*taker_of(limits, limits->taken + needed - 1 - limits->free_registers),
+                           rob_leaving(window));
+    const uint64_t *slot = &rob_entry(window, freer)->commit_slot;
+    if (*slot <= core->dispatch_slot) return true;
+    while (*slot >= core->sync_slot)
+        if (!core_step(core, *slot)) return false;
+    charge_commit_wait(core, freer, COUNT_STALL_CORE);
+    return true;
+}
+
+/* Drops the micro-ops that have issued by `cycle`, and returns when the next one will. */
+static uint64_t drop_issued(const struct window *window, struct back_end_limits *limits,
+                            uint64_t cycle) {
+    uint64_t kept = 0, next = PENDING;
+    for (size_t i = 0; i < limits->scheduled; i++) {
+        const struct rob_entry *entry = rob_entry(window, limits->numbers[i]);
+        if (limits->numbers[i] <= rob_leaving(window) || entry->translated || entry->issue <= cycle)
+            continue;
+        limits->numbers[kept++] = limits->numbers[i];
+        next = earlier(next, entry->issue);
+    }
+    limits->scheduled = kept;
+    return next;
+}
+
+/* The list is searched only when it is full. The wait is charged to the load whose line ended it,
+ * if one did. */
+static bool wait_for_scheduler(struct core *core, struct back_end_limits *limits) {
+    const struct window *window = &core->window;
+    for (;;) {
+        uint64_t cycle = later(core_cycle(core), now_of(core));
+        uint64_t next = drop_issued(window, limits, cycle);
+        if (limits->scheduled < limits->scheduler_size) next = cycle;
+        if (next * core->width >= core->sync_slot) {
+            if (!core_step(core, next * core->width)) return false;
+            continue;
+        }
+        const struct latest_fill *fill = &window->latest_fill;
+        core_lose_slots(core, fill->cycle * core->width, fill->cause, fill->pc);
+        core_lose_slots(core, next * core->width, COUNT_STALL_CORE,
+                        rob_entry(window, limits->numbers[0])->uop.pc);
+        drop_issued(window, limits, next);
+        limits->awaits_place = false;
+        return true;
+    }
+}
+
+bool limits_admit(struct core *core, const struct uop *uop) {
+    struct back_end_limits *limits = core->window.limits;
+    uint64_t needed = limits->free_registers ? registers_needed(limits, uop) : 0;
+    if (needed && !wait_for_registers(core, limits, needed)) return false;
+    if (limits->scheduler_size) {
+        limits->awaits_place |= limits->scheduled == limits->scheduler_size;
+        if (limits->awaits_place && !wait_for_scheduler(core, limits)) return false;
+        limits->numbers[limits->scheduled++] = core->window.dispatched;
+    }
+    for (; needed; needed--) *taker_of(limits, limits->taken++) = core->window.dispatched;
+    return true;
+}
+
+void limits_squash(struct back_end_limits *limits, uint64_t first) {
+    while (limits->scheduled && limits->numbers[limits->scheduled - 1] >= first)
+        limits->scheduled--;
+    while (*taker_of(limits, limits->taken - 1) >= first) *taker_of(limits, --limits->taken) = 0;
+    limits->awaits_place = false;
+}
