@@ -142,6 +142,8 @@ static size_t translate(const struct shape *shape, struct uop *uops) {
     for (size_t i = 0; i < count; i++) {
         uops[i].pc = shape->ip;
         uops[i].flags |= i ? UOP_FUSED : 0;
+        if (lists(shape->reads, CHAMPSIM_IP) && (!loads || i < loads))
+            uops[i].flags |= IDIOM_READS_PC;
         memcpy(uops[i].reads, loads && i >= loads ? links : reads, sizeof reads);
     }
     return count;
