@@ -31,19 +31,95 @@ bool is_index_name(const char *name) {
                                "sample unit pair dump unnamed:0");
 }
 
+bool is_workload_name(const char *name) {
+    return name_is_among(name, "workload benchmark bench trace program");
+}
+
+bool is_aggregate_name(const char *name) {
+    return name_is_among(name, "total total: totals grandtotal sum average average: avg mean mean: "
+                               "amean geomean geometricmean gmean hmean harmonicmean median stdev "
+                               "stddev std sd min max");
+}
+
+bool ends_with_parts(const char *heading, const char *name) {
+    while ((heading = strchr(heading, '.')))
+        if (same_name(++heading, name)) return true;
+    return false;
+}
+
+/* " host inst rate " for hostInstRate, and " mb per s " for MB/s. The caller frees it. */
+static char *words_of(const char *name) {
+    struct buffer words = {0};
+    buffer_put(&words, " ", 1);
+    for (const unsigned char *at = (const unsigned char *)name; *at; at++) {
+        if (isalpha(*at)) buffer_print(&words, "%c", tolower(*at));
+        if (isalpha(*at) && (!isalpha(at[1]) || (islower(*at) && isupper(at[1]))))
+            buffer_put(&words, " ", 1);
+        if (*at == '/') buffer_put(&words, "per ", 4);
+    }
+    return words.data;
+}
+
+/* `phrases` has a bar between them. One that ends in '*' may be the start of a word. */
+static bool mentions(const char *words, const char *phrases) {
+    for (const char *end; *phrases; phrases = end + (*end == '|')) {
+        end = strchrnul(phrases, '|');
+        bool prefix = end[-1] == '*';
+        char *phrase =
+            format_text(" %.*s%s", (int)(end - phrases) - prefix, phrases, prefix ? "" : " ");
+        bool found = strstr(words, phrase) != NULL;
+        free(phrase);
+        if (found) return true;
+    }
+    return false;
+}
+
+enum direction direction_of_name(const char *metric) {
+    /* The first row that fits decides, so a miss rate is no rate of work. */
+    static const struct {
+        enum direction direction;
+        const char *phrases;
+    } rules[] = {
+        {DIRECTION_HIGHER, "speedup*|speed up|throughput*|goodput"},
+        {DIRECTION_LOWER,
+         "miss*|mispred*|mpki|incorrect|error*|fault*|fail*|stall*|conflict*|"
+         "drop*|loss|squash*|abort*|retry|retries|evict*|timeout*|latenc*|delay*|useless|"
+         "slowdown|overhead|joule*|switches|migration*|allocs"},
+        {DIRECTION_HIGHER, "ipc|per s|per sec*|per ms|per us|per ns|per min*|per hour|per cycle|"
+                           "per watt|per joule|persec*|rate|hit ratio|hitrate|bandwidth|bw|rps|qps|"
+                           "tps|fps|iops|mips|kips|bips|flops|mflops|gflops|tflops|mops|gops|bps|"
+                           "kbps|mbps|gbps|speed|accuracy|coverage|score"},
+        {DIRECTION_LOWER, "time*|runtime|walltime|cputime|elapsed|duration|clock|cycle*|tick*|"
+                          "simticks|simseconds|second*|sec|secs|s|ms|us|ns|msec|usec|nsec|cpi|"
+                          "per op|energy|power|memory|mem|rss"}};
+    char *words = words_of(metric);
+    size_t i = 0;
+    while (i < COUNT_OF(rules) && !mentions(words, rules[i].phrases)) i++;
+    free(words);
+    return i < COUNT_OF(rules) ? rules[i].direction : DIRECTION_UNKNOWN;
+}
+
 bool sounds_higher_is_better(const char *metric) {
-    static const char *const words[] = {"throughput", "bandwidth", "speedup", "hitrate", "hit_rate",
-                                        "hit rate",   "accuracy",  "flops",   "mips",    "score"};
-    for (size_t i = 0; i < COUNT_OF(words); i++)
-        if (strcasestr(metric, words[i])) return true;
-    const char *ipc = strcasestr(metric, "ipc");
-    return ipc && !islower((unsigned char)ipc[3]);
+    return direction_of_name(metric) == DIRECTION_HIGHER;
+}
+
+static uint64_t hash_of(const char *text) {
+    uint64_t hash = 1;
+    for (size_t left = strlen(text), size; left; left -= size, text += size) {
+        uint64_t bytes = 0;
+        memcpy(&bytes, text, size = left < sizeof bytes ? left : sizeof bytes);
+        hash = mix_bits(hash) + bytes;
+    }
+    return mix_bits(hash);
 }
 
 uint64_t *slot_of_text(struct map *map, const char *text) {
-    uint64_t hash = 1;
-    for (; *text; text++) hash = mix_bits(hash + (unsigned char)*text);
-    return map_insert(map, hash);
+    return map_insert(map, hash_of(text));
+}
+
+size_t name_set_find(const struct name_set *set, const char *name) {
+    const uint64_t *slot = map_find(&set->places, hash_of(name));
+    return slot ? *slot - 1 : SIZE_MAX;
 }
 
 size_t name_set_add(struct name_set *set, const char *name) {

@@ -10,7 +10,16 @@ bool same_name(const char *a, const char *b);
 bool name_is_among(const char *name, const char *list);
 /* Whether a heading says that its column only numbers the rows, such as "seed". */
 bool is_index_name(const char *name);
-/* Whether a metric is called like IPC, a throughput or a hit rate. */
+/* Whether it says that its column names programs, such as "benchmark". */
+bool is_workload_name(const char *name);
+/* "total", "mean" and the like. */
+bool is_aggregate_name(const char *name);
+/* Whether `name` is what follows some dot in `heading`. */
+bool ends_with_parts(const char *heading, const char *name);
+
+enum direction { DIRECTION_UNKNOWN, DIRECTION_LOWER, DIRECTION_HIGHER };
+/* Which values are better, going by the words in a metric's name. */
+enum direction direction_of_name(const char *metric);
 bool sounds_higher_is_better(const char *metric);
 
 /* The slot of `text` in a map of texts' hashes; a new one holds 0. Among a million texts, two share
@@ -23,6 +32,7 @@ struct name_set {
     struct map places;
 };
 size_t name_set_add(struct name_set *set, const char *name);
+size_t name_set_find(const struct name_set *set, const char *name); /* SIZE_MAX if absent */
 void name_set_free(struct name_set *set);
 
 /* Builds "a, b, c and 12 more". Start with {.most = N}. */

@@ -1,9 +1,9 @@
 /* Keeps a sheet's cells, and finds its columns. */
 #include "base/allocate.h"
 #include "base/text.h"
+#include "base/warning.h"
 #include "experiments/import/names.h"
 #include "experiments/import/sheet_parts.h"
-#include "tools/cli/result.h"
 
 #include <string.h>
 
@@ -12,6 +12,7 @@ enum { REMARK_LIMIT = 20, COLUMNS_SHOWN = 12 };
 void sheet_free(struct sheet *sheet) {
     for (size_t i = 0; i < sheet->column_count; i++) {
         free(sheet->columns[i].name);
+        free(sheet->columns[i].unit);
         free(sheet->columns[i].cells);
     }
     free(sheet->columns);
@@ -62,6 +63,12 @@ void sheet_put_number(struct sheet *sheet, const char *name, double number) {
     char text[32];
     snprintf(text, sizeof text, "%.17g", number);
     sheet_put(sheet, name, text);
+}
+
+void sheet_set_unit(struct sheet *sheet, const char *name, const char *unit) {
+    if (sheet->overfull || !*unit) return;
+    struct column *column = &sheet->columns[*slot_of_text(&sheet->by_name, name) - 1];
+    if (!column->unit) column->unit = copy_text(unit);
 }
 
 bool sheet_fits(const struct sheet *sheet, struct error *error) {
@@ -127,12 +134,6 @@ static bool is_exactly(const char *heading, const char *name) {
     return strcmp(heading, name) == 0;
 }
 
-static bool ends_with_parts(const char *heading, const char *name) {
-    while ((heading = strchr(heading, '.')))
-        if (same_name(++heading, name)) return true;
-    return false;
-}
-
 /* "time (s)" or "time [s]" */
 static bool has_unit_after(const char *heading, const char *name) {
     char *stem = format_text("%.*s", (int)strcspn(heading, "(["), heading);
@@ -155,21 +156,57 @@ static bool fail_to_find(const struct sheet *sheet, const char *name, struct err
     return false;
 }
 
-bool sheet_find(const struct sheet *sheet, const char *name, size_t *column, struct error *error) {
-    static bool (*const tests[])(const char *, const char *) = {is_exactly, same_name,
-                                                                has_unit_after, ends_with_parts};
-    for (size_t k = 0; k < COUNT_OF(tests); k++) {
-        struct listing found = {.most = COLUMNS_SHOWN};
-        for (size_t i = 0; i < sheet->column_count; i++) {
-            if (!tests[k](sheet->columns[i].name, name)) continue;
+/* Whether `inner` is a statistic of a part of the object that has `outer`. */
+static bool lies_within(const char *inner, const char *outer) {
+    const char *dot = strrchr(outer, '.');
+    return dot && strlen(inner) > strlen(outer) &&
+           strncmp(inner, outer, (size_t)(dot - outer) + 1) == 0;
+}
+
+static bool have_same_cells(const struct sheet *sheet, size_t column, size_t other) {
+    for (size_t row = 0; row < sheet->row_count; row++)
+        if (strcmp(sheet_cell(sheet, row, column), sheet_cell(sheet, row, other)) != 0)
+            return false;
+    return true;
+}
+
+/* gem5 has system.cpu.ipc, and the same for each thread as system.cpu.commitStats0.ipc. */
+static bool repeats(const struct sheet *sheet, size_t inner, size_t outer) {
+    const char *name = sheet->columns[inner].name;
+    return lies_within(name, sheet->columns[outer].name) &&
+           (strstr(name, "Stats") || have_same_cells(sheet, inner, outer));
+}
+
+typedef bool heading_test(const char *heading, const char *name);
+
+static size_t shortest_fit(const struct sheet *sheet, heading_test *fits, const char *name) {
+    size_t best = SIZE_MAX;
+    for (size_t i = 0; i < sheet->column_count; i++)
+        if (fits(sheet->columns[i].name, name) &&
+            (best == SIZE_MAX ||
+             strlen(sheet->columns[i].name) < strlen(sheet->columns[best].name)))
+            best = i;
+    return best;
+}
+
+static bool check_only_fit(const struct sheet *sheet, heading_test *fits, const char *name,
+                           size_t column, struct error *error) {
+    struct listing found = {.most = COLUMNS_SHOWN};
+    for (size_t i = 0; i < sheet->column_count; i++)
+        if (fits(sheet->columns[i].name, name) && !repeats(sheet, i, column))
             listing_add(&found, sheet->columns[i].name);
-            *column = i;
-        }
-        char *names = listing_finish(&found);
-        if (found.count > 1)
-            fail(error, "%s: '%.120s' fits %zu columns: %s", sheet->name, name, found.count, names);
-        free(names);
-        if (found.count) return found.count == 1;
+    char *names = listing_finish(&found);
+    if (found.count > 1)
+        fail(error, "%s: '%.120s' fits %zu columns: %s", sheet->name, name, found.count, names);
+    free(names);
+    return found.count == 1;
+}
+
+bool sheet_find(const struct sheet *sheet, const char *name, size_t *column, struct error *error) {
+    static heading_test *const tests[] = {is_exactly, same_name, has_unit_after, ends_with_parts};
+    for (size_t k = 0; k < COUNT_OF(tests); k++) {
+        size_t best = shortest_fit(sheet, tests[k], name);
+        if (best != SIZE_MAX) return check_only_fit(sheet, tests[k], name, *column = best, error);
     }
     return fail_to_find(sheet, name, error);
 }

@@ -1,4 +1,4 @@
-/* A user's table: CSV or TSV as a spreadsheet saves it. docs/analyze.md has the rules.
+/* A user's table: CSV or TSV as a spreadsheet saves it, or Markdown. docs/analyze.md has the rules.
  *
  *     sheet_read(path, (struct sheet_options){0}, &sheet, error)
  *     sheet_find(&sheet, "cycles", &column, error)
@@ -23,6 +23,7 @@ extern const struct option_group sheet_group; /* --decimal, --header, --separato
 
 struct column {
     char *name;      /* "column 2" if it has no heading */
+    char *unit;      /* where the format tells it; else NULL */
     bool unnamed;    /* it has none */
     uint32_t *cells; /* places in the sheet's text; rows from `count` on are empty */
     size_t count, room;

@@ -4,10 +4,11 @@
 #include "experiments/import/numeral.h"
 #include "experiments/import/sheet_parts.h"
 
+#include <ctype.h>
 #include <math.h>
 #include <string.h>
 
-enum { SAMPLED_ROWS = 200, FOOTER_ROWS = 12 };
+enum { SAMPLED_ROWS = 200, FOOTER_ROWS = 12, LABEL_COLUMNS = 8 };
 
 struct shape {
     size_t width, cells, numbers, absent; /* the width ends with the last cell that holds text */
@@ -128,12 +129,22 @@ static bool is_footer(const struct sheet *sheet, size_t row, size_t usual) {
     bool after_blank = sheet->lines[row] > sheet->lines[row - 1] + 1;
     if (shape.cells == 1 && !shape.numbers && !shape.absent)
         return after_blank || (usual > 1 && strchr(shape.first, ' '));
-    if (!name_is_among(shape.first, "total total: totals grandtotal sum average average: avg mean "
-                                    "mean: geomean gmean hmean median stdev stddev std sd min max"))
-        return false;
+    if (!is_aggregate_name(shape.first)) return false;
     for (size_t earlier = 0; earlier < row; earlier++)
         if (strcmp(sheet_cell(sheet, earlier, 0), shape.first) == 0) return false;
     return true;
+}
+
+/* "mean" where a seed or a benchmark belongs, as under each group of a table. */
+static bool is_aggregate(const struct sheet *sheet, size_t heading, size_t row) {
+    for (size_t i = 0; i < sheet->column_count && i < LABEL_COLUMNS; i++) {
+        const char *cell = sheet_cell(sheet, row, i), *name = sheet_cell(sheet, heading, i);
+        if (!isalpha((unsigned char)*cell) || !is_aggregate_name(cell)) continue;
+        if (is_index_name(name) && is_numeral(sheet_cell(sheet, heading + 1, i))) return true;
+        /* Programs may have these names. */
+        if (is_workload_name(name) && !name_is_among(cell, "sum min max median std")) return true;
+    }
+    return false;
 }
 
 static void leave_out(struct sheet *sheet, bool *kept, size_t row, const char *what) {
@@ -156,6 +167,8 @@ static bool mark_data(struct sheet *sheet, size_t start, bool headed, bool *kept
             leave_out(sheet, kept, row, "a row of units");
         else if (headed && same_cells(sheet, row, start) && !shape_of(sheet, row).numbers)
             leave_out(sheet, kept, row, "a repeated heading");
+        else if (headed && is_aggregate(sheet, start, row))
+            leave_out(sheet, kept, row, "a summary of other rows");
         else if (width < sheet->column_count && shape_of(sheet, row).width > width)
             return sheet_fail(sheet, row, error, "%zu cells stand under %zu headings%s",
                               shape_of(sheet, row).width, width,

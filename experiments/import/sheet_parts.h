@@ -15,6 +15,8 @@ void sheet_add_row(struct sheet *sheet, size_t line);
 void sheet_put_at(struct sheet *sheet, size_t index, const char *text);
 void sheet_put(struct sheet *sheet, const char *name, const char *text);
 void sheet_put_number(struct sheet *sheet, const char *name, double number);
+/* Of a column that was put by name. The first unit stays. */
+void sheet_set_unit(struct sheet *sheet, const char *name, const char *unit);
 /* Fails if the sheet is overfull. */
 bool sheet_fits(const struct sheet *sheet, struct error *error);
 void sheet_keep_rows(struct sheet *sheet, const bool *kept);

@@ -1,11 +1,12 @@
 /* From a file to cells. */
 #include "base/allocate.h"
+#include "base/csv_reader.h"
 #include "base/lines.h"
 #include "base/text.h"
+#include "experiments/import/markdown.h"
 #include "experiments/import/numeral.h"
 #include "experiments/import/sheet_parts.h"
 
-#include <csv.h>
 #include <ctype.h>
 #include <string.h>
 #include <strings.h>
@@ -15,7 +16,6 @@ enum { SAMPLED_LINES = 200 };
 /* In the order of --separator's words after "auto", which is also their order of trust: a comma
  * may be part of a number, a tab cannot. */
 static const char separators[] = "\t;,| \n";
-enum { NO_SEPARATOR = '\n' };
 
 #define AT(member) offsetof(struct sheet_options, member)
 const struct option_group sheet_group = {
@@ -60,46 +60,55 @@ bool sheet_load_text(const char *path, struct sheet *sheet, struct buffer *text,
 
 struct splitter {
     struct sheet *sheet;
-    size_t column, row_line;
-    bool within_row, row_added;
+    size_t line_limit, column;
+    bool row_added;
 };
 
-static void take_cell(void *bytes, size_t size, void *context) {
-    struct splitter *splitter = context;
-    char *cell = size ? trim(bytes) : "";
-    if (!*cell) {
-        splitter->column += splitter->sheet->separator != ' ';
-        return;
+/* Names that print alike must compare alike: every kind of space becomes a plain one, and
+ * characters of no width go. */
+static char *with_plain_spaces(char *cell) {
+    static const char *const odd[][2] = {{"\u00a0", " "}, {"\u2002", " "}, {"\u2003", " "},
+                                         {"\u2007", " "}, {"\u2009", " "}, {"\u202f", " "},
+                                         {"\u00ad", ""},  {"\u200b", ""},  {"\u200e", ""},
+                                         {"\u200f", ""},  {"\u2060", ""},  {"\ufeff", ""}};
+    char *to = cell;
+    for (const char *from = cell; *from;) {
+        size_t i = *from & 0x80 ? 0 : COUNT_OF(odd);
+        while (i < COUNT_OF(odd) && strncmp(from, odd[i][0], strlen(odd[i][0])) != 0) i++;
+        if (i == COUNT_OF(odd)) {
+            *to++ = *from++;
+        } else {
+            from += strlen(odd[i][0]);
+            if (*odd[i][1]) *to++ = ' ';
+        }
     }
-    if (!splitter->row_added) sheet_add_row(splitter->sheet, splitter->row_line);
-    splitter->row_added = true;
-    sheet_put_at(splitter->sheet, splitter->column++, cell);
+    *to = '\0';
+    return trim(cell);
 }
 
-static void end_row(int terminator, void *context) {
-    (void)terminator;
+static bool take_cell(void *context, struct csv_cell cell) {
     struct splitter *splitter = context;
-    *splitter = (struct splitter){.sheet = splitter->sheet};
+    struct sheet *sheet = splitter->sheet;
+    if (cell.line > splitter->line_limit) return false;
+    if (cell.starts_row) *splitter = (struct splitter){sheet, splitter->line_limit, 0, false};
+    const char *text = with_plain_spaces(cell.text);
+    if (!*text) {
+        splitter->column += sheet->separator != ' ';
+        return true;
+    }
+    if (!splitter->row_added) sheet_add_row(sheet, cell.line);
+    splitter->row_added = true;
+    if (strchr(text, '\n') && sheet->separator != ' ' && strchr(text, sheet->separator))
+        sheet_remark(sheet, sheet->row_count - 1,
+                     "a quoted cell runs over several lines; if they are rows, close its quote");
+    sheet_put_at(sheet, splitter->column++, text);
+    return !sheet->overfull;
 }
 
 /* Rows that hold nothing are left out. Returns the line of a quote that is never closed, or 0. */
 static size_t split(const char *text, size_t line_limit, struct sheet *sheet) {
-    struct csv_parser parser;
-    struct splitter splitter = {.sheet = sheet};
-    csv_init(&parser, CSV_APPEND_NULL | CSV_REPALL_NL);
-    csv_set_blk_size(&parser, 1 << 20);
-    /* The text has no '\r', so that separates nothing. */
-    csv_set_delim(&parser, sheet->separator == NO_SEPARATOR ? '\r' : (uint8_t)sheet->separator);
-    for (size_t line = 1; *text && line <= line_limit && !sheet->overfull; line++) {
-        size_t length = strcspn(text, "\n");
-        length += text[length] == '\n';
-        if (!splitter.within_row) splitter.row_line = line;
-        splitter.within_row = true;
-        csv_parse(&parser, text, length, take_cell, end_row, &splitter);
-        text += length;
-    }
-    csv_free(&parser);
-    return splitter.row_line;
+    struct splitter splitter = {.sheet = sheet, .line_limit = line_limit};
+    return csv_split(text, sheet->separator, take_cell, &splitter);
 }
 
 static struct sheet sample_of(const char *text, char separator) {
@@ -124,7 +133,7 @@ static size_t merit_of(const char *text, char separator) {
     for (size_t row = 0; row < sample.row_count; row++) {
         size_t cells = cells_in(&sample, row, &numbers);
         bool splits = cells > 1 || !*sheet_cell(&sample, row, 0);
-        if (splits || separator == NO_SEPARATOR)
+        if (splits || separator == CSV_NO_SEPARATOR)
             merit += numbers ? SAMPLED_LINES : splits && separator != ' ';
     }
     sheet_free(&sample);
@@ -150,7 +159,7 @@ static char likeliest_separator(const char *text) {
 /* "1,5" and "12 345" are one number or two cells. If every line with a number is like that, the
  * heading decides, or else a part such as "036", which no cell would hold. */
 static bool check_for_split_numbers(const char *text, struct sheet *sheet, struct error *error) {
-    struct sheet whole = sample_of(text, NO_SEPARATOR);
+    struct sheet whole = sample_of(text, CSV_NO_SEPARATOR);
     size_t first = 0, row;
     while (first < whole.row_count && !is_numeral(sheet_cell(&whole, first, 0))) first++;
     bool one_column = sheet->decimal == DECIMAL_COMMA && sheet->separator == ',';
@@ -163,7 +172,7 @@ static bool check_for_split_numbers(const char *text, struct sheet *sheet, struc
     if (row > first && row == whole.row_count && !strchr(text, '"')) {
         bool split_heading = first && strchr(sheet_cell(&whole, first - 1, 0), sheet->separator);
         if (split_heading ? sheet->separator == ' ' && one_column : first || one_column)
-            sheet->separator = NO_SEPARATOR;
+            sheet->separator = CSV_NO_SEPARATOR;
         else if (!split_heading)
             good = fail(error,
                         "%s:%u: '%s' is ambiguous: one number with --separator none, several with "
@@ -175,8 +184,8 @@ static bool check_for_split_numbers(const char *text, struct sheet *sheet, struc
     return good;
 }
 
-bool sheet_from_text(const char *text, struct sheet_options options, struct sheet *sheet,
-                     struct error *error) {
+static bool from_separated_text(const char *text, struct sheet_options options, struct sheet *sheet,
+                                struct error *error) {
     bool declared = strncasecmp(text, "sep=", 4) == 0 && text[4] && text[5] == '\n';
     sheet->decimal = (enum decimal_mark)options.decimal;
     if (options.separator || declared) {
@@ -190,6 +199,18 @@ bool sheet_from_text(const char *text, struct sheet_options options, struct shee
     if (!sheet_fits(sheet, error)) return false;
     if (open_quote) return fail(error, "%s:%zu: a quote is never closed", sheet->name, open_quote);
     return sheet_find_data(sheet, (enum header_choice)options.header, error);
+}
+
+bool sheet_from_text(const char *text, struct sheet_options options, struct sheet *sheet,
+                     struct error *error) {
+    char *rows = options.separator ? NULL : markdown_to_tsv(text);
+    if (rows) {
+        options.separator = 1; /* tab */
+        if (!options.header) options.header = HEADER_YES;
+    }
+    bool good = from_separated_text(rows ? rows : text, options, sheet, error);
+    free(rows);
+    return good;
 }
 
 bool sheet_read(const char *path, struct sheet_options options, struct sheet *sheet,

@@ -7,7 +7,8 @@
 #define FUZZ_TARGETS(X)                                                                            \
     X(traces)                                                                                      \
     X(elf)                                                                                         \
-    X(system_calls) X(checkpoints) X(records) X(devices) X(studies) X(tables) X(gem5) X(expressions)
+    X(system_calls)                                                                                \
+    X(checkpoints) X(records) X(devices) X(studies) X(tables) X(gem5) X(results) X(expressions)
 
 #define DECLARE_TARGET(name) void fuzz_##name(struct cursor input);
 FUZZ_TARGETS(DECLARE_TARGET)

@@ -7,8 +7,6 @@
 
 void compose_experiment(struct page *page, const json_t *document);
 void compose_explain(struct page *page, const json_t *document);
-void compose_analysis(struct page *page, const json_t *document);
-void compose_evaluation(struct page *page, const json_t *document);
 void compose_study(struct page *page, const json_t *document);
 void compose_screen(struct page *page, const json_t *document);
 void compose_sample(struct page *page, const json_t *document);

@@ -11,8 +11,6 @@ static const struct {
 } composers[] = {
     {"run", compose_experiment},
     {"compare", compose_experiment},
-    {"analyze", compose_analysis},
-    {"evaluate", compose_evaluation},
     {"study", compose_study},
     {"check", compose_study},
     {"screen", compose_screen},

@@ -1,9 +1,10 @@
 #include "experiments/import/dataset/input.h"
 
+#include "base/quote.h"
 #include "base/text.h"
+#include "base/warning.h"
+#include "experiments/import/dataset/dataset.h"
 #include "experiments/import/dataset/layout.h"
-#include "report/prose.h"
-#include "tools/cli/result.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -23,7 +24,7 @@ const struct option_group input_group = {
     (const struct option_row[]){
         {"list", OPTION_FLAG, AT(list), NULL, .help = "only list the metrics of the first file"},
         {"by", OPTION_LIST, AT(by), "COLUMN,...",
-         .help = "what names the groups: columns, file, folder or none"},
+         .help = "what names the groups: columns, file, folder, path, levelN or none"},
         {"by-path", OPTION_TEXT, AT(by_path), "REGEX",
          .help = "a file's group is the part of its path in the first parentheses"},
         {"where", OPTION_LIST, AT(where), "COLUMN=VALUE",
@@ -31,7 +32,9 @@ const struct option_group input_group = {
         {"wide", OPTION_FLAG, AT(wide), NULL, .help = "each column of numbers is a group"},
         {"columns", OPTION_LIST, AT(columns), "A,B,...", .help = "these columns are the groups"},
         {"dump", OPTION_CUSTOM, AT(source.dump), "N|first|last|all",
-         .help = "which dump of each gem5 file (default last)", .parse = parse_dump},
+         .help = "which dump of each gem5 or zsim file (default last)", .parse = parse_dump},
+        {"ignore-failures", OPTION_FLAG, AT(ignore_failures), NULL,
+         .help = "use the values of runs that failed, as when a command always exits with 1"},
         {0}}};
 #undef AT
 
@@ -41,7 +44,10 @@ static bool print_metrics(const char *path, struct reading_options options, stru
     struct name_set names = {0};
     enum column_role *roles = roles_of(&source.sheet);
     list_metrics(&source.sheet, roles, &names);
-    for (size_t i = 0; i < names.names.count; i++) print_line(stdout, "%s", names.names.at[i]);
+    for (size_t i = 0; i < names.names.count; i++) {
+        print_safely(stdout, names.names.at[i]);
+        putchar('\n');
+    }
     name_set_free(&names);
     free(roles);
     sheet_free(&source.sheet);
@@ -58,35 +64,7 @@ bool input_load(const struct arguments *arguments, const struct input_options *o
     if (!paths.count) paths = (struct words){.at = standard_input, .count = 1};
     if (options->list) return print_metrics(paths.at[0], options->source, error);
     bool good = dataset_read(&paths, options, dataset, error) &&
-                (!options->paired || dataset_pair(dataset, options, error));
-    for (size_t i = 0; i < json_array_size(dataset->remarks); i++)
-        warn_user("%s", json_string_value(json_array_get(dataset->remarks, i)));
+                (!options->paired || dataset->suite || dataset_pair(dataset, options, error));
+    for (size_t i = 0; i < dataset->remarks.count; i++) warn_user("%s", dataset->remarks.at[i]);
     return good;
-}
-
-json_t *input_to_json(const struct dataset *dataset) {
-    return json_pack("{so ss so so sI sO}", "files", json_words(&dataset->files), "format",
-                     dataset->format, "grouped_by", json_text(dataset->grouping), "paired_by",
-                     json_text(dataset->key_name), "filtered_rows", (json_int_t)dataset->filtered,
-                     "remarks", dataset->remarks);
-}
-
-void input_print(FILE *stream, const json_t *document) {
-    const json_t *input = json_object_get(document, "input");
-    size_t files = json_array_size(json_object_get(input, "files"));
-    const char *grouping = json_get_text(input, "grouped_by");
-    const char *key = json_get_text(input, "paired_by");
-    struct buffer line = {0};
-    buffer_print(&line, "Read %zu file%s (%s)", files, files > 1 ? "s" : "",
-                 json_get_text(input, "format"));
-    if (*grouping) buffer_print(&line, ", grouped by %s", grouping);
-    if (files > 1 && strcmp(grouping, "path") == 0 &&
-        json_array_size(json_object_get(document, "groups")) == 1)
-        buffer_print(&line, " as runs of one machine (--by file compares them)");
-    if (*key) buffer_print(&line, ", paired by %s", key);
-    if (json_get_figure(input, "filtered_rows") > 0)
-        buffer_print(&line, "; --where left out %.0f rows",
-                     json_get_figure(input, "filtered_rows"));
-    print_line(stream, "%s", line.data);
-    buffer_free(&line);
 }

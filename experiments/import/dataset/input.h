@@ -2,12 +2,10 @@
 #pragma once
 #include "experiments/import/formats/results_file.h"
 
-#include <jansson.h>
-
 struct input_options {
     const char *metric, *by_path, *pair_by; /* each may be NULL */
     struct words by, where, columns;
-    bool wide, paired, list;
+    bool wide, paired, unpaired, ignore_failures, list;
     struct reading_options source;
 };
 /* --by, --where, --wide, --dump and the like; not --metric, the pairing or sheet_group. */
@@ -19,7 +17,3 @@ struct dataset;
  * error. With --list it prints the first file's metrics instead. dataset_free is due. */
 bool input_load(const struct arguments *arguments, const struct input_options *options,
                 struct dataset *dataset, struct error *error);
-/* {"files", "format", "grouped_by", "paired_by", "filtered_rows", "remarks"} */
-json_t *input_to_json(const struct dataset *dataset);
-/* One line on what was read, from a document's "input". */
-void input_print(FILE *stream, const json_t *document);

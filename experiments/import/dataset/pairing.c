@@ -1,6 +1,5 @@
 /* Puts a dataset's groups, and the values within them, in order. */
 #include "base/allocate.h"
-#include "base/json.h"
 #include "experiments/import/dataset/dataset.h"
 
 #include <string.h>
@@ -51,7 +50,7 @@ static bool order_by_key(struct dataset *dataset, size_t index, bool *averaged,
     for (size_t i = 0; i < bin->count; i++) rows[bin->origins[i].key]++;
     for (size_t i = 0; i < bin->count; i++) {
         size_t key = bin->origins[i].key;
-        ordered.origins[key] = bin->origins[i];
+        if (!ordered.origins[key].failed) ordered.origins[key] = bin->origins[i];
         ordered.values[key] += bin->values[i] / rows[key];
         for (size_t k = 0; k < terms; k++)
             ordered.terms[key * terms + k] += bin->terms[i * terms + k] / rows[key];
@@ -80,9 +79,8 @@ bool dataset_pair(struct dataset *dataset, const struct input_options *options,
                 names->at[0], dataset->bins[0].count, names->at[k], dataset->bins[k].count);
     }
     if (averaged)
-        json_append_text(dataset->warnings,
-                         "Rows of one group with the same %s count as their mean.",
-                         dataset->key_name);
+        dataset_warn(dataset, "Rows of one group with the same %s count as their mean.",
+                     dataset->key_name);
     if (!by_key) {
         free(dataset->key_name);
         dataset->key_name = copy_text("order");

@@ -25,8 +25,8 @@ static enum column_role role_of(const struct sheet *sheet, size_t index) {
     bool numbered = strpbrk(sheet_cell(sheet, 0, index), "0123456789") != NULL;
     if ((numbered && is_index_name(column->name)) || (column->unnamed && counts_rows(sheet, index)))
         return ROLE_INDEX;
-    bool names = name_is_among(column->name, "config configuration group machine variant benchmark "
-                                             "workload trace");
+    bool names = name_is_among(column->name, "config configuration group machine variant") ||
+                 is_workload_name(column->name);
     return !names && sheet_is_numeric(sheet, index) ? ROLE_NUMBER : ROLE_LABEL;
 }
 

@@ -1,251 +1,163 @@
-/* ChampSim's text and JSON output, for the region of interest. Both give the same names, such as
- * ipc, branch.mpki, cpu0.l1d.load.miss and llc.mpki. Counts of a shared cache are summed over the
- * cores. */
+#include "experiments/import/formats/champsim.h"
+
 #include "base/allocate.h"
-#include "base/json.h"
-#include "base/text.h"
-#include "experiments/import/formats/readers.h"
 
 #include <ctype.h>
 #include <math.h>
 #include <string.h>
 
-static const char region_mark[] = "Region of Interest Statistics";
+enum { CACHE_LIMIT = 16 * CHAMPSIM_CORE_LIMIT };
 
-/* Adds to the figure "PART.LABEL", in lower case and without blanks. */
-static void add(json_t *figures, const char *part, const char *label, double amount) {
-    char *name = format_text("%.100s%s%.100s", part, *part ? "." : "", label);
-    for (char *c = name; *c; c++)
-        *c = (char)(isgraph((unsigned char)*c) ? tolower((unsigned char)*c) : '_');
-    char *after_core = strncmp(name, "cpu", 3) ? name : name + 3 + strspn(name + 3, "0123456789");
-    if (*after_core == '_') *after_core = '.';
-    double sum = json_number_value(json_object_get(figures, name)) + amount;
-    json_object_set_new(figures, name, isfinite(sum) ? json_real(sum) : json_null());
-    free(name);
+static void copy_in_lower_case(char *to, size_t size, const char *from) {
+    snprintf(to, size, "%s", from);
+    for (; *to; to++) *to = (char)(isgraph((unsigned char)*to) ? tolower((unsigned char)*to) : '_');
 }
 
-static double figure_of(const json_t *figures, const char *part, size_t length, const char *label) {
-    char *name = format_text("%.*s.%s", (int)length, part, label);
-    double figure = json_get_figure(figures, name);
-    free(name);
-    return figure;
+struct champsim_cache *champsim_cache_of(struct champsim_phase *phase, const char *name,
+                                         size_t owner) {
+    struct champsim_cache wanted = {.owner = owner};
+    if (starts_with(name, "cpu") && isdigit((unsigned char)name[3])) {
+        char *end = NULL;
+        size_t core = strtoul(name + 3, &end, 10);
+        if (*end == '_' && core < CHAMPSIM_CORE_LIMIT) wanted.owner = core, name = end + 1;
+    }
+    copy_in_lower_case(wanted.name, sizeof wanted.name, name);
+    for (size_t i = phase->cache_count; i--;)
+        if (phase->caches[i].owner == wanted.owner && !strcmp(phase->caches[i].name, wanted.name))
+            return &phase->caches[i];
+    if (phase->cache_count == CACHE_LIMIT) return NULL;
+    RESERVE(phase->caches, phase->cache_room, phase->cache_count + 1);
+    phase->caches[phase->cache_count] = wanted;
+    return &phase->caches[phase->cache_count++];
 }
 
-static const char *ending(const char *name, const char *end) {
-    size_t length = strlen(name), size = strlen(end);
-    return length > size && !strcmp(name + length - size, end) ? name + length - size : NULL;
+void champsim_add_accesses(struct champsim_cache *cache, const char *type, size_t core, double hits,
+                           double misses) {
+    char name[40];
+    copy_in_lower_case(name, sizeof name, strcmp(type, "WRITEBACK") ? type : "WRITE");
+    figures_add(&cache->counts, COMBINE_SUM, hits + misses, "%s.access", name);
+    figures_add(&cache->counts, COMBINE_SUM, hits, "%s.hit", name);
+    figures_add(&cache->counts, COMBINE_SUM, misses, "%s.miss", name);
+    if (strcmp(name, "total") == 0)
+        figures_add(&cache->counts, COMBINE_SUM, misses, "cpu%zu", core);
 }
 
 /* The whole machine's IPC is the sum of its cores'. */
-static json_t *whole_machine(json_t *figures) {
-    json_t *totals = json_object(), *value;
-    const char *name, *end;
-    double longest = 0, mispredicts = 0;
-    json_object_foreach(figures, name, value) {
-        if (!(end = ending(name, ".instructions"))) continue;
-        size_t length = (size_t)(end - name);
-        double count = json_number_value(value),
-               cycles = figure_of(figures, name, length, "cycles");
-        add(totals, "", "ipc", count / cycles);
-        add(totals, "", "instructions", count);
-        longest = fmax(longest, cycles);
-        mispredicts += figure_of(figures, name, length, "branch.mpki") * count;
+static void add_cores(struct figures *all, const struct champsim_phase *phase) {
+    for (size_t core = 0; core < phase->core_count; core++) {
+        double instructions = figures_get(&phase->figures, "cpu%zu.instructions", core);
+        double cycles = figures_get(&phase->figures, "cpu%zu.cycles", core);
+        figures_add(all, COMBINE_SUM, instructions / cycles, "ipc");
+        figures_add(all, COMBINE_SUM, instructions, "instructions");
+        figures_add(all, COMBINE_GREATEST, cycles, "cycles");
+        figures_add_mean(all, figures_get(&phase->figures, "cpu%zu.branch.mpki", core),
+                         instructions, "branch.mpki");
+        figures_add(all, COMBINE_FIRST, instructions / cycles, "cpu%zu.ipc", core);
     }
-    add(totals, "", "cycles", longest);
-    add(totals, "", "branch.mpki", mispredicts / json_get_figure(totals, "instructions"));
-    return totals;
+    for (size_t i = 0; i < phase->figures.names.names.count; i++)
+        figures_add(all, COMBINE_FIRST, figures_at(&phase->figures, i), "%s",
+                    phase->figures.names.names.at[i]);
 }
 
-static void put_figures(struct sheet *sheet, json_t *figures) {
-    json_t *all = whole_machine(figures), *value;
-    const char *name, *end;
-    json_object_foreach(figures, name, value) {
-        json_object_set(all, name, value);
-        char *part = copy_text(name);
-        double own = figure_of(figures, name, strcspn(name, "."), "instructions");
-        if ((end = ending(name, ".cycles"))) {
-            part[end - name] = '\0';
-            add(all, part, "ipc", own / json_number_value(value));
-        } else if ((end = ending(name, ".total.miss"))) {
-            part[end - name] = '\0';
-            add(all, part, "mpki",
-                1000 * json_number_value(value) /
-                    (isnan(own) ? json_get_figure(all, "instructions") : own));
+static double miss_latency_of(const struct champsim_cache *cache) {
+    return cache->latencies_differ     ? 1 / cache->inverse_latencies
+           : cache->first_latency != 0 ? cache->first_latency
+                                       : NAN;
+}
+
+/* Adds a cache to the figures that start with `core`: "cpu1." for its own, "" for the machine's. */
+static void add_cache(struct figures *all, const char *core, const struct champsim_cache *cache,
+                      double instructions) {
+    const struct words *names = &cache->counts.names.names;
+    for (size_t i = 0; i < names->count; i++)
+        if (!starts_with(names->at[i], "cpu"))
+            figures_add(all, COMBINE_SUM, figures_at(&cache->counts, i), "%s%s.%s", core,
+                        cache->name, names->at[i]);
+    double misses = figures_get(&cache->counts, "total.miss");
+    figures_add_mean(all, 1000 * misses / instructions, instructions, "%s%s.mpki", core,
+                     cache->name);
+    figures_add_mean(all, miss_latency_of(cache), isnan(misses) ? 1 : misses, "%s%s.miss_latency",
+                     core, cache->name);
+}
+
+/* `counted` has the instructions over which the caches were counted. */
+static void add_caches(struct figures *all, const struct champsim_phase *phase,
+                       const struct champsim_phase *counted) {
+    for (size_t i = 0; i < phase->cache_count; i++) {
+        const struct champsim_cache *cache = &phase->caches[i];
+        double served = 0;
+        for (size_t core = 0; core < phase->core_count; core++) {
+            if (cache->owner != core && cache->owner != CHAMPSIM_SHARED) continue;
+            double instructions = figures_get(&counted->figures, "cpu%zu.instructions", core);
+            char prefix[32];
+            snprintf(prefix, sizeof prefix, "cpu%zu.", core);
+            served += instructions;
+            if (cache->owner == core)
+                add_cache(all, prefix, cache, instructions);
+            else if (phase->core_count > 1)
+                figures_add(all, COMBINE_FIRST,
+                            1000 * figures_get(&cache->counts, "cpu%zu", core) / instructions,
+                            "%s%s.mpki", prefix, cache->name);
         }
-        free(part);
-    }
-    json_object_foreach(all, name, value) sheet_put_number(sheet, name, json_get_figure(all, name));
-    json_decref(all);
-    json_object_clear(figures);
-}
-
-bool is_champsim_text(const char *text) {
-    return strstr(text, region_mark) || strstr(text, "*** ChampSim") ||
-           strstr(text, "Heartbeat CPU ");
-}
-
-static void add_after(json_t *figures, const char *part, const char *label, const char *line,
-                      const char *mark) {
-    const char *found = strstr(line, mark);
-    if (!found) return;
-    char *end = NULL;
-    double figure = strtod(found += strlen(mark), &end);
-    add(figures, part, label, end == found ? NAN : figure);
-}
-
-static void read_core_line(json_t *figures, const char *line) {
-    char *part = format_text("cpu%.*s", (int)strspn(line, "0123456789"), line);
-    if (strstr(line, "cumulative IPC:")) {
-        add_after(figures, part, "instructions", line, "instructions:");
-        add_after(figures, part, "cycles", line, "cycles:");
-    }
-    add_after(figures, part, "branch.accuracy", line, "Branch Prediction Accuracy:");
-    add_after(figures, part, "branch.mpki", line, "MPKI:");
-    free(part);
-}
-
-/* "cpu0->cpu0_L1D LOAD ACCESS: 5 HIT: 4 MISS: 1"; older versions have nothing before the arrow. */
-static void read_cache_line(json_t *figures, char *line) {
-    const char *cache = strsep(&line, " \t"), *arrow = strstr(cache, "->");
-    if (!line) return;
-    /* These figures are the cache's own, though they are printed for each core. */
-    bool repeated = arrow && strncmp(cache, "cpu0->", 6) != 0 && strncmp(arrow, "->cpu", 5) != 0;
-    if (arrow) cache = arrow + 2;
-    line = trim(line);
-    if (!repeated) add_after(figures, cache, "miss_latency", line, "AVERAGE MISS LATENCY:");
-    const char *type = strsep(&line, " \t");
-    if (!line) return;
-    char *part = format_text("%s.%s", cache, strcmp(type, "WRITEBACK") ? type : "WRITE");
-    line = trim(line);
-    if (strncmp(line, "ACCESS:", 7) == 0) {
-        add_after(figures, part, "access", line, "ACCESS:");
-        add_after(figures, part, "hit", line, " HIT:");
-        add_after(figures, part, "miss", line, " MISS:");
-    } else if (strncmp(line, "REQUESTED:", 10) == 0 && !repeated) {
-        add_after(figures, part, "requested", line, "REQUESTED:");
-        add_after(figures, part, "issued", line, "ISSUED:");
-        add_after(figures, part, "useful", line, "USEFUL:");
-        add_after(figures, part, "useless", line, "USELESS:");
-    }
-    free(part);
-}
-
-struct text_reader {
-    json_t *figures;
-    const char *queue; /* the DRAM queue last named */
-};
-
-static void read_line(struct text_reader *reader, char *line) {
-    if (strncmp(line, "CPU ", 4) == 0) {
-        read_core_line(reader->figures, line + 4);
-    } else if (strstr(line, "ROW_BUFFER_")) {
-        if (strstr(line, "Q ROW_")) reader->queue = strstr(line, "WQ ") ? "dram.wq" : "dram.rq";
-        add_after(reader->figures, reader->queue, "row_buffer_hit", line, "ROW_BUFFER_HIT:");
-        add_after(reader->figures, reader->queue, "row_buffer_miss", line, "ROW_BUFFER_MISS:");
-    } else {
-        read_cache_line(reader->figures, line);
+        add_cache(all, "", cache, served);
     }
 }
 
-bool champsim_text_read(char *text, struct sheet *sheet, struct error *error) {
-    struct text_reader reader = {json_object(), "dram.rq"};
-    const char *trace = "";
-    bool inside = false;
-    for (size_t number = 1; text; number++) {
-        char *line = trim(strsep(&text, "\n"));
-        bool starts = strstr(line, region_mark) != NULL;
-        if (inside && (starts || !text || strstr(line, "Total Simulation Statistics"))) {
-            put_figures(sheet, reader.figures);
-            inside = false;
-        }
-        if (strncmp(line, "CPU 0 runs ", 11) == 0) trace = line + 11;
-        if (starts) {
-            sheet_add_row(sheet, number);
-            sheet_put(sheet, "trace", trace);
-            inside = true;
-        } else if (inside) {
-            read_line(&reader, line);
-        }
+/* Since 2024, CACHE::end_phase copies every core's counts whenever any core ends its region. A fast
+ * core runs on until the slowest has, and so its "region" counts are those of the whole run. */
+static bool repeats_whole_run(const struct champsim_phase *region,
+                              const struct champsim_phase *whole_run) {
+    if (region->core_count < 2 || !region->cache_count ||
+        region->cache_count != whole_run->cache_count)
+        return false;
+    for (size_t i = 0; i < region->cache_count; i++)
+        if (figures_get(&region->caches[i].counts, "total.access") !=
+            figures_get(&whole_run->caches[i].counts, "total.access"))
+            return false;
+    return true;
+}
+
+static bool is_of_a_cache(const struct champsim_phase *phase, const char *metric) {
+    for (size_t i = 0; metric && i < phase->cache_count; i++)
+        if (strcasestr(metric, phase->caches[i].name)) return true;
+    return false;
+}
+
+/* "605.mcf_s-665B" for "traces/605.mcf_s-665B.champsimtrace.xz"; a mix joins them with '+'. */
+static void put_workload(struct sheet *sheet, const struct words *traces) {
+    static const char *const endings[] = {".xz", ".gz", ".bz2", ".zst", ".champsimtrace", ".trace"};
+    struct buffer name = {0};
+    buffer_put(&name, "", 0);
+    for (size_t i = 0; i < traces->count; i++) {
+        const char *slash = strrchr(traces->at[i], '/');
+        buffer_print(&name, "%s%s", i ? "+" : "", slash ? slash + 1 : traces->at[i]);
+        for (size_t k = 0; k < COUNT_OF(endings); k++)
+            if (ends_with(name.data, endings[k])) name.data[name.size -= strlen(endings[k])] = '\0';
     }
-    json_decref(reader.figures);
-    return sheet->row_count ||
-           fail(error, "%s: ChampSim did not finish: there is no '%s'", sheet->name, region_mark);
+    sheet_put(sheet, "trace", traces->count ? traces->at[0] : "");
+    sheet_put(sheet, WORKLOAD_COLUMN, name.data);
+    buffer_free(&name);
 }
 
-bool is_champsim_json(const json_t *document) {
-    return json_is_object(json_object_get(json_array_get(document, 0), "roi"));
+void champsim_put(const struct champsim_phase *region, const struct champsim_phase *whole_run,
+                  const struct words *traces, struct reading_options options, struct sheet *sheet) {
+    struct figures all = {0};
+    bool repeats = repeats_whole_run(region, whole_run);
+    add_cores(&all, region);
+    bool of_cores = options.metric_only && name_is_among(options.metric, "ipc cycles instructions");
+    if (!of_cores) add_caches(&all, region, repeats ? whole_run : region);
+    if (repeats && is_of_a_cache(region, options.metric))
+        sheet_remark(sheet, SIZE_MAX,
+                     "the cache figures are the whole run's: this ChampSim repeats them under the "
+                     "region's heading");
+    put_workload(sheet, traces);
+    figures_put(&all, sheet);
+    figures_clear(&all);
 }
 
-/* Of a list or an object of numbers, or of one number. */
-static double sum_of(json_t *numbers) {
-    double sum = json_number_value(numbers);
-    const char *name;
-    json_t *number;
-    size_t i;
-    json_array_foreach(numbers, i, number) sum += json_number_value(number);
-    json_object_foreach(numbers, name, number) sum += json_number_value(number);
-    return sum;
-}
-
-static void add_accesses(json_t *figures, const char *cache, const char *type, json_t *counts) {
-    char *part = format_text("%s.%s", cache, type);
-    double hits = sum_of(json_object_get(counts, "hit"));
-    double misses = sum_of(json_object_get(counts, "miss"));
-    add(figures, part, "access", hits + misses);
-    add(figures, part, "hit", hits);
-    add(figures, part, "miss", misses);
-    free(part);
-}
-
-static void add_cache(json_t *figures, const char *name, json_t *cache) {
-    static const char *const plain[][2] = {{"prefetch requested", "prefetch.requested"},
-                                           {"prefetch issued", "prefetch.issued"},
-                                           {"useful prefetch", "prefetch.useful"},
-                                           {"useless prefetch", "prefetch.useless"},
-                                           {"miss latency", "miss_latency"}};
-    const char *type;
-    json_t *counts;
-    json_object_foreach(cache, type, counts) {
-        if (!json_object_get(counts, "miss")) continue;
-        add_accesses(figures, name, "total", counts);
-        add_accesses(figures, name, type, counts);
-    }
-    for (size_t i = 0; i < COUNT_OF(plain); i++)
-        if (json_object_get(cache, plain[i][0]))
-            add(figures, name, plain[i][1], json_get_figure(cache, plain[i][0]));
-}
-
-static void add_region(json_t *figures, json_t *region) {
-    const char *name;
-    json_t *part, *value;
-    size_t i;
-    json_array_foreach(json_object_get(region, "cores"), i, part) {
-        char *core = format_text("cpu%zu", i);
-        double instructions = json_get_figure(part, "instructions");
-        add(figures, core, "instructions", instructions);
-        add(figures, core, "cycles", json_get_figure(part, "cycles"));
-        add(figures, core, "branch.mpki",
-            1000 * sum_of(json_object_get(part, "mispredict")) / instructions);
-        free(core);
-    }
-    json_object_foreach(region, name, part) add_cache(figures, name, part);
-    json_array_foreach(json_object_get(region, "DRAM"), i, part) {
-        json_object_foreach(part, name, value) {
-            if (strlen(name) > 3 && !strncmp(name + 1, "Q ", 2))
-                add(figures, *name == 'W' ? "dram.wq" : "dram.rq", name + 3, sum_of(value));
-        }
-    }
-}
-
-void champsim_json_read(const json_t *document, struct sheet *sheet) {
-    json_t *figures = json_object(), *phase;
-    size_t i;
-    json_array_foreach(document, i, phase) {
-        const char *trace = json_string_value(json_array_get(json_object_get(phase, "traces"), 0));
-        sheet_add_row(sheet, 0);
-        sheet_put(sheet, "trace", trace ? trace : "");
-        add_region(figures, json_object_get(phase, "roi"));
-        put_figures(sheet, figures);
-    }
-    json_decref(figures);
+void champsim_clear(struct champsim_phase *phase) {
+    for (size_t i = 0; i < phase->cache_count; i++) figures_clear(&phase->caches[i].counts);
+    free(phase->caches);
+    figures_clear(&phase->figures);
+    *phase = (struct champsim_phase){0};
 }

@@ -128,10 +128,9 @@ START_TEST(champsim_text_and_json_agree) {
 END_TEST
 
 START_TEST(hyperfine_and_our_own_json) {
-    json_t *found = shell_json("varisim analyze " DATA "/hyperfine.json --json");
+    json_t *found = shell_json("varisim analyze " DATA "/hyperfine.json --ignore-failures --json");
     expect_text(found, "pairs/0/b", "sort --parallel=2 words");
     expect_text(found, "pairs/0/verdict", "b");
-    assert_contains(json_string_value(json_at(found, "input/remarks/0")), "1 runs of");
     expect_text(shell_json("varisim analyze " DATA "/hyperfine.json --by threads --json"),
                 "groups/1/name", "2");
     found = shell_json("varisim analyze " DATA "/format1.json --json");
@@ -157,7 +156,7 @@ START_TEST(a_studys_json_and_csv_agree) {
         json_t *found = shell_json("varisim analyze %s --where workload=padded --json", files[i]);
         ck_assert(json_equal(json_at(found, "pairs"), json_at(study, "workloads/1/pairs")));
     }
-    expect_refusal(shell("varisim analyze out/result.json"), "could both name the groups");
+    expect_near(shell_json("varisim analyze out/result.json --json"), "input/workloads", 2);
 }
 END_TEST
 

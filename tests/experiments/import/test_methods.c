@@ -37,7 +37,7 @@ START_TEST(two_groups_give_the_golden_figures) {
         expect_near(found, same[i][0], number_at(gold, same[i][1]));
     ck_assert_double_lt(number_at(found, "groups/0/bootstrap/bca/low"), 101.071);
     const char *text = shell("varisim analyze t.csv --details").out;
-    assert_contains(text, "lower is better; assumed");
+    assert_contains(text, "lower is only assumed");
     assert_contains(text, "Shapiro-Wilk");
     assert_contains(text, "cannot tell a from b");
 }
@@ -166,7 +166,8 @@ START_TEST(warnings_are_in_plain_words) {
     assert_contains(shell("echo 3 1 2 | varisim analyze").out, "too few runs");
     assert_contains(shell("echo 3 3 3 | varisim analyze").out, "do not vary at all");
     const char *split =
-        shell("seq 80 | awk '{print $1 %% 2 * 100 + $1 * 7 %% 11}' | varisim analyze").out;
+        shell("seq 80 | awk '{print $1 %% 2 * 100 + $1 * 7 %% 11}' | varisim analyze --details")
+            .out;
     assert_contains(split, "several modes");
     assert_contains(split, "not normally distributed");
 }
