@@ -9,22 +9,22 @@
 /* A long gap is crossed in steps, so that a second thread is noticed soon. */
 enum { LONGEST_STEP = 1 << 22 };
 
-struct reading {
+struct progress_reading {
     uint64_t instructions;
     double cycles, waiting;
 };
 
-struct walk {
+struct pass_state {
     struct run *run;
     const struct pass *pass;
-    struct reading first, now;
+    struct progress_reading first, now;
     uint64_t end; /* the machine's count of instructions at the window's end */
     uint64_t timed, l2_warmed;
     json_t *starts, *instructions, *cycles;
     struct error *error;
 };
 
-static struct reading read_counters(const struct run *run) {
+static struct progress_reading read_counters(const struct run *run) {
     const struct config *config = run->of->config;
     struct counters counters;
     machine_counters(run->machine, &counters);
@@ -36,102 +36,103 @@ static struct reading read_counters(const struct run *run) {
         stalled += (double)counters.core[core][COUNT_STALL_OS];
     }
     double width = (double)config_width(config);
-    return (struct reading){instructions, cycles, cycles - busy + stalled / width};
+    return (struct progress_reading){instructions, cycles, cycles - busy + stalled / width};
 }
 
-static bool is_over(const struct walk *walk) {
-    return walk->run->ended || walk->now.instructions >= walk->end;
+static bool is_over(const struct pass_state *state) {
+    return state->run->ended || state->now.instructions >= state->end;
 }
 
-static bool has_one_thread(const struct walk *walk) {
-    return machine_threads(walk->run->machine) == 1 ||
-           fail(walk->error,
+static bool has_one_thread(const struct pass_state *state) {
+    return machine_threads(state->run->machine) == 1 ||
+           fail(state->error,
                 "%s has several threads or processes, and cannot be sampled: who runs when, and so "
                 "what work is done, depends on the timing that sampling leaves out, and no "
-                "interval would hold. Measure a shorter stretch over many seeds instead, with "
+                "interval would hold. Measure a shorter window over many seeds instead, with "
                 "`varisim run` or `compare` and --transactions or --instructions",
-                workload_name(walk->run->of->workload));
+                workload_name(state->run->of->workload));
 }
 
-static int advance_to(struct walk *walk, enum machine_mode mode, uint64_t target) {
-    if (target > walk->end) target = walk->end;
-    while (walk->now.instructions < target && !walk->run->ended) {
-        if (!has_one_thread(walk)) return EXIT_BAD_INPUT;
-        uint64_t from = walk->now.instructions, left = target - from;
+static int advance_to(struct pass_state *state, enum machine_mode mode, uint64_t target) {
+    if (target > state->end) target = state->end;
+    while (state->now.instructions < target && !state->run->ended) {
+        if (!has_one_thread(state)) return EXIT_BAD_INPUT;
+        uint64_t from = state->now.instructions, left = target - from;
         struct span span = {mode, .instructions = left < LONGEST_STEP ? left : LONGEST_STEP};
-        int status = run_advance(walk->run, span, walk->error);
+        int status = run_advance(state->run, span, state->error);
         if (status != EXIT_DONE) return status;
-        walk->now = read_counters(walk->run);
-        if (mode == MODE_TIMED) walk->timed += walk->now.instructions - from;
-        if (mode == MODE_WARM_L2) walk->l2_warmed += walk->now.instructions - from;
+        state->now = read_counters(state->run);
+        if (mode == MODE_TIMED) state->timed += state->now.instructions - from;
+        if (mode == MODE_WARM_L2) state->l2_warmed += state->now.instructions - from;
     }
-    return has_one_thread(walk) ? EXIT_DONE : EXIT_BAD_INPUT;
+    return has_one_thread(state) ? EXIT_DONE : EXIT_BAD_INPUT;
 }
 
 static uint64_t back_from(uint64_t place, uint64_t distance) {
     return place > distance ? place - distance : 0;
 }
 
-static int approach(struct walk *walk, uint64_t start) {
+static int approach(struct pass_state *state, uint64_t start) {
     static const enum machine_mode gap_modes[] = {
         [WARMING_L2] = MODE_WARM_L2, [WARMING_FULL] = MODE_WARM, [WARMING_BOUNDED] = MODE_SKIP};
-    const struct unit_shape *shape = &walk->pass->shape;
+    const struct unit_shape *shape = &state->pass->shape;
     uint64_t timed_from = back_from(start, shape->warmup);
     int status =
-        advance_to(walk, gap_modes[shape->warming], back_from(timed_from, shape->warm_distance));
-    if (status == EXIT_DONE) status = advance_to(walk, MODE_WARM, timed_from);
-    return status == EXIT_DONE ? advance_to(walk, MODE_TIMED, start) : status;
+        advance_to(state, gap_modes[shape->warming], back_from(timed_from, shape->warm_distance));
+    if (status == EXIT_DONE) status = advance_to(state, MODE_WARM, timed_from);
+    return status == EXIT_DONE ? advance_to(state, MODE_TIMED, start) : status;
 }
 
-static int measure_unit(struct walk *walk) {
-    struct reading before = walk->now;
-    int status = advance_to(walk, MODE_TIMED, before.instructions + walk->pass->shape.size);
-    struct reading after = walk->now;
+static int measure_unit(struct pass_state *state) {
+    struct progress_reading before = state->now;
+    int status = advance_to(state, MODE_TIMED, before.instructions + state->pass->shape.size);
+    struct progress_reading after = state->now;
     if (after.instructions == before.instructions) return status;
-    json_array_append_new(walk->starts,
-                          json_figure((double)(before.instructions - walk->first.instructions)));
-    json_array_append_new(walk->instructions,
+    json_array_append_new(state->starts,
+                          json_figure((double)(before.instructions - state->first.instructions)));
+    json_array_append_new(state->instructions,
                           json_figure((double)(after.instructions - before.instructions)));
-    json_array_append_new(
-        walk->cycles, json_figure(after.cycles - before.cycles - (after.waiting - before.waiting)));
+    json_array_append_new(state->cycles, json_figure(after.cycles - before.cycles -
+                                                     (after.waiting - before.waiting)));
     return status;
 }
 
-static int measure_units(struct walk *walk) {
-    const struct pass *pass = walk->pass;
+static int measure_units(struct pass_state *state) {
+    const struct pass *pass = state->pass;
     struct selection selection =
         selection_start(pass->rule, random_seeded(pass->seed, pass->round));
     int status = EXIT_DONE;
-    while (status == EXIT_DONE && !is_over(walk)) {
+    while (status == EXIT_DONE && !is_over(state)) {
         uint64_t place = selection_next(&selection);
-        if (place == NO_UNIT) return advance_to(walk, MODE_SKIP, walk->end);
-        status = approach(walk, walk->first.instructions + place * pass->burst * pass->shape.size);
+        if (place == NO_UNIT) return advance_to(state, MODE_SKIP, state->end);
+        status =
+            approach(state, state->first.instructions + place * pass->burst * pass->shape.size);
         for (uint64_t i = 0; status == EXIT_DONE && i < pass->burst; i++)
-            status = measure_unit(walk);
+            status = measure_unit(state);
     }
     return status;
 }
 
 static int perform(struct run *run, const void *context, struct error *error) {
     uint64_t wanted = run->of->window.measure.instructions;
-    struct walk walk = {.run = run,
-                        .pass = context,
-                        .first = read_counters(run),
-                        .starts = json_array(),
-                        .instructions = json_array(),
-                        .cycles = json_array(),
-                        .error = error};
-    walk.now = walk.first;
-    walk.end = wanted ? walk.first.instructions + wanted : UINT64_MAX;
-    record_add_detail(run->record, "unit_starts", walk.starts);
-    record_add_detail(run->record, "unit_instructions", walk.instructions);
-    record_add_detail(run->record, "unit_cycles", walk.cycles);
-    int status = measure_units(&walk);
-    uint64_t length = walk.now.instructions - walk.first.instructions;
+    struct pass_state state = {.run = run,
+                               .pass = context,
+                               .first = read_counters(run),
+                               .starts = json_array(),
+                               .instructions = json_array(),
+                               .cycles = json_array(),
+                               .error = error};
+    state.now = state.first;
+    state.end = wanted ? state.first.instructions + wanted : UINT64_MAX;
+    record_add_detail(run->record, "unit_starts", state.starts);
+    record_add_detail(run->record, "unit_instructions", state.instructions);
+    record_add_detail(run->record, "unit_cycles", state.cycles);
+    int status = measure_units(&state);
+    uint64_t length = state.now.instructions - state.first.instructions;
     record_add(run->record, "instructions", (double)length);
-    record_add(run->record, "timed_instructions", (double)walk.timed);
-    record_add(run->record, "l2_warmed_instructions", (double)walk.l2_warmed);
-    record_add(run->record, "waiting_cycles", walk.now.waiting - walk.first.waiting);
+    record_add(run->record, "timed_instructions", (double)state.timed);
+    record_add(run->record, "l2_warmed_instructions", (double)state.l2_warmed);
+    record_add(run->record, "waiting_cycles", state.now.waiting - state.first.waiting);
     if (status != EXIT_DONE || length >= wanted) return status;
     fail(error,
          "%s is too short: it ended after %" PRIu64 " of the %" PRIu64 " instructions to sample",
@@ -139,23 +140,17 @@ static int perform(struct run *run, const void *context, struct error *error) {
     return EXIT_BAD_INPUT;
 }
 
-static json_t *choice_name(const char *names, unsigned index) {
+char *choice_name(const char *names, unsigned index) {
     while (index--) names = strchr(names, '|') + 1;
-    return json_stringn(names, strcspn(names, "|"));
-}
-
-json_t *pass_to_json(const struct pass *pass) {
-    const struct unit_shape *shape = &pass->shape;
-    return json_pack(
-        "{so so sI sI sI sI}", "method", choice_name(SELECTION_NAMES, pass->rule.method), "warming",
-        choice_name(WARMING_NAMES, shape->warming), "unit_size", (json_int_t)shape->size,
-        "unit_warmup", (json_int_t)shape->warmup, "warm_distance", (json_int_t)shape->warm_distance,
-        "seed", (json_int_t)pass->seed);
+    return format_text("%.*s", (int)strcspn(names, "|"), names);
 }
 
 static json_t *describe(const void *context) {
     const struct pass *pass = context;
-    return json_pack("{so s[IIbII]}", "sample", pass_to_json(pass), "places",
+    const struct unit_shape *shape = &pass->shape;
+    return json_pack("{s[iiIIII] s[IIbII]}", "sample", (int)pass->rule.method, (int)shape->warming,
+                     (json_int_t)shape->size, (json_int_t)shape->warmup,
+                     (json_int_t)shape->warm_distance, (json_int_t)pass->seed, "places",
                      (json_int_t)pass->rule.chosen, (json_int_t)pass->rule.units,
                      pass->rule.endless, (json_int_t)pass->burst, (json_int_t)pass->round);
 }

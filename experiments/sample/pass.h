@@ -42,4 +42,4 @@ void measured_free(struct measured *units);
 /* For JSON and help. */
 #define SELECTION_NAMES "stratified|systematic|random"
 #define WARMING_NAMES "l2|full|bounded"
-json_t *pass_to_json(const struct pass *pass);
+char *choice_name(const char *names, unsigned index); /* the caller frees it */

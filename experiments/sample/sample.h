@@ -1,9 +1,10 @@
 /* A sampled simulation of one or more machines: the passes that it takes, and what they found. */
 #pragma once
+#include "experiments/machines/machines.h"
+#include "experiments/run/runner.h"
 #include "experiments/sample/pass.h"
+#include "experiments/sample/result.h"
 #include "stats/sampling/precision.h"
-#include "tools/cli/result.h"
-#include "tools/cli/shared_options.h"
 
 enum { LEAST_UNITS = 30, UNIT_LIMIT = 1000000, BURST_UNITS = 16 };
 
@@ -23,7 +24,7 @@ struct sample_settings {
     struct runner_options runner;
 };
 
-struct sample {
+struct sampler {
     const struct sample_settings *settings;
     const struct variant *variants;
     size_t count;
@@ -33,21 +34,20 @@ struct sample {
     struct pass pass; /* the last that measured units */
     /* One of each a machine. All machines have the same number of units. */
     struct measured *units, *bursts;
-    json_t *pilots, *warnings;
+    struct sample_result result; /* it points into the rest */
 };
 
-/* Takes a sample with its first three members set, which is to be freed in any case. Returns an
+/* Takes a sampler with its first three members set, which is to be freed in any case. Returns an
  * exit code. */
-int sample_perform(struct sample *sample, const struct invocation *invocation, struct error *error);
-void sample_free(struct sample *sample);
+int sample_perform(struct sampler *sampler, const struct arguments *arguments,
+                   const struct words *command_line, struct error *error);
+void sampler_free(struct sampler *sampler);
 
 /* How many units the workload has, the last of which may be short. */
-uint64_t sample_population(const struct sample *sample);
-double sample_allowance(const struct sample *sample); /* as a fraction */
-struct sampled_ratio sample_cpi(const struct sample *sample, size_t machine);
-/* Of a machine over the first, in time. */
-struct sampled_ratio sample_speedup(const struct sample *sample, size_t machine);
-
-json_t *sample_to_json(const struct sample *sample);
-void print_sample(FILE *stream, const json_t *document, const void *context);
-void tabulate_sample(struct csv_writer *csv, const json_t *document, const void *context);
+uint64_t sample_population(const struct sampler *sampler);
+double sample_allowance(const struct sampler *sampler); /* as a fraction */
+struct sampled_ratio sample_cpi(const struct sampler *sampler, size_t machine);
+/* Of machine `b` over machine `a`, in time. */
+struct sampled_ratio sample_speedup(const struct sampler *sampler, size_t a, size_t b);
+/* Fills the result from the units. */
+void sample_conclude(struct sampler *sampler);

@@ -2,58 +2,67 @@
 #include "experiments/import/names.h"
 #include "experiments/screen/screening.h"
 
-static const char *name_of(const json_t *item) {
-    return json_is_string(item) ? json_string_value(item) : json_get_text(item, "name");
+/* The count of names if it is not there. */
+static size_t place_of(struct text_list names, const char *name) {
+    size_t place = 0;
+    while (place < names.count && !same_name(names.at[place], name)) place++;
+    return place;
 }
 
-static const json_t *find_named(const json_t *list, const char *name) {
-    for (size_t i = 0; i < json_array_size(list); i++)
-        if (same_name(name_of(json_array_get(list, i)), name)) return json_array_get(list, i);
-    return NULL;
-}
-
-/* Counts the items that `other` lacks, and gives the last of them. */
-static size_t unmatched(const json_t *list, const json_t *other, const json_t **last) {
+/* Counts the names that `other` lacks, and gives the place of the last. */
+static size_t unmatched(struct text_list names, struct text_list other, size_t *last) {
     size_t count = 0;
-    for (size_t i = 0; i < json_array_size(list); i++) {
-        if (find_named(other, name_of(json_array_get(list, i)))) continue;
-        *last = json_array_get(list, i);
+    for (size_t i = 0; i < names.count; i++) {
+        if (place_of(other, names.at[i]) < other.count) continue;
+        *last = i;
         count++;
     }
     return count;
 }
 
 /* One name may differ, since there is only one thing that it can be; `renamed` is then set. */
-static bool match(const json_t *before, const json_t *after, const char *key,
-                  const json_t **renamed, json_t *warnings, struct error *error) {
-    const json_t *old = json_object_get(before, key), *new = json_object_get(after, key), *gone;
-    if (json_array_size(old) != json_array_size(new))
-        return fail(error, "there are %zu %s before and %zu after", json_array_size(old), key,
-                    json_array_size(new));
-    size_t lost = unmatched(old, new, &gone), gained = unmatched(new, old, renamed);
+static bool match(struct screen_result *result, struct text_list before, struct text_list after,
+                  const char *what, size_t *renamed, struct error *error) {
+    if (before.count != after.count)
+        return fail(error, "there are %zu %s before and %zu after", before.count, what,
+                    after.count);
+    size_t gone = 0, lost = unmatched(before, after, &gone),
+           gained = unmatched(after, before, renamed);
     if (lost > 1 || lost != gained)
-        return fail(error, "the %s before and after differ, such as '%.200s'", key,
-                    name_of(lost ? gone : *renamed));
+        return fail(error, "the %s before and after differ, such as '%.200s'", what,
+                    lost ? before.at[gone] : after.at[*renamed]);
     if (lost)
-        json_append_text(warnings, "'%s' is taken to be '%s'.", name_of(*renamed), name_of(gone));
+        text_list_add(&result->warnings, &result->memory, "'%s' is taken to be '%s'.",
+                      after.at[*renamed], before.at[gone]);
     return true;
 }
 
-bool add_rank_changes(const json_t *before, json_t *after, json_t *warnings, struct error *error) {
-    const json_t *renamed = NULL, *factor = NULL;
-    if (!match(before, after, "workloads", &renamed, warnings, error) ||
-        !match(before, after, "factors", &renamed, warnings, error))
+static struct text_list factor_names(const struct screen_stage *stage, struct allocations *memory) {
+    struct text_list names = {0};
+    for (size_t i = 0; i < stage->factor_count; i++)
+        text_list_add(&names, memory, "%s", stage->factors[i].name);
+    return names;
+}
+
+bool add_enhancement(struct screen_result *result, struct screen_stage after, const char *name,
+                     struct error *error) {
+    const struct screen_stage *before = &result->main;
+    struct allocations *memory = &result->memory;
+    struct text_list later_names = factor_names(&after, memory);
+    size_t renamed = 0;
+    if (!match(result, before->workloads, after.workloads, "workloads", &renamed, error) ||
+        !match(result, factor_names(before, memory), later_names, "factors", &renamed, error))
         return false;
-    json_t *changes = json_array();
-    size_t i = 0;
-    json_array_foreach(json_object_get(before, "factors"), i, factor) {
-        const json_t *later = find_named(json_object_get(after, "factors"), name_of(factor));
-        double old = json_get_figure(factor, "rank_sum");
-        double new = json_get_figure(later ? later : renamed, "rank_sum");
-        json_array_append_new(changes, json_pack("{ss so so so}", "name", name_of(factor), "before",
-                                                 json_figure(old), "after", json_figure(new),
-                                                 "change", json_figure(new - old)));
+    after.name = allocations_text(memory, "%s", name);
+    after.changes = allocations_add(memory, before->factor_count, sizeof *after.changes);
+    for (size_t i = 0; i < before->factor_count; i++) {
+        const struct screened_factor *factor = &before->factors[i];
+        size_t place = place_of(later_names, factor->name);
+        double sum = after.factors[place < later_names.count ? place : renamed].rank_sum;
+        after.changes[after.change_count++] =
+            (struct rank_change){factor->name, factor->rank_sum, sum, sum - factor->rank_sum};
     }
-    json_object_set_new(after, "changes", changes);
+    result->enhancement = allocations_add(memory, 1, sizeof after);
+    *result->enhancement = after;
     return true;
 }

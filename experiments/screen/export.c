@@ -3,47 +3,49 @@
 #include "base/text.h"
 #include "experiments/screen/screening.h"
 
-static void put_member(struct csv_writer *csv, const json_t *object, const char *key) {
-    const json_t *value = json_object_get(object, key);
-    if (json_is_boolean(value))
-        csv_put_text(csv, json_is_true(value) ? "true" : "false");
-    else
-        csv_put_number(csv, json_get_figure(object, key));
+static void put_answer(struct csv_writer *csv, enum yes_or_no answer) {
+    csv_put_text(csv, (const char *[]){"", "false", "true"}[answer]);
 }
 
-void tabulate_screen(struct csv_writer *csv, const json_t *document, const void *context) {
-    (void)context;
-    static const char *const labels[] = {"stage", "factor", "workload", "rank_sum"};
-    static const char *const members[] = {"rank", "effect",  "percent",     "low",
-                                          "high", "p_value", "above_noise", "above_dummies"};
-    static const char *const stages[] = {"screen", "enhancement", "follow_up"};
-    for (size_t i = 0; i < COUNT_OF(labels); i++) csv_put_text(csv, labels[i]);
-    for (size_t i = 0; i < COUNT_OF(members); i++) csv_put_text(csv, members[i]);
-    csv_end_row(csv);
-    for (size_t stage = 0; stage < COUNT_OF(stages); stage++) {
-        const json_t *analysis = stage ? json_object_get(document, stages[stage]) : document;
-        const json_t *factor = NULL, *entry = NULL;
-        size_t place = 0, workload = 0;
-        json_array_foreach(json_object_get(analysis, "factors"), place, factor) {
-            json_array_foreach(json_object_get(factor, "effects"), workload, entry) {
-                csv_put_text(csv, stages[stage]);
-                csv_put_text(csv, json_get_text(factor, "name"));
-                csv_put_text(csv, json_get_text(entry, "workload"));
-                put_member(csv, factor, "rank_sum");
-                for (size_t i = 0; i < COUNT_OF(members); i++) put_member(csv, entry, members[i]);
-                csv_end_row(csv);
-            }
+static void put_stage(struct csv_writer *csv, const char *name, const struct screen_stage *stage) {
+    for (size_t i = 0; stage && i < stage->factor_count; i++) {
+        const struct screened_factor *factor = &stage->factors[i];
+        for (size_t w = 0; w < factor->effect_count; w++) {
+            const struct factor_effect *effect = &factor->effects[w];
+            const double numbers[] = {factor->rank_sum, effect->rank, effect->effect,
+                                      effect->percent,  effect->low,  effect->high,
+                                      effect->p_value};
+            csv_put_text(csv, name);
+            csv_put_text(csv, factor->name);
+            csv_put_text(csv, effect->workload);
+            for (size_t k = 0; k < COUNT_OF(numbers); k++) csv_put_number(csv, numbers[k]);
+            put_answer(csv, effect->above_noise);
+            put_answer(csv, effect->above_dummies);
+            put_answer(csv, effect->stands_out);
+            csv_end_row(csv);
         }
     }
 }
 
-static void put_design_heading(struct csv_writer *csv, const json_t *factors, json_t *settings) {
+void tabulate_screen(struct csv_writer *csv, const json_t *document, const void *screen_result) {
+    (void)document;
+    static const char *const heading[] = {
+        "stage", "factor", "workload", "rank_sum",    "rank",          "effect",    "percent",
+        "low",   "high",   "p_value",  "above_noise", "above_dummies", "stands_out"};
+    const struct screen_result *result = screen_result;
+    for (size_t i = 0; i < COUNT_OF(heading); i++) csv_put_text(csv, heading[i]);
+    csv_end_row(csv);
+    put_stage(csv, "screen", &result->main);
+    put_stage(csv, "enhancement", result->enhancement);
+    put_stage(csv, "follow_up", result->follow_up);
+}
+
+static void put_design_heading(struct csv_writer *csv, const struct screen_stage *stage) {
     csv_put_text(csv, "configuration");
-    for (size_t i = 0; i < json_array_size(factors); i++)
-        csv_put_text(csv, json_get_text(json_array_get(factors, i), "name"));
+    for (size_t i = 0; i < stage->factor_count; i++) csv_put_text(csv, stage->factors[i].name);
     const char *key = NULL;
     const json_t *value = NULL;
-    json_object_foreach(settings, key, value) {
+    json_object_foreach(stage->rows->settings, key, value) {
         char *heading = format_text(SETTING_PREFIX "%s", key);
         csv_put_text(csv, heading);
         free(heading);
@@ -51,18 +53,17 @@ static void put_design_heading(struct csv_writer *csv, const json_t *factors, js
     csv_end_row(csv);
 }
 
-void tabulate_design(struct csv_writer *csv, const json_t *document, const void *context) {
-    (void)context;
-    const json_t *configuration = NULL, *value = NULL;
-    const char *key = NULL;
-    size_t row = 0;
-    json_array_foreach(json_object_get(document, "configurations"), row, configuration) {
-        json_t *settings = json_object_get(configuration, "settings");
-        if (!row) put_design_heading(csv, json_object_get(document, "factors"), settings);
+void tabulate_design(struct csv_writer *csv, const json_t *document, const void *screen_result) {
+    (void)document;
+    const struct screen_stage *stage = &((const struct screen_result *)screen_result)->main;
+    put_design_heading(csv, stage);
+    for (size_t row = 0; row < stage->row_count; row++) {
         csv_put_count(csv, row + 1);
-        for (const char *sign = json_get_text(configuration, "signs"); *sign; sign++)
+        for (const char *sign = stage->rows[row].signs; *sign; sign++)
             csv_put_number(csv, *sign == '+' ? 1 : -1);
-        json_object_foreach(settings, key, value) {
+        const char *key = NULL;
+        const json_t *value = NULL;
+        json_object_foreach(stage->rows[row].settings, key, value) {
             double number = 0;
             if (parse_real(json_string_value(value), &number, &(struct error){0}))
                 csv_put_number(csv, number);

@@ -7,7 +7,7 @@
 #include <math.h>
 #include <string.h>
 
-struct row {
+struct design_row {
     const struct plan *plan;
     size_t index;
     struct error *error;
@@ -17,7 +17,7 @@ static const struct parameter *known_parameter(const char *key) {
     return parameter_find(key, &(struct error){0});
 }
 
-static const char *level_of(const struct row *row, const struct factor *rule) {
+static const char *level_of(const struct design_row *row, const struct factor *rule) {
     const struct plan *plan = row->plan;
     for (size_t column = 0; column < plan->columns.count; column++)
         if (rule == &plan->columns.at[column])
@@ -43,9 +43,10 @@ static char *multiple_of(const char *value, const char *of, double scale, const 
     return format_text("%.15g", number);
 }
 
-static char *value_of(const struct row *row, const char *key, size_t depth);
+static char *value_of(const struct design_row *row, const char *key, size_t depth);
 
-static char *scaled_value(const struct row *row, const char *key, const char *level, size_t depth) {
+static char *scaled_value(const struct design_row *row, const char *key, const char *level,
+                          size_t depth) {
     char *copy = copy_text(level), *of = copy, *times = trim(strsep(&of, "*")), *value = NULL;
     double scale = 0;
     char *other =
@@ -57,7 +58,7 @@ static char *scaled_value(const struct row *row, const char *key, const char *le
 }
 
 /* The caller frees it. */
-static char *value_of(const struct row *row, const char *key, size_t depth) {
+static char *value_of(const struct design_row *row, const char *key, size_t depth) {
     const struct plan *plan = row->plan;
     const struct factor *rule = plan_rule_for(plan, key);
     if (!rule || !rule->levels[0]) {
@@ -74,7 +75,8 @@ static char *value_of(const struct row *row, const char *key, size_t depth) {
     return is_name ? value_of(row, level, depth + 1) : copy_text(level);
 }
 
-static bool add_values(const struct row *row, const struct factors *rules, json_t *settings) {
+static bool add_values(const struct design_row *row, const struct factors *rules,
+                       json_t *settings) {
     for (size_t i = 0; i < rules->count; i++) {
         const struct factor *rule = &rules->at[i];
         if (!rule->levels[0]) continue;
@@ -88,7 +90,7 @@ static bool add_values(const struct row *row, const struct factors *rules, json_
 }
 
 json_t *plan_settings(const struct plan *plan, size_t row, struct error *error) {
-    struct row at = {plan, row, error};
+    struct design_row at = {plan, row, error};
     json_t *settings = json_object();
     if (add_values(&at, &plan->columns, settings) && add_values(&at, &plan->ties, settings))
         return settings;

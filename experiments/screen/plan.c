@@ -120,7 +120,7 @@ static bool make_design(struct plan *plan, const struct plan_options *options,
 
 bool plan_make(struct plan *plan, const struct plan_options *options,
                const struct machine_options *machine, struct error *error) {
-    *plan = (struct plan){.warnings = json_array()};
+    *plan = (struct plan){0};
     if (options->factors.count > FACTOR_LIMIT)
         return fail(error, "--factor: more than the limit of %d factors", FACTOR_LIMIT);
     struct recipe set = {0};
@@ -157,5 +157,4 @@ void plan_free(struct plan *plan) {
     factors_free(&plan->columns);
     factors_free(&plan->ties);
     recipe_free(&plan->base);
-    json_decref(plan->warnings);
 }

@@ -28,7 +28,6 @@ struct plan {
     struct factors columns, ties;
     struct recipe base;
     struct config base_config;
-    json_t *warnings;
 };
 
 /* Without --factor, those of the paper. Keys and levels are not checked here, since they may be

@@ -1,8 +1,8 @@
-/* The outcome of a screen, from our runs or from a user's table, and the document made of it. */
+/* The outcome of a screen, from our runs or from a user's table, and its analysis. */
 #pragma once
 #include "experiments/screen/plan.h"
+#include "experiments/screen/result.h"
 #include "stats/summary.h"
-#include "tools/cli/result.h"
 
 enum { SCREEN_WORKLOAD_LIMIT = 1000 };
 
@@ -34,20 +34,15 @@ struct analysis_options {
     double threshold; /* of similar workloads; 0 is the paper's, scaled to the number of factors */
 };
 
-/* {"workloads", "factors", "distances", "threshold", "groups"}; with responses also
- * "configurations", and for a full factorial "anova". */
-json_t *screening_to_json(const struct screening *screening, struct analysis_options options);
-/* Adds to that what only the plan knows: "design", and the levels and settings. */
-void describe_plan(json_t *analysis, const struct plan *plan);
-/* Adds "changes" to `after`, which must be of the same factors and workloads as `before`. */
-bool add_rank_changes(const json_t *before, json_t *after, json_t *warnings, struct error *error);
-/* The table of each workload, for screening_to_json. */
-json_t *anova_to_json(const struct screening *screening, const struct summary *cells);
-
-/* {"design", "factors", "configurations"}, without any response. */
-json_t *design_to_json(const struct plan *plan, struct error *error);
-
-/* The parts of a result_form, for a screen and for a design. */
-void print_screen(FILE *stream, const json_t *document, const void *context);
-void tabulate_screen(struct csv_writer *csv, const json_t *document, const void *context);
-void tabulate_design(struct csv_writer *csv, const json_t *document, const void *context);
+struct screen_stage screening_analyse(const struct screening *screening,
+                                      struct analysis_options options, struct allocations *memory);
+/* Adds what only the plan knows: the kind of design, the levels and the settings. It fails if a
+ * level cannot be worked out. */
+bool describe_plan(struct screen_stage *stage, const struct plan *plan, struct allocations *memory,
+                   struct error *error);
+/* The same for an empty stage, which gets the design without any response. */
+bool describe_design(struct screen_stage *stage, const struct plan *plan,
+                     struct allocations *memory, struct error *error);
+/* `after` must be of the same factors and workloads as the result's main stage. */
+bool add_enhancement(struct screen_result *result, struct screen_stage after, const char *name,
+                     struct error *error);

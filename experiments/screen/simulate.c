@@ -1,12 +1,12 @@
 #include "experiments/screen/simulate.h"
 
 #include "base/allocate.h"
-#include "report/figure.h"
 
 #include <string.h>
 
 struct screen {
     const struct screen_settings *settings;
+    struct screen_result *result;
     const char *metric;
     uint64_t runs, next_seed;
     struct workload **workloads;
@@ -16,12 +16,12 @@ struct screen {
     struct config *machines, *enhanced;
 };
 
-struct stage {
+struct stage_runs {
     const struct screen *screen;
     struct screening screening;
 };
 
-static void warn_of_unused_memory(const struct plan *plan) {
+static void warn_of_unused_memory(const struct plan *plan, struct screen_result *result) {
     if (plan_rule_for(plan, "memory.model")) return;
     bool dram = plan->base_config.memory.model == MEMORY_DRAM;
     for (size_t i = 0; i < plan->columns.count; i++) {
@@ -29,8 +29,9 @@ static void warn_of_unused_memory(const struct plan *plan) {
         bool of_dram = strstr(key, "dram.") == key || !strcmp(key, "memory.controller_latency");
         bool of_fixed = !of_dram && strstr(key, "memory.") == key;
         if (dram ? of_fixed : of_dram)
-            json_append_text(plan->warnings, "%s does nothing without --set memory.model=%s.", key,
-                             dram ? "fixed" : "dram");
+            text_list_add(&result->warnings, &result->memory,
+                          "%s does nothing without --set memory.model=%s.", key,
+                          dram ? "fixed" : "dram");
     }
 }
 
@@ -40,15 +41,17 @@ static bool check_settings(struct screen *screen, const struct plan *plan, struc
     if (runs.automatic || runs.count > SEED_STRIDE)
         return fail(error, "--runs: a screen takes a number up to %d", SEED_STRIDE);
     screen->runs = runs.count ? runs.count : 1;
-    screen->metric = settings->metric                        ? settings->metric
-                     : settings->window.measure.transactions ? "cycles_per_transaction"
-                                                             : "cycles";
+    screen->metric = settings->window.measure.transactions ? "cycles_per_transaction" : "cycles";
+    /* A cycle is then not the same time in each configuration. */
+    if (plan_rule_for(plan, "clock")) screen->metric = "seconds";
+    if (settings->metric) screen->metric = settings->metric;
     const struct metric *metric = metric_find(screen->metric, error);
     if (!metric) return fail_at(error, "--metric");
     if (plan_rule_for(plan, "clock") && strstr(metric->unit, "cycle"))
-        json_append_text(plan->warnings, "The clock varies, so a cycle is not the same time in "
-                                         "each configuration. Use --metric seconds.");
-    warn_of_unused_memory(plan);
+        text_list_add(&screen->result->warnings, &screen->result->memory,
+                      "The clock varies, so a cycle is not the same time in "
+                      "each configuration. Use --metric seconds.");
+    warn_of_unused_memory(plan, screen->result);
     size_t factors = 0;
     for (size_t i = 0; i < plan->columns.count; i++)
         factors += plan->columns.at[i].levels[0] != NULL;
@@ -106,7 +109,7 @@ static bool open_workloads(struct screen *screen, const struct arguments *argume
 
 static bool accept(void *context, size_t index, const struct run_record *record,
                    struct error *error) {
-    struct stage *stage = context;
+    struct stage_runs *stage = context;
     size_t workloads = stage->screening.workloads.count;
     double value = record_value(record, stage->screen->metric);
     screening_add(&stage->screening, index % workloads, index / workloads, value);
@@ -117,7 +120,7 @@ static bool accept(void *context, size_t index, const struct run_record *record,
 }
 
 /* Configuration by configuration, so that a workload that cannot run shows at once. */
-static int run_cases(struct screen *screen, struct stage *stage, const char *label,
+static int run_cases(struct screen *screen, struct stage_runs *stage, const char *label,
                      const struct config *machines, struct error *error) {
     size_t workloads = screen->names.count, count = stage->screening.design.rows * workloads;
     struct run_case *cases = allocate(count, sizeof *cases);
@@ -137,91 +140,104 @@ static int run_cases(struct screen *screen, struct stage *stage, const char *lab
     return status;
 }
 
+/* With one run of each, random placements would be noise that nothing measures, so `auto` gives
+ * them all the same. Repeated runs cover placements. */
+static void settle_placement(const struct screen *screen, struct config *machines, size_t count) {
+    for (size_t i = 0; screen->runs == 1 && i < count; i++)
+        if (machines[i].os.pages == PAGES_AUTO) machines[i].os.pages = PAGES_FIRST_TOUCH;
+}
+
+static const char *describe_placement(const struct screen *screen, const struct plan *plan) {
+    size_t random = 0;
+    for (size_t i = 0; i < plan->design.rows; i++)
+        random += config_placement(&screen->machines[i]) == PAGES_RANDOM;
+    if (plan_rule_for(plan, "os.pages") || (random && random < plan->design.rows))
+        return "The configurations place pages in different ways.";
+    if (random) return "Every run has a page placement of its own, so the tests cover placements.";
+    return "All runs share one page placement, and the effects of cache sizes may depend on it; "
+           "--runs 2 with os.pages=auto covers many.";
+}
+
 static int run_stage(struct screen *screen, const struct plan *plan, const char *label,
-                     const struct config *machines, json_t **analysis, struct error *error) {
-    struct stage stage = {.screen = screen};
+                     struct config *machines, struct screen_stage *analysis, struct error *error) {
+    struct stage_runs stage = {.screen = screen};
+    struct allocations *memory = &screen->result->memory;
     screening_adopt(&stage.screening, plan);
     for (size_t i = 0; i < screen->names.count; i++)
         words_add(&stage.screening.workloads, copy_text(screen->names.at[i]));
     screening_reserve(&stage.screening);
+    settle_placement(screen, machines, plan->design.rows);
     int status = run_cases(screen, &stage, label, machines, error);
     if (status == EXIT_DONE) {
-        *analysis = screening_to_json(&stage.screening, screen->settings->analysis);
-        describe_plan(*analysis, plan);
-        const json_t *configurations = json_object_get(*analysis, "configurations");
+        *analysis = screening_analyse(&stage.screening, screen->settings->analysis, memory);
+        if (!describe_plan(analysis, plan, memory, error)) status = EXIT_BAD_INPUT;
         for (size_t row = 0; row < plan->design.rows; row++, screen->next_seed += SEED_STRIDE)
-            json_set_figure(json_array_get(configurations, row), "first_seed",
-                            (double)screen->next_seed);
+            analysis->rows[row].first_seed = (double)screen->next_seed;
     }
     screening_free(&stage.screening);
     return status;
 }
 
-static int run_design(struct screen *screen, const struct plan *plan, json_t **document,
-                      struct error *error) {
-    json_t *analysis = NULL;
-    int status = run_stage(screen, plan, "configuration", screen->machines, &analysis, error);
+static int run_design(struct screen *screen, const struct plan *plan, struct error *error) {
+    struct screen_result *result = screen->result;
+    int status = run_stage(screen, plan, "configuration", screen->machines, &result->main, error);
     if (status != EXIT_DONE) return status;
-    *document =
-        json_pack("{so sI so so}", "metric", json_text(screen->metric), "runs_per_configuration",
-                  (json_int_t)screen->runs, "window", window_to_json(&screen->settings->window),
-                  "config", config_to_json(&plan->base_config));
-    json_object_update_new(*document, analysis);
+    struct config base = plan->base_config;
+    settle_placement(screen, &base, 1);
+    result->metric = screen->metric;
+    result->runs_per_configuration = screen->runs;
+    result->window =
+        allocations_keep_json(&result->memory, window_to_json(&screen->settings->window));
+    result->config = allocations_keep_json(&result->memory, config_to_json(&base));
+    result->placement = describe_placement(screen, plan);
     return EXIT_DONE;
 }
 
-static int run_enhanced(struct screen *screen, const struct plan *plan, json_t *document,
-                        struct error *error) {
-    json_t *analysis = NULL;
-    int status =
-        run_stage(screen, plan, "enhanced configuration", screen->enhanced, &analysis, error);
+static int run_enhanced(struct screen *screen, const struct plan *plan, struct error *error) {
+    struct screen_stage after = {0};
+    int status = run_stage(screen, plan, "enhanced configuration", screen->enhanced, &after, error);
     if (status != EXIT_DONE) return status;
     struct buffer name = {0};
     for (size_t i = 0; i < screen->enhancement.count; i++)
         buffer_print(&name, "%s%s=%s", i ? " " : "", screen->enhancement.settings[i].key,
                      screen->enhancement.settings[i].value);
-    json_object_set_new(analysis, "name", json_text(name.data));
+    bool added = add_enhancement(screen->result, after, name.data, error);
     buffer_free(&name);
-    json_object_set_new(document, "enhancement", analysis);
-    return add_rank_changes(document, analysis, plan->warnings, error) ? EXIT_DONE : EXIT_BAD_INPUT;
+    return added ? EXIT_DONE : EXIT_BAD_INPUT;
 }
 
-static int run_follow_up(struct screen *screen, const struct plan *plan, json_t *document,
-                         struct error *error) {
+static int run_follow_up(struct screen *screen, const struct plan *plan, struct error *error) {
+    struct screen_result *result = screen->result;
     struct words top = {0};
-    for (size_t i = 0; top.count < screen->settings->follow_up; i++) {
-        const json_t *factor = json_array_get(json_object_get(document, "factors"), i);
-        if (json_is_string(json_object_get(factor, "low")))
-            words_add(&top, json_get_text(factor, "name"));
-    }
+    for (const struct screened_factor *factor = result->main.factors;
+         top.count < screen->settings->follow_up; factor++)
+        if (factor->low) words_add(&top, factor->name);
     struct plan factorial;
     plan_follow_up(&factorial, plan, &top);
     struct config *machines = plan_machines(&factorial, &(struct recipe){0}, error);
-    json_t *analysis = NULL;
+    struct screen_stage *stage = allocations_add(&result->memory, 1, sizeof *stage);
     int status = EXIT_BAD_INPUT;
     if (machines)
-        status =
-            run_stage(screen, &factorial, "follow-up configuration", machines, &analysis, error);
+        status = run_stage(screen, &factorial, "follow-up configuration", machines, stage, error);
     else
         fail_at(error, "--follow-up");
-    if (analysis) json_object_set_new(document, "follow_up", analysis);
+    if (status == EXIT_DONE) result->follow_up = stage;
     free(machines);
     plan_free(&factorial);
     words_free(&top);
     return status;
 }
 
-int screen_simulate(const struct invocation *invocation, const struct screen_settings *settings,
-                    const struct plan *plan, json_t **document, struct error *error) {
-    struct screen screen = {.settings = settings, .next_seed = settings->replication.seed};
+int screen_simulate(const struct arguments *arguments, const struct words *command_line,
+                    const struct screen_settings *settings, const struct plan *plan,
+                    struct screen_result *result, struct error *error) {
+    struct screen screen = {settings, result, .next_seed = settings->replication.seed};
     if (check_settings(&screen, plan, error) && prepare_machines(&screen, plan, error) &&
-        open_workloads(&screen, &invocation->arguments, error))
-        screen.runner = runner_create(&settings->runner, &invocation->line, error);
-    int status = screen.runner ? run_design(&screen, plan, document, error) : EXIT_BAD_INPUT;
-    if (status == EXIT_DONE && screen.enhanced)
-        status = run_enhanced(&screen, plan, *document, error);
-    if (status == EXIT_DONE && settings->follow_up)
-        status = run_follow_up(&screen, plan, *document, error);
+        open_workloads(&screen, arguments, error))
+        screen.runner = runner_create(&settings->runner, command_line, error);
+    int status = screen.runner ? run_design(&screen, plan, error) : EXIT_BAD_INPUT;
+    if (status == EXIT_DONE && screen.enhanced) status = run_enhanced(&screen, plan, error);
+    if (status == EXIT_DONE && settings->follow_up) status = run_follow_up(&screen, plan, error);
     runner_destroy(screen.runner);
     for (size_t i = 0; i < screen.names.count; i++) workload_close(screen.workloads[i]);
     free(screen.workloads);

@@ -1,8 +1,8 @@
 /* A screen on our own machine: the design, then the enhanced design, then the follow-up. */
 #pragma once
 #include "experiments/import/sheet.h"
+#include "experiments/run/options.h"
 #include "experiments/screen/screening.h"
-#include "tools/cli/shared_options.h"
 
 struct screen_settings {
     struct plan_options plan;
@@ -19,7 +19,8 @@ struct screen_settings {
     struct runner_options runner;
 };
 
-/* Returns an exit code. `*document` is set as soon as there is a result to show, even if a later
- * stage fails. */
-int screen_simulate(const struct invocation *invocation, const struct screen_settings *settings,
-                    const struct plan *plan, json_t **document, struct error *error);
+/* Returns an exit code. The result has its `metric` as soon as there is something to show, even if
+ * a later stage fails. */
+int screen_simulate(const struct arguments *arguments, const struct words *command_line,
+                    const struct screen_settings *settings, const struct plan *plan,
+                    struct screen_result *result, struct error *error);

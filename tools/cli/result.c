@@ -153,7 +153,7 @@ static bool emit(struct emission emission, json_t *document, struct error *error
         page_compose(&emission.report, invocation->command->compose, document);
     page_add_methods(&emission.report, document);
     bool written = write_files(&emission, error);
-    print_result(&emission);
+    if (!emission.view.silent) print_result(&emission);
     report_free(&emission.report);
     json_decref(document);
     return written;

@@ -15,6 +15,7 @@ struct result_view {
     void (*tabulate)(struct csv_writer *csv, const json_t *document, const void *result);
     /* For --json and result.json, where the document alone is not the whole result. */
     void (*write_json)(FILE *stream, const json_t *document, const void *result);
+    bool silent; /* the command has put something else on standard output */
 };
 
 /* Takes the document over, puts "format", "version", "command" (its name) and "command_line" (as

@@ -1,4 +1,8 @@
 #include "experiments/sample/sample.h"
+#include "experiments/judge/options.h"
+#include "experiments/machines/options.h"
+#include "experiments/run/options.h"
+#include "tools/cli/result.h"
 
 static bool parse_error(void *field, const char *text, struct error *error) {
     return parse_percent(text, field, error) &&
@@ -22,8 +26,8 @@ static const struct option_group sampling_group = {
         {"method", OPTION_CHOICE, AT(method), SELECTION_NAMES,
          .help = "a random unit in each period, evenly spaced units, or any",
          .initial = "stratified"},
-        {"seed", OPTION_COUNT, AT(seed), "S", .help = "chooses the units", .initial = "1",
-         .most = 1e15},
+        {"seed", OPTION_COUNT, AT(seed), "S", .help = "chooses the units and the page placement",
+         .initial = "1", .most = 1e15},
         CONFIDENCE_OPTION(AT(confidence)),
         {"autocorrelation", OPTION_FLAG, AT(autocorrelation), NULL,
          .help = "one more pass, to show whether more or longer units pay"},
@@ -52,14 +56,22 @@ static int sample(struct invocation *invocation, void *given, struct error *erro
     size_t count = 0;
     struct variant *variants = variants_resolve(&settings->machine, &count, error);
     if (!variants) return EXIT_BAD_INPUT;
-    struct sample taken = {.settings = settings, .variants = variants, .count = count};
-    int status = sample_perform(&taken, invocation, error);
-    struct result_form form = {print_sample, tabulate_sample, NULL};
-    if (status == EXIT_DONE && !result_emit(invocation, sample_to_json(&taken), form, error))
+    struct sampler sampler = {.settings = settings, .variants = variants, .count = count};
+    int status = sample_perform(&sampler, &invocation->arguments, &invocation->line, error);
+    struct result_view view = {&sampler.result, sample_blocks, .tabulate = sample_tabulate};
+    if (status == EXIT_DONE &&
+        !result_show(invocation, sample_result_to_json(&sampler.result), view, error))
         status = EXIT_BAD_INPUT;
-    sample_free(&taken);
+    sampler_free(&sampler);
     variants_free(variants, count);
     return status;
+}
+
+static void compose(struct report *report, const json_t *document) {
+    struct sample_result result;
+    sample_result_from_json(&result, document);
+    sample_blocks(report, &result);
+    sample_result_free(&result);
 }
 
 const struct command command_sample = {
@@ -84,4 +96,5 @@ const struct command command_sample = {
     .settings_size = sizeof(struct sample_settings),
     .output = OUTPUT_EXPERIMENT,
     .run = sample,
+    .compose = compose,
 };

@@ -1,6 +1,9 @@
 #include "base/allocate.h"
+#include "experiments/judge/options.h"
+#include "experiments/machines/options.h"
 #include "experiments/screen/simulate.h"
 #include "experiments/screen/tables.h"
+#include "tools/cli/result.h"
 
 #include <string.h>
 
@@ -67,85 +70,69 @@ static bool check_usage(const struct arguments *arguments, const struct screen_s
     return true;
 }
 
-static void print_export(FILE *stream, const json_t *document, const void *context) {
-    if (strcmp(context, "-") != 0)
-        fprintf(stream,
-                "Wrote %zu configurations. Add the responses, and read it with --responses.\n",
-                json_array_size(json_object_get(document, "configurations")));
-}
-
 static bool export_design(struct invocation *invocation, const struct plan *plan, const char *path,
-                          struct error *error) {
-    if (invocation->output.json && strcmp(path, "-") == 0)
+                          struct screen_result *result, struct error *error) {
+    bool to_terminal = strcmp(path, "-") == 0;
+    if (invocation->output.json && to_terminal)
         return fail(error, "--json and --export - would both write to standard output");
-    json_t *document = design_to_json(plan, error);
     struct output output;
-    if (!document || !output_open(&output, path, error)) {
-        json_decref(document);
+    if (!describe_design(&result->main, plan, &result->memory, error) ||
+        !output_open(&output, path, error))
         return false;
-    }
     struct config *machines = plan_machines(plan, &(struct recipe){0}, error);
     if (!machines) warn_user("varisim itself could not run this design: %s", error->text);
     free(machines);
-    tabulate_design(&(struct csv_writer){.stream = output.stream}, document, NULL);
-    json_object_set_new(document, "config", config_to_json(&plan->base_config));
-    if (output_commit(&output, error))
-        return result_emit(invocation, document,
-                           (struct result_form){print_export, tabulate_design, path}, error);
-    json_decref(document);
-    return false;
+    tabulate_design(&(struct csv_writer){.stream = output.stream}, NULL, result);
+    result->config = allocations_keep_json(&result->memory, config_to_json(&plan->base_config));
+    if (!output_commit(&output, error)) return false;
+    struct result_view view = {result, screen_blocks, .tabulate = tabulate_design,
+                               .silent = to_terminal};
+    return result_show(invocation, screen_result_to_json(result), view, error);
 }
 
-static json_t *analyse_table(const char *path, const struct screen_settings *settings,
-                             const struct plan *plan, struct error *error) {
+static bool analyse_table(const char *path, const struct screen_settings *settings,
+                          const struct plan *plan, struct screen_stage *stage,
+                          struct allocations *memory, struct error *error) {
     struct sheet sheet;
-    if (!sheet_read(path, settings->sheet, &sheet, error)) return NULL;
+    if (!sheet_read(path, settings->sheet, &sheet, error)) return false;
     struct screening screening = {0};
     bool read = settings->ranks
                     ? screening_from_ranks(&screening, &sheet, error)
                     : screening_from_responses(&screening, &sheet, settings->metric, plan, error);
     sheet_warn(&sheet);
-    json_t *analysis = read ? screening_to_json(&screening, settings->analysis) : NULL;
+    if (read) *stage = screening_analyse(&screening, settings->analysis, memory);
     screening_free(&screening);
     sheet_free(&sheet);
-    return analysis;
+    return read;
 }
 
-static json_t *analyse_tables(const struct screen_settings *settings, const struct plan *plan,
-                              struct error *error) {
+static bool analyse_tables(const struct screen_settings *settings, const struct plan *plan,
+                           struct screen_result *result, struct error *error) {
     const char *path = settings->ranks ? settings->ranks : settings->responses;
-    json_t *document = analyse_table(path, settings, plan, error);
-    if (!document || !settings->after) return document;
-    json_t *after = analyse_table(settings->after, settings, plan, error);
-    if (after) {
-        json_object_set_new(after, "name", json_string("the enhancement"));
-        json_object_set_new(document, "enhancement", after);
-        if (add_rank_changes(document, after, plan->warnings, error)) return document;
-        fail_at(error, "%s", settings->after);
-    }
-    json_decref(document);
-    return NULL;
+    if (!analyse_table(path, settings, plan, &result->main, &result->memory, error)) return false;
+    if (!settings->after) return true;
+    struct screen_stage after;
+    return analyse_table(settings->after, settings, plan, &after, &result->memory, error) &&
+           (add_enhancement(result, after, "the enhancement", error) ||
+            fail_at(error, "%s", settings->after));
 }
 
 static int perform(struct invocation *invocation, const struct screen_settings *settings,
-                   const struct plan *plan, struct error *error) {
+                   const struct plan *plan, struct screen_result *result, struct error *error) {
     if (settings->export)
-        return export_design(invocation, plan, settings->export, error) ? EXIT_DONE
-                                                                        : EXIT_BAD_INPUT;
-    json_t *document = NULL;
-    int status = EXIT_BAD_INPUT;
-    if (!settings->responses && !settings->ranks)
-        status = screen_simulate(invocation, settings, plan, &document, error);
-    else if ((document = analyse_tables(settings, plan, error)))
-        status = EXIT_DONE;
-    if (!document || status == EXIT_HANDED_OVER) {
-        json_decref(document);
-        return status;
+        return export_design(invocation, plan, settings->export, result, error) ? EXIT_DONE
+                                                                                : EXIT_BAD_INPUT;
+    int status = EXIT_DONE;
+    if (settings->responses || settings->ranks) {
+        if (!analyse_tables(settings, plan, result, error)) return EXIT_BAD_INPUT;
+    } else {
+        status = screen_simulate(&invocation->arguments, &invocation->line, settings, plan, result,
+                                 error);
+        if (!result->metric || status == EXIT_HANDED_OVER) return status;
     }
-    json_object_set(document, "warnings", plan->warnings);
-    struct result_form form = {print_screen, tabulate_screen, NULL};
+    struct result_view view = {result, screen_blocks, .tabulate = tabulate_screen};
     struct error unwritten;
-    if (result_emit(invocation, document, form, &unwritten)) return status;
+    if (result_show(invocation, screen_result_to_json(result), view, &unwritten)) return status;
     *error = unwritten;
     return EXIT_BAD_INPUT;
 }
@@ -154,11 +141,20 @@ static int screen(struct invocation *invocation, void *given, struct error *erro
     const struct screen_settings *settings = given;
     if (!check_usage(&invocation->arguments, settings, error)) return EXIT_BAD_INPUT;
     struct plan plan;
+    struct screen_result result = {0};
     int status = plan_make(&plan, &settings->plan, &settings->machine, error)
-                     ? perform(invocation, settings, &plan, error)
+                     ? perform(invocation, settings, &plan, &result, error)
                      : EXIT_BAD_INPUT;
+    screen_result_free(&result);
     plan_free(&plan);
     return status;
+}
+
+static void compose(struct report *report, const json_t *document) {
+    struct screen_result result;
+    screen_result_from_json(&result, document);
+    screen_blocks(report, &result);
+    screen_result_free(&result);
 }
 
 const struct command command_screen = {
@@ -191,4 +187,5 @@ const struct command command_screen = {
     .settings_size = sizeof(struct screen_settings),
     .output = OUTPUT_EXPERIMENT,
     .run = screen,
+    .compose = compose,
 };

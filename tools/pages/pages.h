@@ -6,11 +6,7 @@
 #include "report/page.h"
 
 void compose_experiment(struct page *page, const json_t *document);
-void compose_explain(struct page *page, const json_t *document);
 void compose_study(struct page *page, const json_t *document);
-void compose_screen(struct page *page, const json_t *document);
-void compose_sample(struct page *page, const json_t *document);
-void compose_uncertainty(struct page *page, const json_t *document);
 /* For a command without figures: all that its document holds. */
 void compose_tables(struct page *page, const json_t *document);
 

@@ -13,10 +13,6 @@ static const struct {
     {"compare", compose_experiment},
     {"study", compose_study},
     {"check", compose_study},
-    {"screen", compose_screen},
-    {"sample", compose_sample},
-    {"uncertainty", compose_uncertainty},
-    {"explain", compose_explain},
 };
 
 void page_compose(struct report *report, void (*compose)(struct report *, const json_t *),
