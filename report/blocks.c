@@ -5,6 +5,7 @@
 #include <string.h>
 
 static bool has_content(const struct report_block *block, enum report_level level) {
+    if (block->kind == BLOCK_TEXT_CHART && level == SHOW_PAGE) return false;
     return block->level <= level && (block->kind != BLOCK_TABLE || table_rows(block->table) > 1);
 }
 

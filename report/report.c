@@ -88,6 +88,10 @@ void report_code(struct report *report, enum report_level level, const char *tex
     add(report, BLOCK_CODE, level, text);
 }
 
+void report_text_chart(struct report *report, enum report_level level, const char *text) {
+    add(report, BLOCK_TEXT_CHART, level, text);
+}
+
 void report_quote(struct report *report, const char *text) {
     add(report, BLOCK_QUOTE, SHOW_PAGE, text);
 }

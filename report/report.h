@@ -24,6 +24,7 @@ enum block_kind {
     BLOCK_FACT,
     BLOCK_CODE,
     BLOCK_QUOTE,
+    BLOCK_TEXT_CHART,
     BLOCK_TABLE,
     BLOCK_CHART,
     BLOCK_GAME,
@@ -89,6 +90,8 @@ void report_verdict(struct report *report, enum report_level level, const char *
 void report_fact(struct report *report, const char *value, const char *meaning);
 /* Text that keeps its spacing, such as a command to copy. */
 void report_code(struct report *report, enum report_level level, const char *text);
+/* A drawing made of characters, which a page leaves out since it has real charts. */
+void report_text_chart(struct report *report, enum report_level level, const char *text);
 /* A paragraph on a page, with a button that copies it. */
 void report_quote(struct report *report, const char *text);
 

@@ -49,9 +49,11 @@ static void put_code(const struct text_writer *writer, const char *text) {
 }
 
 static void put_block(struct text_writer *writer, const struct report_block *block) {
-    begin_block(writer, block->kind == BLOCK_SECTION || block->kind == BLOCK_TABLE);
+    begin_block(writer, block->kind == BLOCK_SECTION || block->kind == BLOCK_TABLE ||
+                            block->kind == BLOCK_TEXT_CHART);
     switch (block->kind) {
     case BLOCK_SECTION: put(writer, writer->markup->section, block->text, "\n"); break;
+    case BLOCK_TEXT_CHART:
     case BLOCK_CODE: put_code(writer, block->text); break;
     case BLOCK_VERDICT:
         put(writer, writer->markup->strong, block->word, writer->markup->strong);

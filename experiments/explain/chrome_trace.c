@@ -2,17 +2,24 @@
 #include "experiments/explain/explanation.h"
 
 #include <inttypes.h>
+#include <math.h>
 
 struct track {
     FILE *stream;
     int process;
-    double microseconds; /* of a cycle */
+    uint64_t clock_hz;
 };
+
+/* Perfetto rounds a slice's start and its length to nanoseconds, each alone. So both ends are
+ * rounded here, and the length is their difference: neighbours then never overlap. */
+static double nanoseconds(const struct track *track, uint64_t cycle) {
+    return floor((double)cycle * 1e9 / (double)track->clock_hz);
+}
 
 /* Leaves the event open, for its name and further members. */
 static void begin_event(const struct track *track, char phase, size_t core, uint64_t cycle) {
-    fprintf(track->stream, ",\n{\"ph\":\"%c\",\"pid\":%d,\"tid\":%zu,\"ts\":%.5f,", phase,
-            track->process, core + 1, (double)cycle * track->microseconds);
+    fprintf(track->stream, ",\n{\"ph\":\"%c\",\"pid\":%d,\"tid\":%zu,\"ts\":%.3f,", phase,
+            track->process, core + 1, nanoseconds(track, cycle) / 1000);
 }
 
 static void write_core(const struct track *track, const struct core_history *history, size_t core) {
@@ -20,13 +27,12 @@ static void write_core(const struct track *track, const struct core_history *his
     fprintf(track->stream, "\"name\":\"thread_name\",\"args\":{\"name\":\"core %zu\"}}", core);
     for (size_t i = 0; i < history->count; i++) {
         const struct tenure *tenure = &history->tenures[i];
-        /* Half a cycle short, so that rounding never makes neighbours overlap. */
-        double cycles = tenure->to > tenure->from ? (double)(tenure->to - tenure->from) - 0.5 : 0;
+        double length = fmax(0, nanoseconds(track, tenure->to) - nanoseconds(track, tenure->from));
         begin_event(track, 'X', core, tenure->from);
         fprintf(track->stream,
-                "\"dur\":%.5f,\"cat\":\"schedule\",\"name\":\"thread %" PRIu32
+                "\"dur\":%.3f,\"cat\":\"schedule\",\"name\":\"thread %" PRIu32
                 "\",\"args\":{\"from_cycle\":%" PRIu64 ",\"to_cycle\":%" PRIu64 "}}",
-                cycles * track->microseconds, tenure->thread, tenure->from, tenure->to);
+                length / 1000, tenure->thread, tenure->from, tenure->to);
     }
 }
 
@@ -60,7 +66,7 @@ void chrome_trace_write(FILE *stream, const struct history histories[2],
                 "%s\n{\"ph\":\"M\",\"pid\":%d,\"name\":\"process_name\",\"args\":{\"name\":\"seed "
                 "%" PRIu64 "\"}}",
                 i ? "," : "", i + 1, histories[i].seed);
-        write_run(&(struct track){stream, i + 1, 1e6 / (double)clock_hz}, &histories[i],
+        write_run(&(struct track){stream, i + 1, clock_hz}, &histories[i],
                   divergence->decisions[i]);
     }
     fputs("\n]}\n", stream);

@@ -13,52 +13,59 @@ enum {
     CLOSE_TENURES = 10, /* a core's, on average, after the divergence in the close view */
 };
 
-static json_t *divergence_to_json(const struct history histories[2],
-                                  const struct divergence *divergence) {
+/* The caller frees it. NULL if they part over a core. */
+static char *lock_name(const struct history histories[2], const struct divergence *divergence) {
     const struct decision *earlier = divergence->earlier;
-    if (!earlier) return json_null();
-    json_t *outcomes = json_array();
+    if (!earlier->of_lock) return NULL;
+    return history_lock_name(&histories[earlier == divergence->decisions[1]], earlier);
+}
+
+static struct parting *parting_of(const struct history histories[2],
+                                  const struct divergence *divergence, struct allocations *memory) {
+    const struct decision *earlier = divergence->earlier;
+    if (!earlier) return NULL;
+    struct parting *parting = allocations_add(memory, 1, sizeof *parting);
+    *parting =
+        (struct parting){.kind = earlier->of_lock ? "lock" : "schedule",
+                         .lock = allocations_keep(memory, lock_name(histories, divergence)),
+                         .cycle = (double)earlier->cycle,
+                         .core = earlier->of_lock ? NAN : (double)earlier->core,
+                         .turn = (double)divergence->turn,
+                         .agreed = (double)divergence->agreed,
+                         .outcomes = allocations_add(memory, 2, sizeof(struct parting_outcome)),
+                         .outcome_count = 2};
     for (int i = 0; i < 2; i++) {
         const struct decision *decision = divergence->decisions[i];
-        json_array_append_new(
-            outcomes, json_pack("{sI so so}", "seed", (json_int_t)histories[i].seed, "thread",
-                                json_figure(decision ? (double)decision->thread : NAN), "cycle",
-                                json_figure(decision ? (double)decision->cycle : NAN)));
+        parting->outcomes[i] = (struct parting_outcome){(double)histories[i].seed,
+                                                        decision ? (double)decision->thread : NAN,
+                                                        decision ? (double)decision->cycle : NAN};
     }
-    char *lock = earlier->of_lock
-                     ? history_lock_name(&histories[earlier == divergence->decisions[1]], earlier)
-                     : NULL;
-    json_t *object = json_pack("{ss sI so so sI sI so}", "kind", lock ? "lock" : "schedule",
-                               "cycle", (json_int_t)earlier->cycle, "lock", json_text(lock), "core",
-                               json_figure(lock ? NAN : (double)earlier->core), "turn",
-                               (json_int_t)divergence->turn, "agreed",
-                               (json_int_t)divergence->agreed, "outcomes", outcomes);
-    free(lock);
-    return object;
+    return parting;
 }
 
-static void put_parting(struct buffer *text, const json_t *divergence) {
-    buffer_print(text, "part at cycle %.0f: turn %.0f ", json_get_figure(divergence, "cycle"),
-                 json_get_figure(divergence, "turn"));
-    if (*json_get_text(divergence, "lock"))
-        buffer_print(text, "at lock %s goes to ", json_get_text(divergence, "lock"));
+static void put_decisions(struct buffer *text, const struct history histories[2],
+                          const struct divergence *divergence) {
+    char *lock = lock_name(histories, divergence);
+    buffer_print(text, "part at cycle %" PRIu64 ": turn %zu ", divergence->earlier->cycle,
+                 divergence->turn);
+    if (lock)
+        buffer_print(text, "at lock %s goes to ", lock);
     else
-        buffer_print(text, "on core %.0f goes to ", json_get_figure(divergence, "core"));
+        buffer_print(text, "on core %" PRIu32 " goes to ", divergence->earlier->core);
+    free(lock);
     for (size_t i = 0; i < 2; i++) {
-        const json_t *outcome = json_array_get(json_object_get(divergence, "outcomes"), i);
-        double thread = json_get_figure(outcome, "thread");
-        buffer_print(text, isnan(thread) ? "no thread" : "thread %.0f", thread);
-        buffer_print(text, " with seed %.0f%s", json_get_figure(outcome, "seed"),
-                     i ? ". " : ", but to ");
+        if (divergence->decisions[i])
+            buffer_print(text, "thread %" PRIu32, divergence->decisions[i]->thread);
+        else
+            buffer_print(text, "no thread");
+        buffer_print(text, " with seed %" PRIu64 "%s", histories[i].seed, i ? ". " : ", but to ");
     }
 }
 
-static json_t *sentence(const struct history histories[2], const struct divergence *divergence,
-                        const json_t *parting) {
+char *describe_parting(const struct history histories[2], const struct divergence *divergence) {
     struct buffer text = {0};
-    buffer_print(&text, "Seeds %" PRIu64 " and %" PRIu64 " ", histories[0].seed, histories[1].seed);
     if (divergence->earlier)
-        put_parting(&text, parting);
+        put_decisions(&text, histories, divergence);
     else
         buffer_print(&text, "never part: every lock and core goes to the same threads in the same "
                             "order. ");
@@ -73,51 +80,51 @@ static json_t *sentence(const struct history histories[2], const struct divergen
                      format_percent(100 * (double)gap / (double)fast->cycles).text);
     else
         buffer_print(&text, "Both take %" PRIu64 " cycles.", fast->cycles);
-    json_t *value = json_text(text.data);
-    buffer_free(&text);
-    return value;
+    return text.data;
 }
 
 /* The tenures within the view. If they are many, only those that hold at evenly spaced moments. */
-static json_t *core_to_json(const struct core_history *core, uint64_t from, uint64_t to,
-                            uint64_t moments) {
+static struct core_schedule schedule_of(const struct core_history *core, uint64_t from, uint64_t to,
+                                        uint64_t moments, struct allocations *memory) {
     const struct tenure *first = core->tenures;
     size_t start = 0, end = 0;
     while (start < core->count && first[start].to <= from) start++;
     for (end = start; end < core->count && first[end].from < to;) end++;
     uint64_t step = end - start > moments ? (to - from) / moments + 1 : 1;
-    json_t *tenures = json_array();
+    struct core_schedule schedule = {
+        allocations_add(memory, earlier(end - start, moments) + 2, sizeof(struct thread_slice)), 0};
     for (size_t i = start; i < end; i++) {
         uint64_t begins = first[i].from > from ? first[i].from : from;
         uint64_t ends = first[i].to < to ? first[i].to : to;
         begins += (step - (begins - from) % step) % step;
         ends += (step - (ends - from) % step) % step;
         if (begins < ends)
-            json_array_append_new(tenures,
-                                  json_pack("{sI sI sI}", "thread", (json_int_t)first[i].thread,
-                                            "from", (json_int_t)begins, "to", (json_int_t)ends));
+            schedule.slices[schedule.count++] =
+                (struct thread_slice){first[i].thread, (double)begins, (double)ends};
     }
-    return tenures;
+    return schedule;
 }
 
-static json_t *view_to_json(const struct history histories[2], uint64_t from, uint64_t to) {
-    uint64_t share = VIEW_TENURES / histories->cores;
-    json_t *seeds = json_array();
-    for (const struct history *history = histories; history < histories + 2; history++) {
-        json_t *cores = json_array();
+static struct schedule_view *view_of(const struct history histories[2], uint64_t from, uint64_t to,
+                                     struct allocations *memory) {
+    uint64_t moments = earlier(VIEW_TENURES / histories->cores, MOMENTS_A_CORE);
+    struct schedule_view *view = allocations_add(memory, 1, sizeof *view);
+    *view = (struct schedule_view){(double)from, (double)to,
+                                   allocations_add(memory, 2, sizeof *view->runs), 2};
+    for (size_t i = 0; i < 2; i++) {
+        const struct history *history = &histories[i];
+        struct core_schedule *cores = allocations_add(memory, history->cores, sizeof *cores);
         for (size_t core = 0; core < history->cores; core++)
-            json_array_append_new(cores,
-                                  core_to_json(&history->on_core[core], from, to,
-                                               share < MOMENTS_A_CORE ? share : MOMENTS_A_CORE));
-        json_array_append_new(
-            seeds, json_pack("{sI so}", "seed", (json_int_t)history->seed, "cores", cores));
+            cores[core] = schedule_of(&history->on_core[core], from, to, moments, memory);
+        view->runs[i] = (struct run_schedule){(double)history->seed, cores, history->cores};
     }
-    return json_pack("{sI sI so}", "from", (json_int_t)from, "to", (json_int_t)to, "seeds", seeds);
+    return view;
 }
 
-/* Null if it would show much the same as the whole. */
-static json_t *close_view(const struct history histories[2], const struct decision *parting,
-                          uint64_t length) {
+/* NULL if it would show much the same as the whole. */
+static struct schedule_view *close_view(const struct history histories[2],
+                                        const struct decision *parting, uint64_t length,
+                                        struct allocations *memory) {
     size_t switches = 0;
     for (size_t i = 0; parting && i < histories->decision_count; i++) {
         const struct decision *decision = &histories->decisions[i];
@@ -126,9 +133,9 @@ static json_t *close_view(const struct history histories[2], const struct decisi
         uint64_t before = (decision->cycle - parting->cycle) / 2;
         uint64_t from = parting->cycle > before ? parting->cycle - before : 0;
         if (2 * (decision->cycle - from) > length) break;
-        return view_to_json(histories, from, decision->cycle);
+        return view_of(histories, from, decision->cycle, memory);
     }
-    return json_null();
+    return NULL;
 }
 
 static uint64_t work_done(const struct history *history, bool in_transactions) {
@@ -147,37 +154,41 @@ static double cycle_at(const struct history *history, bool in_transactions, uint
     return round((double)before->cycle + share * (double)(after->cycle - before->cycle));
 }
 
-static json_t *gap_to_json(const struct history histories[2]) {
+static struct run_gap gap_of(const struct history histories[2], struct allocations *memory) {
     bool in_transactions = histories[0].transaction_count >= LEAST_TRANSACTIONS &&
                            histories[1].transaction_count >= LEAST_TRANSACTIONS;
     uint64_t work = work_done(&histories[0], in_transactions);
     if (work_done(&histories[1], in_transactions) < work)
         work = work_done(&histories[1], in_transactions);
     uint64_t count = work < GAP_POINTS ? work : GAP_POINTS;
-    json_t *points = json_array();
-    for (uint64_t i = 1; i <= count; i++) {
-        uint64_t done = work * i / count;
-        double first = cycle_at(&histories[0], in_transactions, done);
-        double second = cycle_at(&histories[1], in_transactions, done);
-        json_array_append_new(points, json_pack("{sI s[oo] so}", "work", (json_int_t)done, "cycles",
-                                                json_figure(first), json_figure(second), "gap",
-                                                json_figure(second - first)));
+    struct run_gap gap = {in_transactions ? "transactions" : "instructions",
+                          allocations_add(memory, GAP_POINTS, sizeof(struct gap_point)), count};
+    for (uint64_t i = 0; i < count; i++) {
+        uint64_t done = work * (i + 1) / count;
+        double *cycles = allocations_add(memory, 2, sizeof *cycles);
+        for (int run = 0; run < 2; run++)
+            cycles[run] = cycle_at(&histories[run], in_transactions, done);
+        gap.points[i] = (struct gap_point){(double)done, {cycles, 2}, cycles[1] - cycles[0]};
     }
-    return json_pack("{ss so}", "unit", in_transactions ? "transactions" : "instructions", "points",
-                     points);
+    return gap;
 }
 
-json_t *explanation_to_json(const struct history histories[2],
-                            const struct divergence *divergence) {
-    json_t *parting = divergence_to_json(histories, divergence), *warnings = json_array();
-    uint64_t length = histories[histories[1].cycles > histories[0].cycles].cycles;
+void explain_histories(struct explain_result *result, const struct history histories[2],
+                       const struct divergence *divergence) {
+    struct allocations *memory = &result->memory;
+    uint64_t length = later(histories[0].cycles, histories[1].cycles);
     if (histories[0].cut_short || histories[1].cut_short)
-        json_append_text(warnings,
-                         "Only the first %d decisions and transactions of a run are "
-                         "recorded. --skip looks further on.",
-                         HISTORY_LIMIT);
-    return json_pack("{so so so s{so so} so}", "sentence", sentence(histories, divergence, parting),
-                     "warnings", warnings, "divergence", parting, "schedules", "close",
-                     close_view(histories, divergence->earlier, length), "whole",
-                     view_to_json(histories, 0, length), "gap", gap_to_json(histories));
+        text_list_add(&result->warnings, memory,
+                      "Only the first %d decisions and transactions of a run are recorded. --skip "
+                      "looks further on.",
+                      HISTORY_LIMIT);
+    char *parting = describe_parting(histories, divergence);
+    result->sentence = allocations_text(memory, "Seeds %" PRIu64 " and %" PRIu64 " %s",
+                                        histories[0].seed, histories[1].seed, parting);
+    free(parting);
+    result->parting = parting_of(histories, divergence, memory);
+    result->schedules =
+        (struct schedule_views){close_view(histories, divergence->earlier, length, memory),
+                                view_of(histories, 0, length, memory)};
+    result->gap = gap_of(histories, memory);
 }

@@ -1,12 +1,13 @@
-/* Two runs' histories as a document, as text, and as a timeline for Perfetto. */
+/* From two runs' histories to a result, and to a timeline for Perfetto. */
 #pragma once
 #include "experiments/explain/divergence.h"
-#include "tools/cli/result.h"
+#include "experiments/explain/result.h"
 
-/* {"sentence", "warnings", "divergence", "schedules", "gap"}; docs/reports.md has their fields. */
-json_t *explanation_to_json(const struct history histories[2], const struct divergence *divergence);
-void explanation_print(FILE *stream, const json_t *document, const void *unused);
-void explanation_tabulate(struct csv_writer *csv, const json_t *document, const void *unused);
+/* Fills in the result's sentence, divergence, schedules and gap. */
+void explain_histories(struct explain_result *result, const struct history histories[2],
+                       const struct divergence *divergence);
+/* "part at cycle 90: ... Seed 2 ends 40 cycles (1%) later." The caller frees it. */
+char *describe_parting(const struct history histories[2], const struct divergence *divergence);
 
 /* In Chrome's trace event format: a process a run, and a track a core. */
 void chrome_trace_write(FILE *stream, const struct history histories[2],

@@ -3,13 +3,13 @@
 #include "base/allocate.h"
 #include "sim/inspect.h"
 #include "traces/replay.h"
-#include "workloads/riscv/program.h"
+#include "workloads/linux/program.h"
 
 #include <inttypes.h>
 
 enum { MILESTONE_LIMIT = 1024, FIRST_PERIOD = 64 };
 
-struct recorder {
+struct history_recorder {
     struct history *history;
     const struct machine *machine;
     struct milestone start;
@@ -24,7 +24,7 @@ static struct milestone milestone_now(const struct machine *machine) {
 }
 
 /* The length of a run is not known beforehand, so a full list keeps every other entry. */
-static void add_milestone(struct recorder *recorder, uint64_t cycle) {
+static void add_milestone(struct history_recorder *recorder, uint64_t cycle) {
     struct history *history = recorder->history;
     if (history->milestone_count == MILESTONE_LIMIT) {
         history->milestone_count /= 2;
@@ -42,7 +42,7 @@ static void begin_tenure(struct core_history *core, uint64_t cycle, uint32_t thr
     core->tenures[core->count++] = (struct tenure){cycle, NEVER, thread};
 }
 
-static void add_decision(struct recorder *recorder, const struct observation *seen,
+static void add_decision(struct history_recorder *recorder, const struct observation *seen,
                          uint64_t cycle) {
     struct history *history = recorder->history;
     RESERVE(history->decisions, history->decision_room, history->decision_count + 1);
@@ -56,12 +56,12 @@ static void add_decision(struct recorder *recorder, const struct observation *se
     recorder->events++;
 }
 
-static uint64_t since_start(const struct recorder *recorder, uint64_t cycle) {
+static uint64_t since_start(const struct history_recorder *recorder, uint64_t cycle) {
     return cycle > recorder->start.cycle ? cycle - recorder->start.cycle : 0;
 }
 
 static void see(void *context, const struct observation *seen) {
-    struct recorder *recorder = context;
+    struct history_recorder *recorder = context;
     struct history *history = recorder->history;
     struct core_history *core = &history->on_core[seen->core];
     uint64_t cycle = since_start(recorder, seen->cycle), now = since_start(recorder, seen->settled);
@@ -85,7 +85,7 @@ static int by_cycle(const void *a, const void *b) {
     return (x > y) - (x < y);
 }
 
-static void finish(struct recorder *recorder, const struct run *run) {
+static void finish(struct history_recorder *recorder, const struct run *run) {
     struct history *history = recorder->history;
     if (!history->cut_short) {
         history->cycles = since_start(recorder, milestone_now(run->machine).cycle);
@@ -104,8 +104,8 @@ static void finish(struct recorder *recorder, const struct run *run) {
 }
 
 int history_record(struct history *history, struct run *run, struct error *error) {
-    struct recorder recorder = {history, run->machine, milestone_now(run->machine),
-                                .period = FIRST_PERIOD};
+    struct history_recorder recorder = {history, run->machine, milestone_now(run->machine),
+                                        .period = FIRST_PERIOD};
     history->seed = run->record->seed;
     history->cores = run->of->config->cores;
     history->milestones = allocate(MILESTONE_LIMIT, sizeof *history->milestones);

@@ -6,7 +6,7 @@ static const char *const kind_names[] = {"machine", "dram", "formula", "outside"
 static const char *const kind_phrases[] = {"the full machine", "a memory trace", "a formula",
                                            "an outside simulator"};
 
-static bool choose_kind(struct analysis *analysis, const struct arguments *arguments,
+static bool choose_kind(struct uncertainty_analysis *analysis, const struct arguments *arguments,
                         struct error *error) {
     const struct uncertainty_settings *settings = analysis->settings;
     bool workload = arguments->operands.count || arguments->program.count || settings->dram;
@@ -26,7 +26,8 @@ static bool choose_kind(struct analysis *analysis, const struct arguments *argum
     return true;
 }
 
-static bool bears_on(const struct analysis *analysis, const struct option_group *group) {
+static bool bears_on(const struct uncertainty_analysis *analysis,
+                     const struct option_group *group) {
     if (group == &workload_group || group == &window_group) return analysis->kind == MODEL_MACHINE;
     if (group == &machine_group || group == &device_group) return simulates_ours(analysis);
     if (group == &request_group) return analysis->kind == MODEL_DRAM;
@@ -34,18 +35,15 @@ static bool bears_on(const struct analysis *analysis, const struct option_group 
     return group != &runner_group || analysis->kind != MODEL_OUTSIDE;
 }
 
-static bool check_options(const struct analysis *analysis, const struct invocation *invocation,
-                          struct error *error) {
+static bool check_options(const struct uncertainty_analysis *analysis,
+                          const struct arguments *arguments, struct error *error) {
     static const char *const of_chaos[] = {"order", "nodes", "tolerance", "checks"};
-    const struct arguments *arguments = &invocation->arguments;
     struct uncertainty_settings *settings = analysis->settings;
     for (const struct option_use *use = uncertainty_options; use->group; use++)
         for (const struct option_row *row = use->group->rows; row->name; row++)
             if (option_given(arguments, row->name) && !bears_on(analysis, use->group))
                 return fail(error, "--%s has no bearing on %s", row->name,
                             kind_phrases[analysis->kind]);
-    if (settings->points && (invocation->output.json || invocation->output.csv))
-        return fail(error, "--points writes its own file, and has no result for --json or --csv");
     struct run_count *runs = &settings->replication.runs;
     if (runs->automatic) return fail(error, "--runs takes a number here, not auto");
     if (settings->method == METHOD_CHAOS)
@@ -62,7 +60,7 @@ static bool check_options(const struct analysis *analysis, const struct invocati
            fail(error, "--runs: more than the limit of %d points", POINT_LIMIT);
 }
 
-static bool read_usual_outputs(struct analysis *analysis, struct error *error) {
+static bool read_usual_outputs(struct uncertainty_analysis *analysis, struct error *error) {
     const char *of_dram[] = {"dram.bandwidth", "dram.power", "dram.read_latency_ns",
                              "dram.bus_utilisation"};
     const char *of_machine =
@@ -72,7 +70,7 @@ static bool read_usual_outputs(struct analysis *analysis, struct error *error) {
     return read_outputs(analysis, &usual, error);
 }
 
-static bool open_simulator(struct analysis *analysis, const struct arguments *arguments,
+static bool open_simulator(struct uncertainty_analysis *analysis, const struct arguments *arguments,
                            struct error *error) {
     const struct uncertainty_settings *settings = analysis->settings;
     bool dram = analysis->kind == MODEL_DRAM;
@@ -84,68 +82,58 @@ static bool open_simulator(struct analysis *analysis, const struct arguments *ar
     return analysis->workload != NULL;
 }
 
-static bool prepare(struct analysis *analysis, struct invocation *invocation, struct error *error) {
-    struct arguments *arguments = &invocation->arguments;
+static bool prepare(struct uncertainty_analysis *analysis, struct arguments *arguments,
+                    struct error *error) {
     return model_file_apply(arguments, analysis->settings, &analysis->model_file, error) &&
-           choose_kind(analysis, arguments, error) && check_options(analysis, invocation, error) &&
+           choose_kind(analysis, arguments, error) && check_options(analysis, arguments, error) &&
            read_inputs(analysis, error) &&
            (analysis->kind == MODEL_OUTSIDE || read_usual_outputs(analysis, error)) &&
            (!simulates_ours(analysis) || open_simulator(analysis, arguments, error)) &&
            design_points(analysis, error);
 }
 
-static json_t *model_to_json(const struct analysis *analysis) {
+static void describe_model(struct uncertainty_analysis *analysis) {
     const struct uncertainty_settings *settings = analysis->settings;
-    const char *name = analysis->workload  ? workload_name(analysis->workload)
-                       : analysis->trace   ? analysis->trace
-                       : settings->results ? settings->results
-                                           : analysis->model_file.name;
-    json_t *model = json_pack("{ss so}", "kind", kind_names[analysis->kind], "name",
-                              json_text(name ? name : "formula"));
-    if (analysis->kind == MODEL_FORMULA)
-        json_object_set_new(model, "formulas", json_words(&settings->formulas));
-    if (analysis->workload) {
-        json_object_set_new(model, "workload", workload_to_json(analysis->workload));
-        json_object_set_new(model, "window", window_to_json(&settings->window));
-    }
-    return model;
+    struct uncertainty_result *result = &analysis->result;
+    struct model_facts *model = &result->model;
+    model->kind = kind_names[analysis->kind];
+    model->name = analysis->model_file.name ? analysis->model_file.name : "formula";
+    if (settings->results) model->name = settings->results;
+    if (analysis->trace) model->name = analysis->trace;
+    model->formulas = (struct text_list){settings->formulas.at, settings->formulas.count};
+    if (simulates_ours(analysis))
+        result->configuration =
+            allocations_keep_json(&result->memory, config_to_json(&analysis->config));
+    if (!analysis->workload) return;
+    model->name = workload_name(analysis->workload);
+    model->workload = allocations_keep_json(&result->memory, workload_to_json(analysis->workload));
+    model->window = allocations_keep_json(&result->memory, window_to_json(&settings->window));
 }
 
-static json_t *parameters_to_json(const struct analysis *analysis) {
-    json_t *parameters = json_array();
+static void describe_question(struct uncertainty_analysis *analysis) {
+    struct uncertainty_result *result = &analysis->result;
+    const struct rule *rule = &analysis->rule;
+    describe_model(analysis);
+    result->method = rule->count ? "chaos" : "monte-carlo";
+    result->seed = (double)analysis->settings->replication.seed;
+    result->simulations = (double)analysis->evaluation_count;
+    result->parameters =
+        allocations_add(&result->memory, analysis->input_count, sizeof *result->parameters);
     for (size_t i = 0; i < analysis->input_count; i++) {
         const struct marginal *marginal = &analysis->marginals[i];
         struct polynomials first = polynomials_of(marginal, 1);
-        json_array_append_new(
-            parameters, json_pack("{so so sb so so}", "name", json_text(analysis->inputs[i].name),
-                                  "distribution", json_text(analysis->inputs[i].distribution),
-                                  "discrete", marginal_value_count(marginal) > 0, "mean",
-                                  json_figure(first.mean), "sd", json_figure(first.sd)));
+        result->parameters[result->parameter_count++] =
+            (struct parameter_facts){analysis->inputs[i].name, analysis->inputs[i].distribution,
+                                     marginal_value_count(marginal) > 0, first.mean, first.sd};
     }
-    return parameters;
+    if (!rule->count) return;
+    result->rule = allocations_add(&result->memory, 1, sizeof *result->rule);
+    *result->rule = (struct rule_facts){
+        (double)analysis->settings->order, (double)analysis->projection.basis.count,
+        (double)rule->count, (double)(analysis->point_count - rule->count), rule->error};
 }
 
-static json_t *rule_to_json(const struct analysis *analysis) {
-    const struct rule *rule = &analysis->rule;
-    if (!rule->count) return json_null();
-    return json_pack("{sI sI sI sI so}", "order", (json_int_t)analysis->settings->order, "terms",
-                     (json_int_t)analysis->projection.basis.count, "nodes", (json_int_t)rule->count,
-                     "checks", (json_int_t)(analysis->point_count - rule->count), "error",
-                     json_figure(rule->error));
-}
-
-static json_t *to_json(const struct analysis *analysis) {
-    json_t *document = json_pack(
-        "{so so ss so so sI sI}", "model", model_to_json(analysis), "configuration",
-        simulates_ours(analysis) ? config_to_json(&analysis->config) : json_null(), "method",
-        analysis->rule.count ? "chaos" : "monte-carlo", "parameters", parameters_to_json(analysis),
-        "rule", rule_to_json(analysis), "seed", (json_int_t)analysis->settings->replication.seed,
-        "simulations", (json_int_t)analysis->evaluation_count);
-    json_object_update_new(document, answer_to_json(analysis));
-    return document;
-}
-
-static void release(struct analysis *analysis) {
+void analysis_free(struct uncertainty_analysis *analysis) {
     for (size_t i = 0; i < analysis->input_count; i++) {
         free(analysis->inputs[i].name);
         free(analysis->inputs[i].distribution);
@@ -160,31 +148,22 @@ static void release(struct analysis *analysis) {
     projection_free(&analysis->projection);
     rule_free(&analysis->rule);
     ini_file_free(&analysis->model_file);
-    json_decref(analysis->warnings);
+    uncertainty_result_free(&analysis->result);
     free(analysis->requests);
     free(analysis->points);
     free(analysis->evaluations);
     free(analysis->values);
-    free(analysis);
 }
 
-static int perform(struct analysis *analysis, struct invocation *invocation, struct error *error) {
+int analysis_perform(struct uncertainty_analysis *analysis, struct arguments *arguments,
+                     const struct words *command_line, struct error *error) {
     const struct uncertainty_settings *settings = analysis->settings;
-    if (!prepare(analysis, invocation, error)) return EXIT_BAD_INPUT;
+    if (!prepare(analysis, arguments, error)) return EXIT_BAD_INPUT;
     if (settings->points) return write_points(analysis, error) ? EXIT_DONE : EXIT_BAD_INPUT;
     if (settings->results && !read_results(analysis, error)) return EXIT_BAD_INPUT;
-    int status = settings->results ? EXIT_DONE : evaluate_points(analysis, invocation, error);
+    int status = settings->results ? EXIT_DONE : evaluate_points(analysis, command_line, error);
     if (status != EXIT_DONE) return status;
-    struct result_form form = {answer_print, tabulate_points, analysis};
-    return result_emit(invocation, to_json(analysis), form, error) ? EXIT_DONE : EXIT_BAD_INPUT;
-}
-
-int analysis_perform(struct invocation *invocation, struct uncertainty_settings *settings,
-                     struct error *error) {
-    struct analysis *analysis = allocate(1, sizeof *analysis);
-    analysis->settings = settings;
-    analysis->warnings = json_array();
-    int status = perform(analysis, invocation, error);
-    release(analysis);
-    return status;
+    describe_question(analysis);
+    find_answer(analysis);
+    return EXIT_DONE;
 }

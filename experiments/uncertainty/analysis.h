@@ -1,9 +1,10 @@
 /* One uncertainty analysis: the question, the points, the model's values there, and the answer. */
 #pragma once
+#include "base/csv_writer.h"
 #include "experiments/property/expression.h"
+#include "experiments/uncertainty/result.h"
 #include "experiments/uncertainty/settings.h"
 #include "stats/chaos/surrogate.h"
-#include "tools/cli/result.h"
 
 enum { OUTPUT_LIMIT = 64 };
 
@@ -25,16 +26,16 @@ struct bound_expression {
     size_t variables[INPUT_LIMIT + OUTPUT_LIMIT];
 };
 
-struct evaluation {
+struct point_run {
     size_t point;
     uint64_t seed;
 };
 
-struct analysis {
+struct uncertainty_analysis {
     struct uncertainty_settings *settings;
     struct ini_file model_file;
     enum model_kind kind;
-    json_t *warnings;
+    struct uncertainty_result result; /* it points into the rest */
 
     struct uncertain_input inputs[INPUT_LIMIT];
     struct marginal marginals[INPUT_LIMIT];
@@ -55,61 +56,62 @@ struct analysis {
     double *points;
     size_t point_count;
 
-    struct evaluation *evaluations;
+    struct point_run *evaluations;
     double *values; /* for each evaluation, one for each output */
     size_t evaluation_count, evaluation_room, value_room;
 };
 
-static inline const double *point_at(const struct analysis *analysis, size_t index) {
+static inline const double *point_at(const struct uncertainty_analysis *analysis, size_t index) {
     return analysis->points + index * analysis->input_count;
 }
 
-static inline bool simulates_ours(const struct analysis *analysis) {
+static inline bool simulates_ours(const struct uncertainty_analysis *analysis) {
     return analysis->kind == MODEL_MACHINE || analysis->kind == MODEL_DRAM;
 }
 
-/* The whole command. Returns an exit code. */
-int analysis_perform(struct invocation *invocation, struct uncertainty_settings *settings,
-                     struct error *error);
+/* Takes a zeroed analysis with its settings, which is to be freed in any case. Returns an exit
+ * code. With --points there is no result. */
+int analysis_perform(struct uncertainty_analysis *analysis, struct arguments *arguments,
+                     const struct words *command_line, struct error *error);
+void analysis_free(struct uncertainty_analysis *analysis);
 
 /* question.c */
-bool read_inputs(struct analysis *analysis, struct error *error);
+bool read_inputs(struct uncertainty_analysis *analysis, struct error *error);
 /* The formulas, metrics and thresholds. `fallback` lists the metrics for when none is named. */
-bool read_outputs(struct analysis *analysis, const struct words *fallback, struct error *error);
+bool read_outputs(struct uncertainty_analysis *analysis, const struct words *fallback,
+                  struct error *error);
 /* Puts where the text was typed, and the text, before the error. Returns false. */
-bool fail_in(const struct analysis *analysis, const char *option, const char *typed,
+bool fail_in(const struct uncertainty_analysis *analysis, const char *option, const char *typed,
              struct error *error);
 double bound_value(const struct bound_expression *bound, const double *variables);
 /* "l2.latency=16 dram.tCK=1.25". The caller frees it. */
-char *point_name(const struct analysis *analysis, const double *point);
+char *point_name(const struct uncertainty_analysis *analysis, const double *point);
 
 /* validity.c: for the machine and the DRAM. */
-bool check_distributions(struct analysis *analysis, struct error *error);
-bool config_at(const struct analysis *analysis, const double *point, struct config *config,
-               struct error *error);
+bool check_distributions(struct uncertainty_analysis *analysis, struct error *error);
+bool config_at(const struct uncertainty_analysis *analysis, const double *point,
+               struct config *config, struct error *error);
 
 /* design.c */
-bool design_points(struct analysis *analysis, struct error *error);
-void draw_point(const struct analysis *analysis, gsl_rng *generator, double *point);
-const char *point_role(const struct analysis *analysis, size_t index);
+bool design_points(struct uncertainty_analysis *analysis, struct error *error);
+void draw_point(const struct uncertainty_analysis *analysis, gsl_rng *generator, double *point);
+const char *point_role(const struct uncertainty_analysis *analysis, size_t index);
 /* With no evaluations yet, the points alone. */
 void tabulate_points(struct csv_writer *csv, const json_t *document, const void *context);
 
 /* evaluate.c */
-bool looks_like_memory_trace(const struct analysis *analysis, const char *path);
-bool load_memory_trace(struct analysis *analysis, struct error *error);
-int evaluate_points(struct analysis *analysis, const struct invocation *invocation,
+bool looks_like_memory_trace(const struct uncertainty_analysis *analysis, const char *path);
+bool load_memory_trace(struct uncertainty_analysis *analysis, struct error *error);
+int evaluate_points(struct uncertainty_analysis *analysis, const struct words *command_line,
                     struct error *error);
 /* Returns the place for its values. */
-double *add_evaluation(struct analysis *analysis, size_t point, uint64_t seed);
+double *add_evaluation(struct uncertainty_analysis *analysis, size_t point, uint64_t seed);
 
 /* outside.c */
-bool write_points(const struct analysis *analysis, struct error *error);
+bool write_points(const struct uncertainty_analysis *analysis, struct error *error);
 /* Also reads the outputs, since the table's columns name them. */
-bool read_results(struct analysis *analysis, struct error *error);
+bool read_results(struct uncertainty_analysis *analysis, struct error *error);
 
 /* answer.c */
-json_t *answer_to_json(const struct analysis *analysis);
-
-/* answer_text.c */
-void answer_print(FILE *stream, const json_t *document, const void *context);
+/* Fills in the result's outputs, thresholds and points. */
+void find_answer(struct uncertainty_analysis *analysis);

@@ -1,28 +1,17 @@
 /* From the model's values to the figures of the result. */
 #include "base/allocate.h"
 #include "experiments/dram/replay_metrics.h"
-#include "experiments/uncertainty/analysis.h"
-#include "report/figure.h"
+#include "experiments/uncertainty/response.h"
 #include "stats/student.h"
 
 #include <string.h>
 
 enum { SURROGATE_DRAWS = 100000, DRAW_STREAM = 2, HISTOGRAM_BINS = 50 };
 
-#define CONFIDENCE 0.95
 /* A surrogate is poor if it misses by more than this share of the standard deviation. */
 #define POOR_FIT 0.25
 
-/* One output at the points. */
-struct response {
-    double *means, *noise; /* for each point: over its runs, and the variance of that mean */
-    double seed_variance;  /* of one run, pooled over the points; NAN without replicates */
-    double mean_noise;     /* the average of `noise` */
-    struct surrogate surrogate;
-    double *draws; /* from its distribution: the surrogate's values, or else the means */
-};
-
-static struct response gather(const struct analysis *analysis, size_t output) {
+static struct response gather(const struct uncertainty_analysis *analysis, size_t output) {
     size_t points = analysis->point_count, count = analysis->evaluation_count;
     struct response response = {.means = allocate(points, sizeof(double)),
                                 .noise = allocate(points, sizeof(double))};
@@ -43,12 +32,33 @@ static struct response gather(const struct analysis *analysis, size_t output) {
     return response;
 }
 
-static size_t draw_count(const struct analysis *analysis) {
+static size_t draw_count(const struct uncertainty_analysis *analysis) {
     return analysis->rule.count ? SURROGATE_DRAWS : analysis->point_count;
 }
 
+/* Seed noise widens the surrogate and the points' means, but was taken out of the sd. Returns the
+ * factor that narrows them to that sd, so that quantiles and thresholds agree with it. */
+static double find_moments(const struct uncertainty_analysis *analysis, struct response *response) {
+    double raw_variance = 0;
+    if (analysis->rule.count) {
+        response->surrogate =
+            surrogate_fit(&analysis->projection, response->means, response->noise);
+        response->mean = response->surrogate.mean;
+        response->sd = response->surrogate.sd;
+        for (size_t k = 1; k < analysis->projection.basis.count; k++)
+            raw_variance += pow(response->surrogate.coefficients[k], 2);
+    } else {
+        struct summary drawn = summarize(response->means, analysis->point_count);
+        raw_variance = drawn.sd * drawn.sd;
+        response->mean = drawn.mean;
+        response->sd = sqrt(fmax(raw_variance - response->mean_noise, 0));
+    }
+    return response->mean_noise > 0 ? fmin(1, response->sd / sqrt(raw_variance)) : 1;
+}
+
 /* Fills every response's `draws`, and counts those that meet each threshold. */
-static void draw_outputs(const struct analysis *analysis, struct response *responses, size_t *met) {
+static void draw_outputs(const struct uncertainty_analysis *analysis, struct response *responses,
+                         const double *narrowing, size_t *met) {
     const struct basis *basis = &analysis->projection.basis;
     size_t inputs = analysis->input_count;
     gsl_rng *generator = generator_create(analysis->settings->replication.seed, DRAW_STREAM);
@@ -61,10 +71,14 @@ static void draw_outputs(const struct analysis *analysis, struct response *respo
         } else {
             memcpy(variables, point_at(analysis, i), inputs * sizeof *variables);
         }
-        for (size_t k = 0; k < analysis->outputs.count; k++)
-            variables[inputs + k] = responses[k].draws[i] =
-                analysis->rule.count ? surrogate_value(&responses[k].surrogate, basis, terms)
-                                     : responses[k].means[i];
+        for (size_t k = 0; k < analysis->outputs.count; k++) {
+            const struct response *response = &responses[k];
+            double value = analysis->rule.count
+                               ? surrogate_value(&response->surrogate, basis, terms)
+                               : response->means[i];
+            if (narrowing[k] < 1) value = response->mean + narrowing[k] * (value - response->mean);
+            variables[inputs + k] = response->draws[i] = value;
+        }
         for (size_t k = 0; k < analysis->threshold_count; k++)
             met[k] += bound_value(&analysis->thresholds[k], variables) > 0;
     }
@@ -72,34 +86,32 @@ static void draw_outputs(const struct analysis *analysis, struct response *respo
     gsl_rng_free(generator);
 }
 
-static json_t *quantiles_to_json(const double *sorted, size_t count) {
+static void add_quantiles(struct uncertain_output *output, const double *sorted, size_t count,
+                          struct allocations *memory) {
     static const double proportions[] = {0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99};
-    json_t *quantiles = json_array();
+    output->quantile_count = COUNT_OF(proportions);
+    output->quantiles = allocations_add(memory, COUNT_OF(proportions), sizeof *output->quantiles);
     for (size_t i = 0; i < COUNT_OF(proportions); i++)
-        json_array_append_new(
-            quantiles, json_pack("{sf so}", "proportion", proportions[i], "value",
-                                 json_figure(sorted_quantile(sorted, count, proportions[i]))));
-    return quantiles;
+        output->quantiles[i] = (struct output_quantile){
+            proportions[i], sorted_quantile(sorted, count, proportions[i])};
 }
 
 /* Without the outermost thousandth at each end, which would squeeze the rest into a few bins. */
-static json_t *histogram_to_json(const double *sorted, size_t count) {
+static void add_histogram(struct uncertain_output *output, const double *sorted, size_t count,
+                          struct allocations *memory) {
     size_t at = count / 1000, end = count - at;
     double low = sorted[at], width = (sorted[end - 1] - low) / HISTOGRAM_BINS;
-    json_t *bins = json_array();
+    output->bins = allocations_add(memory, HISTOGRAM_BINS, sizeof *output->bins);
     for (int bin = 1; at < end; bin++) {
         size_t first = at;
         while (at < end && (sorted[at] <= low + bin * width || bin == HISTOGRAM_BINS)) at++;
-        json_array_append_new(bins,
-                              json_pack("{so so sf}", "low", json_figure(low + (bin - 1) * width),
-                                        "high", json_figure(low + bin * width), "share",
-                                        (double)(at - first) / (double)count));
+        output->bins[output->bin_count++] = (struct output_bin){
+            low + (bin - 1) * width, low + bin * width, (double)(at - first) / (double)count};
     }
-    return bins;
 }
 
-static json_t *fit_to_json(const struct analysis *analysis, const struct response *response,
-                           const char *name) {
+static struct surrogate_misses test_fit(const struct uncertainty_analysis *analysis,
+                                        const struct response *response) {
     const struct basis *basis = &analysis->projection.basis;
     const struct surrogate *surrogate = &response->surrogate;
     size_t checks = analysis->point_count - analysis->rule.count;
@@ -115,101 +127,110 @@ static json_t *fit_to_json(const struct analysis *analysis, const struct respons
     double excess = fmax(rmse * rmse - 4 * response->mean_noise,
                          surrogate->residual * surrogate->residual - response->mean_noise);
     double bound = fmax(POOR_FIT * surrogate->sd, 1e-12 * fabs(surrogate->mean));
-    bool good = excess <= bound * bound;
-    if (!good)
-        json_append_text(analysis->warnings,
-                         "The surrogate fits %s badly: it misses by %s, where the standard "
-                         "deviation is %s. Raise --order, or use --method monte-carlo.",
-                         name, format_figure(fmax(rmse, surrogate->residual), 0).text,
-                         format_figure(surrogate->sd, 0).text);
-    return json_pack("{sI so so sb}", "checks", (json_int_t)checks, "rmse", json_figure(rmse),
-                     "node_rmse", json_figure(surrogate->residual), "good", good);
+    return (struct surrogate_misses){(double)checks, rmse, surrogate->residual,
+                                     excess <= bound * bound};
 }
 
-static json_t *sobol_to_json(const struct analysis *analysis, const struct surrogate *surrogate) {
-    json_t *indices = json_array();
-    for (size_t i = 0; i < analysis->input_count; i++)
-        json_array_append_new(indices,
-                              json_pack("{so so so}", "name", json_text(analysis->inputs[i].name),
-                                        "first_order", json_figure(surrogate->first_order[i]),
-                                        "total", json_figure(surrogate->total[i])));
-    return indices;
+static void add_surrogate(struct uncertainty_analysis *analysis, const struct response *response,
+                          struct uncertain_output *output) {
+    struct uncertainty_result *result = &analysis->result;
+    const struct surrogate *surrogate = &response->surrogate;
+    output->fit = allocations_add(&result->memory, 1, sizeof *output->fit);
+    *output->fit = test_fit(analysis, response);
+    if (!output->fit->good)
+        text_list_add(&result->warnings, &result->memory,
+                      "The surrogate fits %s badly: it misses by %s, where the standard "
+                      "deviation is %s. Raise --order, or use --method monte-carlo.",
+                      output->name,
+                      format_figure(fmax(output->fit->rmse, surrogate->residual), 0).text,
+                      format_figure(surrogate->sd, 0).text);
+    output->index_count = analysis->input_count;
+    output->indices =
+        allocations_add(&result->memory, output->index_count, sizeof *output->indices);
+    for (size_t i = 0; i < output->index_count; i++)
+        output->indices[i] =
+            (struct sobol_index){analysis->inputs[i].name, surrogate->first_order[i],
+                                 surrogate->total[i], ANSWER_UNKNOWN};
+    rank_parameters(analysis, response, output);
 }
 
-static const char *unit_of(const struct analysis *analysis, const char *name) {
+static void add_mean_interval(struct uncertainty_analysis *analysis,
+                              const struct response *response, struct uncertain_output *output) {
+    struct interval interval =
+        t_interval(summarize(response->means, analysis->point_count), UNCERTAINTY_CONFIDENCE);
+    output->mean_interval =
+        allocations_add(&analysis->result.memory, 1, sizeof *output->mean_interval);
+    *output->mean_interval = (struct mean_interval){{response->mean, interval.low, interval.high},
+                                                    "the mean",
+                                                    "Student's t",
+                                                    UNCERTAINTY_CONFIDENCE,
+                                                    (double)analysis->point_count};
+}
+
+static const char *unit_of(const struct uncertainty_analysis *analysis, const char *name) {
     for (size_t i = 0; analysis->kind == MODEL_DRAM && replay_metric_at(i); i++)
         if (strcmp(replay_metric_at(i)->name, name) == 0) return replay_metric_at(i)->unit;
     return analysis->kind == MODEL_MACHINE ? metric_find(name, &(struct error){0})->unit : NULL;
 }
 
-static json_t *output_to_json(const struct analysis *analysis, struct response *response,
-                              const char *name) {
-    const struct surrogate *surrogate = &response->surrogate;
-    bool chaos = analysis->rule.count;
-    size_t count = draw_count(analysis);
-    sort_values(response->draws, count);
-    struct summary drawn = summarize(response->draws, count);
-    double sd = chaos ? surrogate->sd : sqrt(fmax(drawn.sd * drawn.sd - response->mean_noise, 0));
-    if (sd * sd < response->mean_noise)
-        json_append_text(analysis->warnings,
-                         "Seed noise in %s outweighs the parameters' effect, so its figures other "
-                         "than the mean are rough. Raise --runs, or measure for longer.",
-                         name);
-    struct interval_label label = {"the mean", "Student's t", CONFIDENCE, count};
-    return json_pack("{so so so so so so so so so so}", "name", json_text(name), "unit",
-                     json_text(unit_of(analysis, name)), "mean",
-                     json_figure(chaos ? surrogate->mean : drawn.mean), "sd", json_figure(sd),
-                     "seed_sd", json_figure(sqrt(response->seed_variance)), "mean_interval",
-                     chaos ? json_null()
-                           : interval_to_json(drawn.mean, t_interval(drawn, CONFIDENCE), label),
-                     "quantiles", quantiles_to_json(response->draws, count), "histogram",
-                     histogram_to_json(response->draws, count), "sobol",
-                     chaos ? sobol_to_json(analysis, surrogate) : json_null(), "fit",
-                     chaos ? fit_to_json(analysis, response, name) : json_null());
+static struct uncertain_output output_of(struct uncertainty_analysis *analysis,
+                                         const struct response *response, const char *name) {
+    struct uncertainty_result *result = &analysis->result;
+    struct uncertain_output output = {name, unit_of(analysis, name), response->mean, response->sd,
+                                      .seed_sd = sqrt(response->seed_variance)};
+    if (output.sd * output.sd < response->mean_noise)
+        text_list_add(&result->warnings, &result->memory,
+                      "Seed noise in %s outweighs the parameters' effect, so its figures other "
+                      "than the mean are rough. Raise --runs, or measure for longer.",
+                      name);
+    sort_values(response->draws, draw_count(analysis));
+    add_quantiles(&output, response->draws, draw_count(analysis), &result->memory);
+    add_histogram(&output, response->draws, draw_count(analysis), &result->memory);
+    (analysis->rule.count ? add_surrogate : add_mean_interval)(analysis, response, &output);
+    return output;
 }
 
-static json_t *points_to_json(const struct analysis *analysis, const struct response *responses) {
-    json_t *points = json_array();
-    for (size_t i = 0; analysis->rule.count && i < analysis->point_count; i++) {
-        json_t *at = json_array(), *outputs = json_array();
-        for (size_t k = 0; k < analysis->input_count; k++)
-            json_array_append_new(at, json_figure(point_at(analysis, i)[k]));
-        for (size_t k = 0; k < analysis->outputs.count; k++)
-            json_array_append_new(outputs, json_figure(responses[k].means[i]));
-        json_array_append_new(points,
-                              json_pack("{ss sf so so}", "role", point_role(analysis, i), "weight",
-                                        i < analysis->rule.count ? analysis->rule.weights[i] : 0,
-                                        "parameters", at, "outputs", outputs));
+static void add_points(struct uncertainty_analysis *analysis, const struct response *responses) {
+    struct uncertainty_result *result = &analysis->result;
+    size_t inputs = analysis->input_count, outputs = analysis->outputs.count;
+    result->point_count = analysis->point_count;
+    result->points = allocations_add(&result->memory, result->point_count, sizeof *result->points);
+    double *values =
+        allocations_add(&result->memory, result->point_count * outputs, sizeof *values);
+    for (size_t i = 0; i < result->point_count; i++, values += outputs) {
+        for (size_t k = 0; k < outputs; k++) values[k] = responses[k].means[i];
+        result->points[i] =
+            (struct evaluated_point){point_role(analysis, i),
+                                     i < analysis->rule.count ? analysis->rule.weights[i] : 0,
+                                     {analysis->points + i * inputs, inputs},
+                                     {values, outputs}};
     }
-    return points;
 }
 
-json_t *answer_to_json(const struct analysis *analysis) {
+void find_answer(struct uncertainty_analysis *analysis) {
+    struct uncertainty_result *result = &analysis->result;
     struct response responses[OUTPUT_LIMIT];
+    double narrowing[OUTPUT_LIMIT];
     size_t count = analysis->outputs.count, met[OUTPUT_LIMIT] = {0};
-    for (struct response *response = responses; response < responses + count; response++) {
-        *response = gather(analysis, (size_t)(response - responses));
-        response->draws = allocate(draw_count(analysis), sizeof(double));
-        if (analysis->rule.count)
-            response->surrogate =
-                surrogate_fit(&analysis->projection, response->means, response->noise);
-    }
-    draw_outputs(analysis, responses, met);
-    json_t *outputs = json_array(), *thresholds = json_array();
-    json_t *points = points_to_json(analysis, responses);
     for (size_t i = 0; i < count; i++) {
-        json_array_append_new(outputs,
-                              output_to_json(analysis, &responses[i], analysis->outputs.at[i]));
+        responses[i] = gather(analysis, i);
+        responses[i].draws = allocate(draw_count(analysis), sizeof(double));
+        narrowing[i] = find_moments(analysis, &responses[i]);
+    }
+    draw_outputs(analysis, responses, narrowing, met);
+    if (analysis->rule.count) add_points(analysis, responses);
+    result->draws = (double)draw_count(analysis);
+    result->outputs = allocations_add(&result->memory, count, sizeof *result->outputs);
+    for (size_t i = 0; i < count; i++) {
+        result->outputs[result->output_count++] =
+            output_of(analysis, &responses[i], analysis->outputs.at[i]);
         surrogate_free(&responses[i].surrogate);
         free(responses[i].means);
         free(responses[i].noise);
         free(responses[i].draws);
     }
+    result->thresholds = allocations_add(&result->memory, OUTPUT_LIMIT, sizeof *result->thresholds);
     for (size_t i = 0; i < analysis->threshold_count; i++)
-        json_array_append_new(
-            thresholds, json_pack("{so sf}", "condition", json_text(analysis->thresholds[i].text),
-                                  "probability", (double)met[i] / (double)draw_count(analysis)));
-    return json_pack("{sI so so so sO}", "draws", (json_int_t)draw_count(analysis), "outputs",
-                     outputs, "thresholds", thresholds, "points", points, "warnings",
-                     analysis->warnings);
+        result->thresholds[result->threshold_count++] =
+            (struct threshold_chance){analysis->thresholds[i].text, (double)met[i] / result->draws};
 }

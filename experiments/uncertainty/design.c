@@ -9,12 +9,12 @@
 
 enum { POINT_STREAM = 1 };
 
-void draw_point(const struct analysis *analysis, gsl_rng *generator, double *point) {
+void draw_point(const struct uncertainty_analysis *analysis, gsl_rng *generator, double *point) {
     for (size_t i = 0; i < analysis->input_count; i++)
         point[i] = marginal_draw(&analysis->marginals[i], generator);
 }
 
-static bool check_size(const struct analysis *analysis, struct rule_goal goal,
+static bool check_size(const struct uncertainty_analysis *analysis, struct rule_goal goal,
                        struct error *error) {
     size_t inputs = analysis->input_count;
     double terms = basis_size(analysis->marginals, inputs, goal.order);
@@ -29,7 +29,7 @@ static bool check_size(const struct analysis *analysis, struct rule_goal goal,
                 terms);
 }
 
-static bool build_rule(struct analysis *analysis, struct error *error) {
+static bool build_rule(struct uncertainty_analysis *analysis, struct error *error) {
     const struct uncertainty_settings *settings = analysis->settings;
     const struct marginal *marginals = analysis->marginals;
     size_t inputs = analysis->input_count, order = settings->order;
@@ -43,15 +43,16 @@ static bool build_rule(struct analysis *analysis, struct error *error) {
                     "--order, or use --method monte-carlo",
                     order);
     if (analysis->rule.error > fmax(POOR_RULE, 2 * goal.tolerance))
-        json_append_text(analysis->warnings,
-                         "The rule is rough: its squared error is %.2g. More --nodes or a lower "
-                         "--order would mend that.",
-                         analysis->rule.error);
+        text_list_add(&analysis->result.warnings, &analysis->result.memory,
+                      "The rule is rough: its squared error is %.2g. More --nodes or a lower "
+                      "--order would mend that.",
+                      analysis->rule.error);
     return true;
 }
 
 /* Steers clear of the nodes, as long as the inputs have other values to offer. */
-static void draw_fresh(const struct analysis *analysis, gsl_rng *generator, double *point) {
+static void draw_fresh(const struct uncertainty_analysis *analysis, gsl_rng *generator,
+                       double *point) {
     size_t node = 0;
     draw_point(analysis, generator, point);
     for (int tries = 0; tries < 20 && node < analysis->rule.count;) {
@@ -63,7 +64,7 @@ static void draw_fresh(const struct analysis *analysis, gsl_rng *generator, doub
     }
 }
 
-bool design_points(struct analysis *analysis, struct error *error) {
+bool design_points(struct uncertainty_analysis *analysis, struct error *error) {
     const struct uncertainty_settings *settings = analysis->settings;
     bool chaos = settings->method == METHOD_CHAOS;
     if (chaos && !build_rule(analysis, error)) return false;
@@ -81,12 +82,13 @@ bool design_points(struct analysis *analysis, struct error *error) {
     return true;
 }
 
-const char *point_role(const struct analysis *analysis, size_t index) {
+const char *point_role(const struct uncertainty_analysis *analysis, size_t index) {
     if (index < analysis->rule.count) return "node";
     return analysis->rule.count ? "check" : "sample";
 }
 
-static void put_point(struct csv_writer *csv, const struct analysis *analysis, size_t index) {
+static void put_point(struct csv_writer *csv, const struct uncertainty_analysis *analysis,
+                      size_t index) {
     double drawn = analysis->rule.count ? 0 : 1 / (double)analysis->point_count;
     csv_put_count(csv, index + 1);
     csv_put_text(csv, point_role(analysis, index));
@@ -97,7 +99,7 @@ static void put_point(struct csv_writer *csv, const struct analysis *analysis, s
 
 void tabulate_points(struct csv_writer *csv, const json_t *document, const void *context) {
     (void)document;
-    const struct analysis *analysis = context;
+    const struct uncertainty_analysis *analysis = context;
     size_t outputs = analysis->outputs.count;
     bool seeded = analysis->kind == MODEL_MACHINE;
     csv_put_text(csv, "point");

@@ -1,6 +1,7 @@
 /* Has the runner evaluate the machine, the DRAM or the formulas at every point. */
 #include "base/allocate.h"
 #include "base/fingerprint.h"
+#include "base/json.h"
 #include "base/paths.h"
 #include "experiments/dram/replay_metrics.h"
 #include "experiments/uncertainty/analysis.h"
@@ -15,15 +16,15 @@ enum {
     REQUEST_LIMIT = 200000000,
 };
 
-struct job {
-    struct analysis *analysis;
+struct point_job {
+    struct uncertainty_analysis *analysis;
     const json_t *model; /* what decides the results, beside the point */
     size_t point;
     char *name;
     struct config config;
 };
 
-bool looks_like_memory_trace(const struct analysis *analysis, const char *path) {
+bool looks_like_memory_trace(const struct uncertainty_analysis *analysis, const char *path) {
     struct config config = config_default();
     struct request_trace trace = {0};
     struct trace_request request;
@@ -36,7 +37,7 @@ bool looks_like_memory_trace(const struct analysis *analysis, const char *path) 
     return found;
 }
 
-bool load_memory_trace(struct analysis *analysis, struct error *error) {
+bool load_memory_trace(struct uncertainty_analysis *analysis, struct error *error) {
     if (analysis->settings->runner.out && !is_regular_file(analysis->trace))
         return fail(error, "%s: --out needs the trace in a regular file", analysis->trace);
     struct request_trace trace;
@@ -57,7 +58,7 @@ bool load_memory_trace(struct analysis *analysis, struct error *error) {
 
 static int replay_trace(struct run *run, const void *context, struct error *error) {
     (void)error;
-    const struct analysis *analysis = ((const struct job *)context)->analysis;
+    const struct uncertainty_analysis *analysis = ((const struct point_job *)context)->analysis;
     struct replay replay = replay_start(&run->of->config->dram, NULL);
     for (size_t i = 0; i < analysis->request_count; i++)
         replay_offer(&replay, &analysis->requests[i]);
@@ -69,8 +70,8 @@ static int replay_trace(struct run *run, const void *context, struct error *erro
 
 static int work_out_formulas(struct run *run, const void *context, struct error *error) {
     (void)error;
-    const struct job *job = context;
-    const struct analysis *analysis = job->analysis;
+    const struct point_job *job = context;
+    const struct uncertainty_analysis *analysis = job->analysis;
     double variables[INPUT_LIMIT + OUTPUT_LIMIT], *results = variables + analysis->input_count;
     memcpy(variables, point_at(analysis, job->point), analysis->input_count * sizeof *variables);
     for (size_t i = 0; i < analysis->formula_count; i++) {
@@ -83,7 +84,7 @@ static int work_out_formulas(struct run *run, const void *context, struct error 
 }
 
 static json_t *describe_job(const void *context) {
-    const struct job *job = context;
+    const struct point_job *job = context;
     json_t *point = json_array();
     for (size_t i = 0; i < job->analysis->input_count; i++)
         json_array_append_new(point,
@@ -92,7 +93,7 @@ static json_t *describe_job(const void *context) {
     return json_pack("{so so}", "model", json_deep_copy(job->model), "point", point);
 }
 
-static json_t *describe_model(const struct analysis *analysis) {
+static json_t *describe_model(const struct uncertainty_analysis *analysis) {
     const struct uncertainty_settings *settings = analysis->settings;
     if (analysis->kind != MODEL_DRAM) return json_words(&settings->formulas);
     /* A trace of coordinates got its addresses from the configuration without the point. */
@@ -103,17 +104,17 @@ static json_t *describe_model(const struct analysis *analysis) {
                      config_to_json(&analysis->config));
 }
 
-double *add_evaluation(struct analysis *analysis, size_t point, uint64_t seed) {
+double *add_evaluation(struct uncertainty_analysis *analysis, size_t point, uint64_t seed) {
     size_t index = analysis->evaluation_count++, outputs = analysis->outputs.count;
     RESERVE(analysis->evaluations, analysis->evaluation_room, index + 1);
     RESERVE(analysis->values, analysis->value_room, (index + 1) * outputs);
-    analysis->evaluations[index] = (struct evaluation){point, seed};
+    analysis->evaluations[index] = (struct point_run){point, seed};
     return analysis->values + index * outputs;
 }
 
 static bool accept(void *jobs, size_t index, const struct run_record *record, struct error *error) {
-    const struct job *job = (const struct job *)jobs + index;
-    struct analysis *analysis = job->analysis;
+    const struct point_job *job = (const struct point_job *)jobs + index;
+    struct uncertainty_analysis *analysis = job->analysis;
     double *values = add_evaluation(analysis, job->point, record->seed);
     for (size_t i = 0; i < analysis->outputs.count; i++) {
         const char *name = analysis->outputs.at[i];
@@ -125,7 +126,7 @@ static bool accept(void *jobs, size_t index, const struct run_record *record, st
     return true;
 }
 
-static uint64_t replicates(const struct analysis *analysis) {
+static uint64_t replicates(struct uncertainty_analysis *analysis) {
     bool noisy = false;
     for (size_t i = 0; analysis->kind == MODEL_MACHINE && !noisy && i < analysis->point_count;
          i++) {
@@ -137,16 +138,33 @@ static uint64_t replicates(const struct analysis *analysis) {
     uint64_t asked = analysis->settings->replication.runs.count;
     if (noisy) return asked ? asked : USUAL_REPLICATES;
     if (asked > 1)
-        json_append_text(analysis->warnings,
-                         "This model has no seed noise, so each point was run once.");
+        text_list_add(&analysis->result.warnings, &analysis->result.memory,
+                      "This model has no seed noise, so each point was run once.");
     return 1;
 }
 
-static struct run_case prepare_case(struct job *job, uint64_t runs) {
+/* With one run a point, random placements would be noise that nothing measures, so `auto` gives
+ * them all the same. Repeated runs cover placements. */
+static void settle_placement(struct uncertainty_analysis *analysis, uint64_t runs) {
+    struct config *config = &analysis->config;
+    if (runs == 1 && config->os.pages == PAGES_AUTO) config->os.pages = PAGES_FIRST_TOUCH;
+    if (config_placement(config) != PAGES_RANDOM)
+        analysis->result.placement =
+            "All runs share one page placement, and the effects of cache sizes may depend on it.";
+    else if (runs > 1)
+        analysis->result.placement =
+            "Every run has a page placement of its own, so seed noise covers placements.";
+    else
+        analysis->result.placement =
+            "Every point has one run with a page placement of its own, so the sd includes "
+            "what placements do; --runs 2 tells that apart.";
+}
+
+static struct run_case prepare_case(struct point_job *job, uint64_t runs) {
     static const struct run_method methods[] = {
         [MODEL_DRAM] = {describe_job, replay_trace},
         [MODEL_FORMULA] = {describe_job, work_out_formulas}};
-    const struct analysis *analysis = job->analysis;
+    const struct uncertainty_analysis *analysis = job->analysis;
     const struct uncertainty_settings *settings = analysis->settings;
     const double *point = point_at(analysis, job->point);
     struct error already_checked;
@@ -163,18 +181,19 @@ static struct run_case prepare_case(struct job *job, uint64_t runs) {
         .context = job};
 }
 
-int evaluate_points(struct analysis *analysis, const struct invocation *invocation,
+int evaluate_points(struct uncertainty_analysis *analysis, const struct words *command_line,
                     struct error *error) {
     uint64_t runs = replicates(analysis);
     if (runs > REPLICATE_LIMIT) {
         fail(error, "--runs: more than the limit of %d runs at each point", REPLICATE_LIMIT);
         return EXIT_BAD_INPUT;
     }
-    struct runner *runner = runner_create(&analysis->settings->runner, &invocation->line, error);
+    if (analysis->kind == MODEL_MACHINE) settle_placement(analysis, runs);
+    struct runner *runner = runner_create(&analysis->settings->runner, command_line, error);
     if (!runner) return EXIT_BAD_INPUT;
     json_t *model = describe_model(analysis);
     size_t batch = earlier(BATCH, analysis->point_count);
-    struct job *jobs = allocate(batch, sizeof *jobs);
+    struct point_job *jobs = allocate(batch, sizeof *jobs);
     struct run_case *cases = allocate(batch, sizeof *cases);
     int status = EXIT_DONE;
     for (size_t first = 0; status == EXIT_DONE && first < analysis->point_count; first += batch) {

@@ -1,22 +1,23 @@
 /* An outside simulator as the model: the points go out as a table, and the results come back. */
 #include "base/allocate.h"
+#include "base/output.h"
+#include "base/warning.h"
 #include "experiments/import/names.h"
 #include "experiments/uncertainty/analysis.h"
 
 /* In standard deviations: what rounding by a spreadsheet may do to a coordinate. */
 #define COORDINATE_TOLERANCE 0.01
 
-bool write_points(const struct analysis *analysis, struct error *error) {
+bool write_points(const struct uncertainty_analysis *analysis, struct error *error) {
     struct output output;
     if (!output_open(&output, analysis->settings->points, error)) return false;
     tabulate_points(&(struct csv_writer){.stream = output.stream}, NULL, analysis);
     if (!output_commit(&output, error)) return false;
-    fprintf(stderr,
-            "varisim: wrote %zu points. Add a column for each result, and give the file to the "
-            "same command as --results, in place of --points.\n",
-            analysis->point_count);
-    for (size_t i = 0; i < json_array_size(analysis->warnings); i++)
-        warn_user("%s", json_string_value(json_array_get(analysis->warnings, i)));
+    inform_user("wrote %zu points. Add a column for each result, and give the file to the same "
+                "command as --results, in place of --points.",
+                analysis->point_count);
+    for (size_t i = 0; i < analysis->result.warnings.count; i++)
+        warn_user("%s", analysis->result.warnings.at[i]);
     return true;
 }
 
@@ -26,7 +27,8 @@ static bool has_column(const struct sheet *sheet, const char *name, size_t *colu
     return false;
 }
 
-static bool is_result(const struct analysis *analysis, const struct sheet *sheet, size_t column) {
+static bool is_result(const struct uncertainty_analysis *analysis, const struct sheet *sheet,
+                      size_t column) {
     const char *name = sheet->columns[column].name;
     for (size_t i = 0; i < analysis->input_count; i++)
         if (same_name(name, analysis->inputs[i].name)) return false;
@@ -34,7 +36,7 @@ static bool is_result(const struct analysis *analysis, const struct sheet *sheet
            sheet_is_numeric(sheet, column);
 }
 
-static bool name_outputs(struct analysis *analysis, const struct sheet *sheet,
+static bool name_outputs(struct uncertainty_analysis *analysis, const struct sheet *sheet,
                          struct error *error) {
     struct words results = {0};
     for (size_t i = 0; i < sheet->column_count; i++)
@@ -47,7 +49,8 @@ static bool name_outputs(struct analysis *analysis, const struct sheet *sheet,
 }
 
 /* Without a column "point", the rows are the points in order. */
-static bool assign_rows(struct analysis *analysis, struct sheet *sheet, struct error *error) {
+static bool assign_rows(struct uncertainty_analysis *analysis, struct sheet *sheet,
+                        struct error *error) {
     size_t column = 0, count = analysis->point_count;
     bool numbered = has_column(sheet, "point", &column), assigned = true;
     if (!numbered && sheet->row_count != count)
@@ -73,8 +76,8 @@ static bool assign_rows(struct analysis *analysis, struct sheet *sheet, struct e
     return assigned;
 }
 
-static bool check_coordinates(const struct analysis *analysis, struct sheet *sheet, size_t input,
-                              struct error *error) {
+static bool check_coordinates(const struct uncertainty_analysis *analysis, struct sheet *sheet,
+                              size_t input, struct error *error) {
     size_t column = 0, row = 0;
     if (!has_column(sheet, analysis->inputs[input].name, &column)) return true;
     double *numbers = sheet_numbers(sheet, column, error), wanted = 0;
@@ -92,7 +95,7 @@ static bool check_coordinates(const struct analysis *analysis, struct sheet *she
                       analysis->inputs[input].name, sheet_cell(sheet, row, column), wanted);
 }
 
-static bool read_output(struct analysis *analysis, struct sheet *sheet, size_t output,
+static bool read_output(struct uncertainty_analysis *analysis, struct sheet *sheet, size_t output,
                         struct error *error) {
     const char *name = analysis->outputs.at[output];
     size_t column = 0, row = 0;
@@ -106,7 +109,7 @@ static bool read_output(struct analysis *analysis, struct sheet *sheet, size_t o
            sheet_fail(sheet, row, error, "%s has no value, and every point needs one", name);
 }
 
-bool read_results(struct analysis *analysis, struct error *error) {
+bool read_results(struct uncertainty_analysis *analysis, struct error *error) {
     struct sheet sheet;
     if (!sheet_read(analysis->settings->results, analysis->settings->sheet, &sheet, error))
         return false;

@@ -11,7 +11,7 @@
 
 #define NO_VARIABLE SIZE_MAX
 
-bool fail_in(const struct analysis *analysis, const char *option, const char *typed,
+bool fail_in(const struct uncertainty_analysis *analysis, const char *option, const char *typed,
              struct error *error) {
     char *place = model_file_place(&analysis->model_file, typed, option);
     fail_at(error, "%s%s '%.200s'", place, strcmp(place, option) != 0 ? ":" : "", typed);
@@ -19,21 +19,21 @@ bool fail_in(const struct analysis *analysis, const char *option, const char *ty
     return false;
 }
 
-static const char *variable_name(const struct analysis *analysis, size_t index) {
+static const char *variable_name(const struct uncertainty_analysis *analysis, size_t index) {
     if (index < analysis->input_count) return analysis->inputs[index].name;
     index -= analysis->input_count;
     return index < analysis->outputs.count ? analysis->outputs.at[index] : NULL;
 }
 
 /* Our own names ignore case; in a formula, n and N are two things. */
-static size_t find_variable(const struct analysis *analysis, const char *name) {
+static size_t find_variable(const struct uncertainty_analysis *analysis, const char *name) {
     const char *known = NULL;
     for (size_t i = 0; (known = variable_name(analysis, i)); i++)
         if ((analysis->kind == MODEL_FORMULA ? strcmp : strcasecmp)(known, name) == 0) return i;
     return NO_VARIABLE;
 }
 
-static bool find_parameter(const struct analysis *analysis, const char *name,
+static bool find_parameter(const struct uncertainty_analysis *analysis, const char *name,
                            const struct parameter **found, struct error *error) {
     const struct parameter *parameter = *found = parameter_find(name, error);
     if (!parameter) return false;
@@ -49,7 +49,7 @@ static bool find_parameter(const struct analysis *analysis, const char *name,
 }
 
 /* `text` is a copy of `typed` that may be cut up. */
-static bool read_input(struct analysis *analysis, const char *typed, char *text,
+static bool read_input(struct uncertainty_analysis *analysis, const char *typed, char *text,
                        struct error *error) {
     const char *name = trim(strsep(&text, "~"));
     if (!text || !*name) return fail(error, "expected KEY ~ DISTRIBUTION");
@@ -67,7 +67,7 @@ static bool read_input(struct analysis *analysis, const char *typed, char *text,
                               &analysis->marginals[index], error);
 }
 
-bool read_inputs(struct analysis *analysis, struct error *error) {
+bool read_inputs(struct uncertainty_analysis *analysis, struct error *error) {
     const struct words *typed = &analysis->settings->parameters;
     if (!typed->count)
         return fail(error,
@@ -86,7 +86,8 @@ bool read_inputs(struct analysis *analysis, struct error *error) {
     return true;
 }
 
-static bool add_output(struct analysis *analysis, const char *name, struct error *error) {
+static bool add_output(struct uncertainty_analysis *analysis, const char *name,
+                       struct error *error) {
     if (analysis->outputs.count == OUTPUT_LIMIT)
         return fail(error, "more than the limit of %d outputs", OUTPUT_LIMIT);
     if (find_variable(analysis, name) != NO_VARIABLE)
@@ -106,7 +107,8 @@ static const char *find_dram_metric(const char *name, struct error *error) {
     return NULL;
 }
 
-static bool add_metric(struct analysis *analysis, const char *name, struct error *error) {
+static bool add_metric(struct uncertainty_analysis *analysis, const char *name,
+                       struct error *error) {
     if (analysis->kind == MODEL_DRAM && !(name = find_dram_metric(name, error))) return false;
     if (analysis->kind == MODEL_MACHINE) {
         const struct metric *metric = metric_find(name, error);
@@ -116,7 +118,8 @@ static bool add_metric(struct analysis *analysis, const char *name, struct error
     return add_output(analysis, name, error);
 }
 
-static bool fail_unknown(const struct analysis *analysis, const char *name, struct error *error) {
+static bool fail_unknown(const struct uncertainty_analysis *analysis, const char *name,
+                         struct error *error) {
     struct suggestion nearest = {.typed = name};
     for (size_t i = 0; variable_name(analysis, i); i++)
         suggestion_offer(&nearest, variable_name(analysis, i));
@@ -125,8 +128,8 @@ static bool fail_unknown(const struct analysis *analysis, const char *name, stru
 }
 
 /* A name that is new becomes an output, if the model has such a metric. */
-static bool bind(struct analysis *analysis, const char *text, struct bound_expression *bound,
-                 struct error *error) {
+static bool bind(struct uncertainty_analysis *analysis, const char *text,
+                 struct bound_expression *bound, struct error *error) {
     *bound = (struct bound_expression){text, .expression = expression_parse(text, error)};
     if (!bound->expression) return false;
     if (expression_name_count(bound->expression) > COUNT_OF(bound->variables))
@@ -148,7 +151,8 @@ double bound_value(const struct bound_expression *bound, const double *variables
     return expression_evaluate(bound->expression, values);
 }
 
-static bool read_formula(struct analysis *analysis, const char *text, struct error *error) {
+static bool read_formula(struct uncertainty_analysis *analysis, const char *text,
+                         struct error *error) {
     if (analysis->formula_count == OUTPUT_LIMIT)
         return fail(error, "more than the limit of %d formulas", OUTPUT_LIMIT);
     size_t length = strcspn(text, "=<>!(");
@@ -163,7 +167,8 @@ static bool read_formula(struct analysis *analysis, const char *text, struct err
     return read;
 }
 
-static bool read_metrics(struct analysis *analysis, const char *text, struct error *error) {
+static bool read_metrics(struct uncertainty_analysis *analysis, const char *text,
+                         struct error *error) {
     char *copy = copy_text(text), *rest = copy;
     bool read = true;
     while (read && rest) read = add_metric(analysis, trim(strsep(&rest, ",")), error);
@@ -171,7 +176,8 @@ static bool read_metrics(struct analysis *analysis, const char *text, struct err
     return read;
 }
 
-static bool read_threshold(struct analysis *analysis, const char *text, struct error *error) {
+static bool read_threshold(struct uncertainty_analysis *analysis, const char *text,
+                           struct error *error) {
     if (analysis->threshold_count == OUTPUT_LIMIT)
         return fail(error, "more than the limit of %d thresholds", OUTPUT_LIMIT);
     struct bound_expression *threshold = &analysis->thresholds[analysis->threshold_count++];
@@ -180,8 +186,9 @@ static bool read_threshold(struct analysis *analysis, const char *text, struct e
             fail(error, "expected a condition, such as '%s >= 1.5'", analysis->outputs.at[0]));
 }
 
-static bool read_each(struct analysis *analysis, const char *option, const struct words *texts,
-                      bool (*read)(struct analysis *, const char *, struct error *),
+static bool read_each(struct uncertainty_analysis *analysis, const char *option,
+                      const struct words *texts,
+                      bool (*read)(struct uncertainty_analysis *, const char *, struct error *),
                       struct error *error) {
     for (size_t i = 0; i < texts->count; i++)
         if (!read(analysis, texts->at[i], error))
@@ -189,7 +196,8 @@ static bool read_each(struct analysis *analysis, const char *option, const struc
     return true;
 }
 
-bool read_outputs(struct analysis *analysis, const struct words *fallback, struct error *error) {
+bool read_outputs(struct uncertainty_analysis *analysis, const struct words *fallback,
+                  struct error *error) {
     const struct uncertainty_settings *settings = analysis->settings;
     if (settings->formulas.count && settings->metrics.count)
         return fail(error, "--metric does not go with --formula: each formula is an output");
@@ -200,7 +208,7 @@ bool read_outputs(struct analysis *analysis, const struct words *fallback, struc
            read_each(analysis, "--threshold", &settings->thresholds, read_threshold, error);
 }
 
-char *point_name(const struct analysis *analysis, const double *point) {
+char *point_name(const struct uncertainty_analysis *analysis, const double *point) {
     struct buffer name = {0};
     for (size_t i = 0; i < analysis->input_count; i++)
         buffer_print(&name, "%s%s=%.15g", i ? " " : "", analysis->inputs[i].name, point[i]);

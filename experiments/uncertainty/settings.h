@@ -3,7 +3,8 @@
 #include "base/ini_file.h"
 #include "experiments/import/sheet.h"
 #include "experiments/machines/device_options.h"
-#include "tools/cli/shared_options.h"
+#include "experiments/machines/options.h"
+#include "experiments/run/options.h"
 #include "traces/request_trace.h"
 
 enum { POINT_LIMIT = 1000000, NODE_LIMIT = 2000 };

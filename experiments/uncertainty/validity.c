@@ -7,8 +7,8 @@
 
 enum { VALUES_TRIED = 1000, POINTS_TRIED = 2000 };
 
-bool config_at(const struct analysis *analysis, const double *point, struct config *config,
-               struct error *error) {
+bool config_at(const struct uncertainty_analysis *analysis, const double *point,
+               struct config *config, struct error *error) {
     *config = analysis->config;
     bool valid = true;
     for (size_t i = 0; valid && i < analysis->input_count; i++) {
@@ -61,7 +61,8 @@ static double middle_of(const struct marginal *marginal) {
 }
 
 /* However seldom they are drawn, the values of a list or a lattice are all meant. */
-static bool try_values(const struct analysis *analysis, size_t input, struct error *error) {
+static bool try_values(const struct uncertainty_analysis *analysis, size_t input,
+                       struct error *error) {
     const struct marginal *marginal = &analysis->marginals[input];
     size_t count = marginal->kind == MARGINAL_BINOMIAL ? 0 : marginal_value_count(marginal);
     double point[INPUT_LIMIT];
@@ -75,7 +76,7 @@ static bool try_values(const struct analysis *analysis, size_t input, struct err
     return true;
 }
 
-static bool try_combinations(const struct analysis *analysis, struct error *error) {
+static bool try_combinations(const struct uncertainty_analysis *analysis, struct error *error) {
     gsl_rng *generator = generator_create(0, 0);
     bool valid = true;
     for (size_t i = 0; valid && i < POINTS_TRIED; i++) {
@@ -88,7 +89,7 @@ static bool try_combinations(const struct analysis *analysis, struct error *erro
     return valid;
 }
 
-bool check_distributions(struct analysis *analysis, struct error *error) {
+bool check_distributions(struct uncertainty_analysis *analysis, struct error *error) {
     for (size_t i = 0; i < analysis->input_count; i++) {
         const struct uncertain_input *input = &analysis->inputs[i];
         if (!check_whole(input->parameter, &analysis->marginals[i], error) ||

@@ -19,7 +19,7 @@ struct chart_rule {
 /* Further rows are left to the table. */
 enum { ROW_LIMIT = 60 };
 
-struct stint {
+struct time_slice {
     double from, to;
     size_t owner;
 };
@@ -28,11 +28,11 @@ struct row {
     const char *label, *note; /* the note stands at the right, and may be NULL */
     size_t colour;
     const double *values;      /* dots and histograms: the runs; bars and matrices: one a part */
-    size_t count;              /* of values or stints */
+    size_t count;              /* of values or slices */
     const json_t *seeds;       /* what run_seeds replaces */
     const uint64_t *run_seeds; /* dots: one a value, or NULL */
     struct mark marks[2];      /* dots and forests: the intervals that the chart names */
-    const struct stint *stints;
+    const struct time_slice *slices;
     const struct mark *estimates; /* grouped bars and S-curves: one a part */
     bool summary;                 /* such as the geometric mean: set apart, and not in an S-curve */
 };
@@ -42,11 +42,11 @@ struct row_chart {
     struct row *rows;
     size_t count;
     const char *mark_names[2]; /* NULL where the rows have no such mark */
-    const char **parts;        /* of bars; the columns of a matrix; the owners of stints */
+    const char **parts;        /* of bars; the columns of a matrix; the owners of slices */
     size_t part_count;
     const size_t *part_colours; /* of bars, to keep a part's colour across charts; may be NULL */
     struct chart_rule rule;
-    bool stints_named; /* by their part, not by its number */
+    bool slices_named; /* by their part, not by its number */
     bool low_is_deep;  /* a matrix shades its low values, not its high ones */
     bool ratios;       /* a forest's axis may be logarithmic */
 };

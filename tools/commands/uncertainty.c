@@ -1,7 +1,34 @@
+#include "base/allocate.h"
 #include "experiments/uncertainty/analysis.h"
+#include "tools/cli/result.h"
 
-static int run(struct invocation *invocation, void *settings, struct error *error) {
-    return analysis_perform(invocation, settings, error);
+static void show(struct report *report, const void *analysis) {
+    uncertainty_blocks(report, &((const struct uncertainty_analysis *)analysis)->result);
+}
+
+static int run(struct invocation *invocation, void *given, struct error *error) {
+    struct uncertainty_settings *settings = given;
+    if (settings->points && (invocation->output.json || invocation->output.csv)) {
+        fail(error, "--points writes its own file, and has no result for --json or --csv");
+        return EXIT_BAD_INPUT;
+    }
+    struct uncertainty_analysis *analysis = allocate(1, sizeof *analysis);
+    analysis->settings = settings;
+    int status = analysis_perform(analysis, &invocation->arguments, &invocation->line, error);
+    struct result_view view = {analysis, show, .tabulate = tabulate_points};
+    if (status == EXIT_DONE && !settings->points &&
+        !result_show(invocation, uncertainty_result_to_json(&analysis->result), view, error))
+        status = EXIT_BAD_INPUT;
+    analysis_free(analysis);
+    free(analysis);
+    return status;
+}
+
+static void compose(struct report *report, const json_t *document) {
+    struct uncertainty_result result;
+    uncertainty_result_from_json(&result, document);
+    uncertainty_blocks(report, &result);
+    uncertainty_result_free(&result);
 }
 
 const struct command command_uncertainty = {
@@ -33,4 +60,5 @@ const struct command command_uncertainty = {
     .options = uncertainty_options,
     .settings_size = sizeof(struct uncertainty_settings),
     .output = OUTPUT_EXPERIMENT,
-    .run = run};
+    .run = run,
+    .compose = compose};

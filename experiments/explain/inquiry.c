@@ -1,0 +1,117 @@
+#include "experiments/explain/inquiry.h"
+
+#include "experiments/explain/explanation.h"
+#include "experiments/run/runner.h"
+
+#include <stdlib.h>
+
+struct inquiry {
+    const struct explain_settings *settings;
+    const struct words *command_line;
+    struct workload *workload;
+    struct explain_result *result;
+};
+
+/* Each run is a case of its own, so it alone writes to its history, or to the result's line. */
+struct observed_run {
+    const struct inquiry *inquiry;
+    struct history *history;
+};
+
+static int perform(struct run *run, const void *context, struct error *error) {
+    const struct observed_run *observed = context;
+    const struct inquiry *inquiry = observed->inquiry;
+    if (inquiry->settings->of_line)
+        return line_follow(&inquiry->settings->line, run, inquiry->result, error);
+    return history_record(observed->history, run, error);
+}
+
+static void take(void *records, size_t index, const struct run_record *record) {
+    (void)index;
+    if (records) json_array_append_new(records, record_to_json(record));
+}
+
+static int do_runs(const struct inquiry *inquiry, const struct config *config,
+                   struct history histories[2], json_t *records, struct error *error) {
+    static const struct run_method method = {.perform = perform};
+    const struct explain_settings *settings = inquiry->settings;
+    const struct runner_options options = {0};
+    struct observed_run observed[2];
+    struct run_case cases[2];
+    for (size_t i = 0; i < 2; i++) {
+        observed[i] = (struct observed_run){inquiry, &histories[i]};
+        cases[i] = (struct run_case){.name = workload_name(inquiry->workload),
+                                     .workload = inquiry->workload,
+                                     .config = config,
+                                     .window = settings->window,
+                                     .first_seed = settings->seeds.at[i],
+                                     .runs = 1,
+                                     .method = &method,
+                                     .context = &observed[i]};
+    }
+    struct runner *runner = runner_create(&options, inquiry->command_line, error);
+    if (!runner) return EXIT_BAD_INPUT;
+    int status = runner_run(runner, cases, settings->of_line ? 1 : 2,
+                            (struct receiver){.take = take, .context = records}, error);
+    runner_destroy(runner);
+    return status;
+}
+
+static int compare_runs(const struct inquiry *inquiry, const struct config *config,
+                        FILE *chrome_trace, struct error *error) {
+    struct history histories[2] = {{0}};
+    int status = do_runs(inquiry, config, histories, inquiry->result->runs, error);
+    if (status == EXIT_DONE && !inquiry->settings->of_line) {
+        struct divergence divergence = divergence_find(histories);
+        explain_histories(inquiry->result, histories, &divergence);
+        if (chrome_trace) chrome_trace_write(chrome_trace, histories, &divergence, config->clock);
+    }
+    for (size_t i = 0; i < 2; i++) history_free(&histories[i]);
+    return status;
+}
+
+/* The two runs must be those that `run` gives for these seeds, so each keeps its own placement. A
+ * second pair that shares one shows what is left without that difference. */
+static void repeat_with_one_placement(const struct inquiry *inquiry, struct config config) {
+    struct explain_result *result = inquiry->result;
+    struct history histories[2] = {{0}};
+    struct error error;
+    config.os.pages = PAGES_FIRST_TOUCH;
+    bool done = do_runs(inquiry, &config, histories, NULL, &error) == EXIT_DONE;
+    char *parting = NULL;
+    if (done) {
+        struct divergence divergence = divergence_find(histories);
+        parting = describe_parting(histories, &divergence);
+    }
+    result->placement = allocations_text(
+        &result->memory,
+        "Each seed also has a page placement of its own, as in `varisim run`. When they share one "
+        "(--set os.pages=first-touch), they %s%s",
+        done ? "" : "fail: ", done ? parting : error.text);
+    free(parting);
+    for (size_t i = 0; i < 2; i++) history_free(&histories[i]);
+}
+
+int explain_runs(const struct explain_settings *settings, const struct arguments *arguments,
+                 const struct words *command_line, FILE *chrome_trace,
+                 struct explain_result *result, struct error *error) {
+    struct inquiry inquiry = {settings, command_line, .result = result};
+    struct config config;
+    if (!machine_resolve(&settings->machine, &config, error) ||
+        !(inquiry.workload = workload_open(arguments, &settings->workload, error)))
+        return EXIT_BAD_INPUT;
+    result->runs = allocations_keep_json(&result->memory, json_array());
+    int status = compare_runs(&inquiry, &config, chrome_trace, error);
+    if (status == EXIT_DONE) {
+        result->workload =
+            allocations_keep_json(&result->memory, workload_to_json(inquiry.workload));
+        result->window = allocations_keep_json(&result->memory, window_to_json(&settings->window));
+        result->config = allocations_keep_json(&result->memory, config_to_json(&config));
+    }
+    if (status == EXIT_DONE && !settings->of_line) {
+        result->placement = "Both runs share one page placement.";
+        if (config_placement(&config) == PAGES_RANDOM) repeat_with_one_placement(&inquiry, config);
+    }
+    workload_close(inquiry.workload);
+    return status;
+}
