@@ -2,6 +2,7 @@
 
 #include "base/allocate.h"
 #include "report/figure.h"
+#include "sim/common/numbers.h"
 
 #include <inttypes.h>
 

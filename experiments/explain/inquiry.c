@@ -1,7 +1,8 @@
 #include "experiments/explain/inquiry.h"
 
 #include "experiments/explain/explanation.h"
-#include "experiments/run/runner.h"
+#include "experiments/run/placement.h"
+#include "experiments/run/runner/runner.h"
 
 #include <stdlib.h>
 
@@ -110,7 +111,8 @@ int explain_runs(const struct explain_settings *settings, const struct arguments
     }
     if (status == EXIT_DONE && !settings->of_line) {
         result->placement = "Both runs share one page placement.";
-        if (config_placement(&config) == PAGES_RANDOM) repeat_with_one_placement(&inquiry, config);
+        if (window_placement(&settings->window, &config) == PAGES_RANDOM)
+            repeat_with_one_placement(&inquiry, config);
     }
     workload_close(inquiry.workload);
     return status;

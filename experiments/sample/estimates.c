@@ -1,5 +1,6 @@
 /* From the units that were measured to the result. */
 #include "base/allocate.h"
+#include "experiments/run/placement.h"
 #include "experiments/sample/sample.h"
 
 #include <inttypes.h>
@@ -131,9 +132,10 @@ static void find_winner(struct sampler *sampler) {
 static const char *describe_placement(const struct sampler *sampler, struct allocations *memory) {
     static const char *const names[] = {
         [PAGES_IDENTITY] = "identity", [PAGES_FIRST_TOUCH] = "first-touch"};
-    enum page_placement placement = config_placement(&sampler->variants->config);
+    const struct run_window *window = &sampler->settings->window;
+    enum page_placement placement = window_placement(window, &sampler->variants->config);
     for (size_t i = 1; i < sampler->count; i++)
-        if (config_placement(&sampler->variants[i].config) != placement)
+        if (window_placement(window, &sampler->variants[i].config) != placement)
             return "The machines place pages in different ways, each once; `varisim compare` "
                    "covers "
                    "many placements.";

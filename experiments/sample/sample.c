@@ -30,7 +30,7 @@ uint64_t sample_population(const struct sampler *sampler) {
 
 double sample_allowance(const struct sampler *sampler) {
     /* A trace has no quicker way than full warming, and takes that. */
-    bool lags = sampler->units->l2_warmed > 0 && workload_facts(sampler->workload).has_program;
+    bool lags = sampler->units->l2_warmed > 0 && sampler->of_program;
     return lags ? L2_WARMING_ALLOWANCE_PERCENT / 100 : 0;
 }
 
@@ -229,6 +229,7 @@ int sample_perform(struct sampler *sampler, const struct arguments *arguments,
         !window_check(&settings->window, sampler->workload, error) ||
         !(sampler->runner = runner_create(&settings->runner, command_line, error)))
         return EXIT_BAD_INPUT;
+    sampler->of_program = workload_facts(sampler->workload).has_program;
     int status = measure_first(sampler, find_length(sampler), error);
     if (status == EXIT_DONE && settings->error_percent > 0) status = pursue_error(sampler, error);
     if (status == EXIT_DONE && settings->autocorrelation) status = measure_bursts(sampler, error);

@@ -1,7 +1,7 @@
 /* A sampled simulation of one or more machines: the passes that it takes, and what they found. */
 #pragma once
 #include "experiments/machines/machines.h"
-#include "experiments/run/runner.h"
+#include "experiments/run/runner/runner.h"
 #include "experiments/sample/pass.h"
 #include "experiments/sample/result.h"
 #include "stats/sampling/precision.h"
@@ -29,6 +29,7 @@ struct sampler {
     const struct variant *variants;
     size_t count;
     struct workload *workload;
+    bool of_program;
     struct runner *runner;
     uint64_t length;  /* in instructions; 0 until it is known */
     struct pass pass; /* the last that measured units */

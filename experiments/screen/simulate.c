@@ -1,6 +1,7 @@
 #include "experiments/screen/simulate.h"
 
 #include "base/allocate.h"
+#include "experiments/run/placement.h"
 
 #include <string.h>
 
@@ -150,7 +151,7 @@ static void settle_placement(const struct screen *screen, struct config *machine
 static const char *describe_placement(const struct screen *screen, const struct plan *plan) {
     size_t random = 0;
     for (size_t i = 0; i < plan->design.rows; i++)
-        random += config_placement(&screen->machines[i]) == PAGES_RANDOM;
+        random += window_placement(&screen->settings->window, &screen->machines[i]) == PAGES_RANDOM;
     if (plan_rule_for(plan, "os.pages") || (random && random < plan->design.rows))
         return "The configurations place pages in different ways.";
     if (random) return "Every run has a page placement of its own, so the tests cover placements.";

@@ -2,6 +2,7 @@
 #pragma once
 #include "experiments/import/sheet.h"
 #include "experiments/run/options.h"
+#include "experiments/run/runner/runner.h"
 #include "experiments/screen/screening.h"
 
 struct screen_settings {

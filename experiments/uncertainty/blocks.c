@@ -27,7 +27,7 @@ static void put_ranking(struct buffer *text, const struct uncertain_output *outp
     if (count_answers(output, ANSWER_NO) == output->index_count && output->seed_sd > 0)
         buffer_print(text, "; no parameter is shown to matter beside seed noise, whose own is %s",
                      format_figure(output->seed_sd, 0).text);
-    else if (!output->fit->good)
+    else if (!output->fit->good || count_answers(output, ANSWER_NO) == output->index_count)
         buffer_print(text, "; the surrogate fits too badly to say which parameter matters");
     else if (leader && output->index_count > 1)
         buffer_print(text, "; %s matters most, with a part in %.0f%% of the variance", leader->name,

@@ -4,6 +4,7 @@
 #include "base/json.h"
 #include "base/paths.h"
 #include "experiments/dram/replay_metrics.h"
+#include "experiments/run/placement.h"
 #include "experiments/uncertainty/analysis.h"
 
 #include <string.h>
@@ -148,7 +149,7 @@ static uint64_t replicates(struct uncertainty_analysis *analysis) {
 static void settle_placement(struct uncertainty_analysis *analysis, uint64_t runs) {
     struct config *config = &analysis->config;
     if (runs == 1 && config->os.pages == PAGES_AUTO) config->os.pages = PAGES_FIRST_TOUCH;
-    if (config_placement(config) != PAGES_RANDOM)
+    if (window_placement(&analysis->settings->window, config) != PAGES_RANDOM)
         analysis->result.placement =
             "All runs share one page placement, and the effects of cache sizes may depend on it.";
     else if (runs > 1)

@@ -8,6 +8,10 @@
 /* Of the mean's size: what rounding alone may leave in a coefficient. */
 #define ROUNDING 1e-11
 
+/* Runs are often far from normal, and one outlier at a node can pass a t test. So the surrogate
+ * must also predict the fresh points, which took no part in the fit, to this share of the sd. */
+#define GREATEST_MISS 0.5
+
 struct scatter {
     double misfit; /* the variance of what the surrogate misses, beside seed noise */
     double degrees;
@@ -54,6 +58,9 @@ void rank_parameters(const struct uncertainty_analysis *analysis, const struct r
     struct influence influences[INPUT_LIMIT] = {{0, 0}};
     for (size_t input = 0; input < basis->inputs; input++)
         output->indices[input].above_noise = ANSWER_NO;
+    double miss =
+        output->fit->checks > 0 ? output->fit->rmse : sqrt(scatter.misfit + response->mean_noise);
+    if (miss > GREATEST_MISS * response->sd) return;
     for (size_t k = 1; k < basis->count; k++) {
         double coefficient = response->surrogate.coefficients[k];
         double error = standard_error(analysis, response, k, scatter.misfit);

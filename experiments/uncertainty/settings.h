@@ -5,6 +5,7 @@
 #include "experiments/machines/device_options.h"
 #include "experiments/machines/options.h"
 #include "experiments/run/options.h"
+#include "experiments/run/runner/runner.h"
 #include "traces/request_trace.h"
 
 enum { POINT_LIMIT = 1000000, NODE_LIMIT = 2000 };

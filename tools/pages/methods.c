@@ -118,16 +118,3 @@ void show_methods(struct page *page, struct buffer *text, const json_t *document
     page_paragraph(page, "This command repeats the result:");
     page_quotable(page, json_get_text(document, "command_line"), true);
 }
-
-void page_add_methods(struct report *report, const json_t *document) {
-    if (!report->for_page) return;
-    for (size_t i = 0; i < report->count; i++)
-        if (report->blocks[i].kind == BLOCK_QUOTE) return;
-    struct page page = {.report = report};
-    struct buffer text = {0};
-    if (*workload_name_in(document) || config_in(document))
-        describe_simulation(&page, &text, document);
-    buffer_print(&text, "%s", report->methods.size ? report->methods.data : "");
-    describe_perturbation(&page, &text, config_in(document));
-    show_methods(&page, &text, document);
-}

@@ -7,8 +7,6 @@
 
 void compose_experiment(struct page *page, const json_t *document);
 void compose_study(struct page *page, const json_t *document);
-/* For a command without figures: all that its document holds. */
-void compose_tables(struct page *page, const json_t *document);
 
 /* Reading a document. Text and arrays belong to the page. */
 

@@ -22,10 +22,12 @@ void page_compose(struct report *report, void (*compose)(struct report *, const 
         return;
     }
     const char *command = json_get_text(document, "command");
-    void (*former)(struct page *, const json_t *) = compose_tables;
-    for (size_t i = 0; i < COUNT_OF(composers); i++)
-        if (strcmp(composers[i].command, command) == 0) former = composers[i].compose;
-    former(&(struct page){.report = report}, document);
+    for (size_t i = 0; i < COUNT_OF(composers); i++) {
+        if (strcmp(composers[i].command, command) != 0) continue;
+        composers[i].compose(&(struct page){.report = report}, document);
+        return;
+    }
+    page_of_fields(report, document);
 }
 
 bool report_write(FILE *stream, const json_t *document, const char *unused, struct error *error) {

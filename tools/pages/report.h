@@ -11,6 +11,8 @@ enum { DETAILED_RUNS = 1000 };
 /* The blocks of a document by its command's function; without one, a table of all that it holds. */
 void page_compose(struct report *report, void (*compose)(struct report *, const json_t *),
                   const json_t *document);
+void page_of_fields(struct report *report, const json_t *document);
+void table_json_value(struct table *table, const json_t *value);
 /* Ends a report that is `for_page` with the methods paragraph, the parameters and the command. The
  * paragraph describes the document's "workload", "window" and "config", where it has them, and goes
  * on with the report's own `methods`. */

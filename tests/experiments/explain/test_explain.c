@@ -2,6 +2,7 @@
 #include "experiments/explain/divergence.h"
 #include "tests/support/harness.h"
 
+#include <math.h>
 #include <string.h>
 
 #define LOCK(when, address, who)                                                                   \
@@ -82,13 +83,48 @@ START_TEST(the_chrome_trace_accounts_for_the_busy_time) {
         marks += strcmp(json_string_value(json_at(event, "name")), "the runs part") == 0;
         if (number_at(event, "pid") != 2 || !json_object_get(event, "dur")) continue;
         double *end = &ends[(int)number_at(event, "tid") - 1];
-        ck_assert_double_ge(number_at(event, "ts"), *end);
+        ck_assert_double_ge(number_at(event, "ts"), *end - 1e-9);
         *end = number_at(event, "ts") + number_at(event, "dur");
         busy += number_at(event, "dur");
     }
     ck_assert_uint_eq(marks, 2);
     ck_assert_double_eq_tol(100 * busy / (4e6 * number_at(result, "runs/1/metrics/seconds")),
                             number_at(result, "runs/1/metrics/os.utilisation"), 1);
+}
+END_TEST
+
+START_TEST(slices_do_not_overlap_in_whole_nanoseconds) {
+    ck_assert_int_eq(
+        shell("varisim explain " CONTENDED " --set clock=3GHz --chrome-trace t.json").status, 0);
+    json_t *event;
+    long ends[2][4] = {{0}}, touching = 0;
+    size_t i;
+    json_array_foreach(json_at(shell_json("cat t.json"), "traceEvents"), i, event) {
+        if (!json_object_get(event, "dur")) continue;
+        long *end = &ends[(int)number_at(event, "pid") - 1][(int)number_at(event, "tid") - 1];
+        long start = lround(1000 * number_at(event, "ts"));
+        ck_assert_int_ge(start, *end);
+        touching += start == *end;
+        *end = start + lround(1000 * number_at(event, "dur"));
+    }
+    ck_assert_int_gt(touching, 0);
+}
+END_TEST
+
+START_TEST(what_page_placement_does_is_told_apart) {
+    write_file("walk.txt", "varisim-trace 1\nthreads 1\nrepeat 3000\n"
+                           "load 0x100000 stride 64 span 64KiB reads r1 writes r1\nend\n");
+    const char *command =
+        "varisim explain walk.txt --set l2.size=128KiB --set l2.ways=1 --set l1d.size=4KiB "
+        "--set os.pages=random --set perturb.max=0 --json";
+    json_t *result = shell_json("%s", command);
+    assert_contains(json_string_value(json_at(result, "sentence")), "later.");
+    assert_contains(json_string_value(json_at(result, "placement")), "a page placement of its own");
+    assert_contains(json_string_value(json_at(result, "placement")), "Both take");
+    json_t *idle = shell_json("%s --set fp_sqrt.latency=30", command);
+    ck_assert(json_equal(json_at(idle, "gap"), json_at(result, "gap")));
+    assert_contains(shell("varisim explain walk.txt --set os.pages=first-touch").out,
+                    "Both runs share one page placement");
 }
 END_TEST
 
@@ -144,4 +180,5 @@ END_TEST
 TEST_MAIN(only_the_order_at_one_lock_or_core_counts,
           a_missing_decision_counts_unless_the_window_cut_it_off, the_runs_are_those_of_run,
           a_race_for_a_lock_is_found_and_named, the_chrome_trace_accounts_for_the_busy_time,
+          slices_do_not_overlap_in_whole_nanoseconds, what_page_placement_does_is_told_apart,
           a_line_goes_through_mesi_wherever_its_page_lies, mistakes_are_refused)

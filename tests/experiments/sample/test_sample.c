@@ -1,6 +1,8 @@
 #include "base/allocate.h"
 #include "tests/support/harness.h"
 
+#include <string.h>
+
 #define PHASES "phases.txt --set cores=1 --set l2.size=256KiB --unit-size 200 --unit-warmup 400"
 
 /* 600,000 instructions, in which computing alternates with walking over half of the L2. */
@@ -59,9 +61,35 @@ START_TEST(matched_units_need_fewer_for_a_speedup) {
     ck_assert_double_lt(2 * number_at(result, "speedup/units_needed"),
                         number_at(result, "speedup/units_needed_for_cpi"));
     struct shell_result text =
-        shell("varisim sample " PHASES " --vary l2.latency=20,16 --csv units.csv");
+        shell("varisim sample " PHASES " --vary l2.latency=20,16 --details --csv units.csv");
     assert_contains(text.out, "times fewer");
     assert_contains(read_file("units.csv"), "start,l2.latency=20,l2.latency=16");
+}
+
+/* In a direct-mapped L2 that the data half fill, two page placements differ by several per cent. */
+START_TEST(a_parameter_without_effect_does_not_win) {
+    write_phases();
+    for (int seed = 1; seed <= 3; seed++) {
+        json_t *result =
+            shell_json("varisim sample " PHASES " --set l2.ways=1 --units 100 --seed %d "
+                       "--vary fp_sqrt.latency=20,25,30 --json",
+                       seed);
+        ck_assert(json_is_null(json_at(result, "winner")));
+        ck_assert_double_eq(number_at(result, "speedups/0/value"), 1);
+        ck_assert_double_eq(number_at(result, "speedups/1/value"), 1);
+        assert_contains(json_string_value(json_at(result, "sentence")), "No machine is shown");
+        assert_contains(json_string_value(json_at(result, "placement")),
+                        "share one page placement");
+    }
+}
+
+START_TEST(the_sentence_names_the_winner_and_the_next) {
+    write_phases();
+    const char *text = shell("varisim sample " PHASES " --vary l2.latency=30,10,20 --quiet").out;
+    assert_contains(text, "l2.latency=10 is the fastest of 3 machines");
+    assert_contains(text, "l2.latency=20 is 0.");
+    assert_contains(text, "] times as fast as l2.latency=10 (95% confidence over all pairs");
+    ck_assert_ptr_eq(strchr(text, '\n'), text + strlen(text) - 1);
 }
 
 START_TEST(a_pilot_chooses_the_units) {
@@ -121,5 +149,6 @@ START_TEST(what_cannot_be_sampled_is_refused) {
 }
 
 TEST_MAIN(each_method_holds_the_full_run, matched_units_need_fewer_for_a_speedup,
+          a_parameter_without_effect_does_not_win, the_sentence_names_the_winner_and_the_next,
           a_pilot_chooses_the_units, phases_favour_more_units, waits_between_units_still_count,
           stored_passes_give_the_same_answer, what_cannot_be_sampled_is_refused)

@@ -1,6 +1,10 @@
 #include "base/allocate.h"
+#include "experiments/screen/screening.h"
+#include "stats/chaos/marginal.h"
+#include "stats/distributions.h"
 #include "tests/support/harness.h"
 
+#include <gsl/gsl_randist.h>
 #include <string.h>
 
 #define FACTORS                                                                                    \
@@ -52,6 +56,55 @@ START_TEST(finds_each_workloads_bottleneck) {
     ck_assert_str_eq(text_at(result, "workloads/2"), "chase.txt (2)");
     ck_assert_double_ne(number_at(result, "configurations/0/first_seed"),
                         number_at(result, "configurations/1/first_seed"));
+}
+
+START_TEST(a_parameter_without_effect_does_not_stand_out) {
+    write_file("walk.txt", "varisim-trace 1\nthreads 1\nrepeat 4000\n"
+                           "load 0x100000 stride 64 span 64KiB reads r1 writes r1\nend\n");
+    static const char *const ways[][2] = {{"", "share one page placement"},
+                                          {"--set os.pages=random", "cover placements"},
+                                          {"--runs 3", "cover placements"}};
+    for (size_t i = 0; i < COUNT_OF(ways); i++) {
+        const char *idle =
+            "varisim screen walk.txt --set cores=1 --set l2.size=128KiB --set l2.ways=1 "
+            "--set l1d.size=4KiB --factor fp_sqrt.latency=20,30 --factor fp_add.latency=2,4 "
+            "--factor divide.latency=20,30 --json";
+        json_t *result = shell_json("%s %s", idle, ways[i][0]);
+        assert_contains(text_at(result, "sentence"), "none is shown to affect cycles");
+        assert_contains(text_at(result, "placement"), ways[i][1]);
+        result = shell_json("%s %s --factor l2.latency=10,200", idle, ways[i][0]);
+        assert_contains(text_at(result, "sentence"), "only l2.latency is shown");
+    }
+}
+
+/* Normal noise alone, one run a row: some factor ranks first in each, but seldom stands out. */
+START_TEST(noise_stands_out_no_more_often_than_stated) {
+    enum { TRIALS = 2000, FACTORS_TRIED = 5 };
+    gsl_rng *generator = generator_create(1, 0);
+    size_t false_findings = 0;
+    for (int trial = 0; trial < TRIALS; trial++) {
+        struct screening screening = {.design = design_plackett_burman(8)};
+        design_fold_over(&screening.design);
+        for (size_t i = 0; i < screening.design.columns; i++)
+            words_add(&screening.factors,
+                      format_text(i < FACTORS_TRIED ? "knob%zu" : "dummy%zu", i));
+        for (int w = 0; w < 2; w++) words_add(&screening.workloads, format_text("app%d", w));
+        screening_reserve(&screening);
+        for (size_t i = 0; i < 2 * screening.design.rows; i++)
+            screening_add(&screening, i % 2, i / 2, 100 + gsl_ran_ugaussian(generator));
+        struct allocations memory = {0};
+        struct screen_stage stage =
+            screening_analyse(&screening, (struct analysis_options){0.95, 0}, &memory);
+        bool found = false;
+        for (size_t i = 0; i < stage.factor_count; i++)
+            found |= factor_stands_out(&stage.factors[i]) == ANSWER_YES;
+        false_findings += found;
+        allocations_free(&memory);
+        screening_free(&screening);
+    }
+    gsl_rng_free(generator);
+    ck_assert_uint_gt(false_findings, 0);
+    ck_assert_double_gt(binomial_at_least(false_findings, TRIALS, 0.05), 0.001);
 }
 
 START_TEST(the_default_is_the_papers_design) {
@@ -158,7 +211,8 @@ START_TEST(bad_designs_are_refused_before_any_run) {
     assert_refused("", "give one of");
 }
 
-TEST_MAIN(finds_each_workloads_bottleneck, the_default_is_the_papers_design,
+TEST_MAIN(finds_each_workloads_bottleneck, a_parameter_without_effect_does_not_stand_out,
+          noise_stands_out_no_more_often_than_stated, the_default_is_the_papers_design,
           an_enhancement_and_a_follow_up, a_hundred_factors_go_out_and_come_back,
           responses_come_in_several_layouts, bad_tables_are_refused,
           bad_designs_are_refused_before_any_run)

@@ -89,6 +89,34 @@ START_TEST(seed_noise_stands_apart_and_runs_resume) {
 }
 END_TEST
 
+#define WALK                                                                                       \
+    UNCERTAINTY "walk.txt --set cores=1 --set l2.size=128KiB --set l2.ways=1 --set l1d.size=4KiB " \
+                "--param 'fp_sqrt.latency ~ discrete_uniform(20, 30)' --json "
+
+START_TEST(a_parameter_without_effect_is_not_ranked) {
+    write_file("walk.txt", "varisim-trace 1\nthreads 1\nrepeat 3000\n"
+                           "load 0x100000 stride 64 span 64KiB reads r1 writes r1\nend\n");
+    static const char *const ways[] = {"--seed 1", "--seed 1000", "--runs 1",
+                                       "--runs 1 --set os.pages=random"};
+    for (size_t i = 0; i < COUNT_OF(ways); i++) {
+        json_t *output = json_at(
+            shell_json(WALK "--param 'fp_divide.latency ~ discrete_uniform(8, 16)' %s", ways[i]),
+            "outputs/0");
+        ck_assert(json_is_null(json_at(output, "matters_most")));
+        ck_assert(json_is_false(json_at(output, "sobol/0/above_noise")));
+        ck_assert(json_is_false(json_at(output, "sobol/1/above_noise")));
+        /* Chebyshev: the 5% and 95% quantiles lie within sqrt(20) sd of the mean. */
+        ck_assert_double_le(number_at(output, "quantiles/5/value") -
+                                number_at(output, "quantiles/1/value"),
+                            2 * sqrt(20) * number_at(output, "sd"));
+    }
+    json_t *result = shell_json(WALK "--param 'l2.latency ~ discrete_uniform(10, 200)'");
+    assert_contains(json_string_value(json_at(result, "sentence")), "l2.latency matters most");
+    assert_contains(json_string_value(json_at(result, "placement")), "covers placements");
+    ck_assert(json_is_false(json_at(result, "outputs/0/sobol/0/above_noise")));
+}
+END_TEST
+
 #define OUTSIDE UNCERTAINTY "--param 'rob ~ list(64, 128, 256)' --param 'v ~ uniform(0.5, 1.5)' "
 
 START_TEST(an_outside_simulator) {
@@ -156,5 +184,5 @@ END_TEST
 
 TEST_MAIN(the_cmp_model_of_the_paper, the_dram_experiment_of_the_paper,
           known_sobol_indices_and_quantiles, a_bad_fit_is_told_and_a_constant_is_none,
-          seed_noise_stands_apart_and_runs_resume, an_outside_simulator,
-          what_is_invalid_is_refused_before_any_run)
+          seed_noise_stands_apart_and_runs_resume, a_parameter_without_effect_is_not_ranked,
+          an_outside_simulator, what_is_invalid_is_refused_before_any_run)
