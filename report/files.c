@@ -41,7 +41,7 @@ static bool save_block(const struct report_block *block, const char *folder, str
     bool saved = true;
     for (size_t i = 0; saved && i < COUNT_OF(formats); i++) {
         if (formats[i].kind != block->kind) continue;
-        char *path = format_text("%s/%s.%s", folder, block->caption.name, formats[i].extension);
+        char *path = format_text("%s/%s.%s", folder, block->file_name, formats[i].extension);
         struct output output;
         saved = output_open(&output, path, error);
         if (saved) formats[i].write(block, output.stream);

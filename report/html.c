@@ -77,7 +77,8 @@ static void put_drawings(const struct report_block *block, struct buffer *html) 
 static void put_figure(const struct report_block *block, struct buffer *html) {
     bool drawn = block->kind == BLOCK_CHART;
     if (block->folded) put_between(html, "<details><summary>", block->caption.title, "</summary>");
-    buffer_print(html, "<figure id=\"%s\"><figcaption>", block->caption.name);
+    buffer_print(html, "<figure id=\"%s\" data-file=\"%s\"><figcaption>", block->caption.name,
+                 block->file_name);
     put_between(html, "<h3>", block->caption.title, "</h3><span class=\"tools\">");
     if (drawn) buffer_print(html, "<button data-save=\"svg\">Save SVG</button>");
     buffer_print(html, "<button data-save=\"csv\">Save CSV</button></span>");

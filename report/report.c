@@ -109,23 +109,24 @@ static void put_name_part(struct buffer *name, const char *part) {
     }
 }
 
-static bool is_name_taken(const struct report *report, const char *name) {
+static bool is_taken(const struct report *report, const char *name, bool of_file) {
     for (size_t i = 0; i < report->count; i++) {
-        const char *other = report->blocks[i].caption.name;
+        const char *other = of_file ? report->blocks[i].file_name : report->blocks[i].caption.name;
         if (other && strcmp(other, name) == 0) return true;
     }
     return false;
 }
 
-/* "WORKLOAD-METRIC-NAME", and a number only if even that is taken. */
-static const char *unique_name(struct report *report, const char *name) {
+/* A file is named "WORKLOAD-METRIC-NAME". A number follows only if that is taken. */
+static const char *unique_name(struct report *report, const char *name, bool of_file) {
     struct buffer stem = {0};
-    put_name_part(&stem, report->scope.workload);
-    put_name_part(&stem, report->scope.metric);
+    if (of_file) put_name_part(&stem, report->scope.workload);
+    bool is_metric = report->scope.metric && name && strcmp(report->scope.metric, name) == 0;
+    if (of_file && !is_metric) put_name_part(&stem, report->scope.metric);
     put_name_part(&stem, name);
-    const char *unique = own_copy(report, stem.size ? stem.data : "table"), *first = unique;
-    for (size_t number = 2; report->for_page && is_name_taken(report, unique); number++)
-        unique = report_text(report, "%s-%zu", first, number);
+    const char *unique = own_copy(report, stem.size ? stem.data : "table");
+    for (size_t number = 2; report->for_page && is_taken(report, unique, of_file); number++)
+        unique = report_text(report, "%s-%zu", stem.size ? stem.data : "table", number);
     buffer_free(&stem);
     return unique;
 }
@@ -133,8 +134,9 @@ static const char *unique_name(struct report *report, const char *name) {
 static struct report_block *add_captioned(struct report *report, enum block_kind kind,
                                           enum report_level level, struct caption caption) {
     struct report_block *block = add(report, kind, level, NULL);
+    block->file_name = unique_name(report, caption.name, true);
     block->caption =
-        (struct caption){unique_name(report, caption.name), own_copy(report, caption.title),
+        (struct caption){unique_name(report, caption.name, false), own_copy(report, caption.title),
                          own_copy(report, caption.text)};
     block->scope =
         (struct figure_scope){own_copy(report, report->scope.workload),

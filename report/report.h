@@ -31,7 +31,7 @@ enum block_kind {
 };
 
 struct caption {
-    const char *name;  /* of its files and its anchor, such as "speedups" */
+    const char *name;  /* of its anchor, and part of its files', such as "speedups" */
     const char *title; /* a terminal shows it where there are several tables */
     const char *text;  /* how to read it; for pages, and may be NULL */
 };
@@ -48,6 +48,7 @@ struct report_block {
     const char *text;
     const char *word, *subject; /* of a verdict; a fact's value is its word */
     struct caption caption;     /* its name is unique in the report */
+    const char *file_name;      /* unique too, and says what the block is about */
     struct figure_scope scope;
     struct table *table;        /* for a chart, its numbers */
     bool folded, listing;       /* the latter is a table of report/source.h */

@@ -116,7 +116,7 @@ static void draw_estimates(struct report *report, const struct sample_result *re
     for (size_t i = 0; i < result->machine_count; i++)
         add_estimate_row(report, &chart, result->machines[i].name, result->machines[i].cpi.mark)
             ->colour = i;
-    report_chart(report, (struct caption){"intervals", "CPI of the whole run", "Lower is better."},
+    report_chart(report, (struct caption){"cpi", "CPI of the whole run", "Lower is better."},
                  &forest_chart, &chart);
     if (!result->speedup_count) return;
     chart = rows_for(report, "machine",

@@ -133,7 +133,7 @@ static void describe_question(struct uncertainty_analysis *analysis) {
         (double)rule->count, (double)(analysis->point_count - rule->count), rule->error};
 }
 
-void analysis_free(struct uncertainty_analysis *analysis) {
+void uncertainty_free(struct uncertainty_analysis *analysis) {
     for (size_t i = 0; i < analysis->input_count; i++) {
         free(analysis->inputs[i].name);
         free(analysis->inputs[i].distribution);
@@ -155,8 +155,8 @@ void analysis_free(struct uncertainty_analysis *analysis) {
     free(analysis->values);
 }
 
-int analysis_perform(struct uncertainty_analysis *analysis, struct arguments *arguments,
-                     const struct words *command_line, struct error *error) {
+int uncertainty_perform(struct uncertainty_analysis *analysis, struct arguments *arguments,
+                        const struct words *command_line, struct error *error) {
     const struct uncertainty_settings *settings = analysis->settings;
     if (!prepare(analysis, arguments, error)) return EXIT_BAD_INPUT;
     if (settings->points) return write_points(analysis, error) ? EXIT_DONE : EXIT_BAD_INPUT;

@@ -71,9 +71,9 @@ static inline bool simulates_ours(const struct uncertainty_analysis *analysis) {
 
 /* Takes a zeroed analysis with its settings, which is to be freed in any case. Returns an exit
  * code. With --points there is no result. */
-int analysis_perform(struct uncertainty_analysis *analysis, struct arguments *arguments,
-                     const struct words *command_line, struct error *error);
-void analysis_free(struct uncertainty_analysis *analysis);
+int uncertainty_perform(struct uncertainty_analysis *analysis, struct arguments *arguments,
+                        const struct words *command_line, struct error *error);
+void uncertainty_free(struct uncertainty_analysis *analysis);
 
 /* question.c */
 bool read_inputs(struct uncertainty_analysis *analysis, struct error *error);

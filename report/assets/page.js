@@ -34,7 +34,7 @@ function save(figure, format) {
   const file = format === "svg" ? new Blob([svgOf(figure)], { type: "image/svg+xml" })
                                 : new Blob([csvOf(figure)], { type: "text/csv" });
   link.href = URL.createObjectURL(file);
-  link.download = `${figure.id}.${format}`;
+  link.download = `${figure.dataset.file}.${format}`;
   link.click();
 }
 

@@ -43,9 +43,28 @@ function problemsIn(svg) {
   return problems.map((problem) => `${name}: ${problem}`);
 }
 
+// A value that lies beyond the window, is clipped by something around it, or has lost its heading.
+function hiddenValues() {
+  const closed = [...document.querySelectorAll("details:not([open])")];
+  closed.forEach((details) => { details.open = true; });
+  const range = document.createRange();
+  const problems = [...document.querySelectorAll("td, [data-verdict]")].flatMap((cell) => {
+    if (!cell.textContent.trim()) return [];
+    range.selectNodeContents(cell);
+    const box = range.getBoundingClientRect();
+    const frame = (cell.closest("figure") ?? document.body).getBoundingClientRect();
+    const heading = cell.closest("table")?.tHead;
+    const named = !heading || heading.getBoundingClientRect().height || cell.dataset.of !== undefined;
+    const seen = box.width && box.left >= 0 && box.right <= Math.min(frame.right, innerWidth) + 1;
+    return seen && named ? [] : [`"${cell.textContent}" is hidden in ${cell.closest("figure")?.id}`];
+  });
+  closed.forEach((details) => { details.open = false; });
+  return problems;
+}
+
 function layoutProblems() {
   const root = document.documentElement;
-  const problems = visibleFigures().flatMap(problemsIn);
+  const problems = visibleFigures().flatMap(problemsIn).concat(hiddenValues());
   if (root.scrollWidth > root.clientWidth) problems.push("the page scrolls sideways");
   if (/\b(nan|inf)\b|\(null\)/.test(document.body.innerText)) problems.push("text is undefined");
   return problems.slice(0, 5).join("\n");

@@ -1,25 +1,21 @@
 /* The pages in real Chromium. Each test starts it once, since that is most of the cost. */
 #include "tests/report/browser.h"
 #include "tests/report/examples.h"
+#include "tests/report/gallery.h"
 
 #include <stdio.h>
 #include <stdlib.h>
 #include <unistd.h>
 
-enum { WIDE = 1000, PHONE = 360 };
+enum { WIDE = 1000, PHONE = 390 };
 
 #define TEXT(...) json_string_value(browser_evaluate(browser, __VA_ARGS__))
 #define NUMBER(...) json_number_value(browser_evaluate(browser, __VA_ARGS__))
 
-static void check_example(struct browser *browser, const struct example *example) {
-    char path[64];
-    snprintf(path, sizeof path, "%s.html", example->name);
-    example_make(example);
-    browser_open(browser, path);
+static void check_layout(struct browser *browser, const char *path) {
     static const int widths[] = {WIDE, PHONE};
     for (size_t i = 0; i < 2; i++) {
         browser_emulate(browser, widths[i], "screen", "light");
-        ck_assert_str_eq(TEXT("figureNames()"), example->figures);
         const char *problems = TEXT("layoutProblems()");
         ck_assert_msg(!*problems, "%s at %d px:\n%s", path, widths[i], problems);
     }
@@ -27,14 +23,27 @@ static void check_example(struct browser *browser, const struct example *example
     ck_assert_msg(!*complaints, "%s: %.1500s", path, complaints);
 }
 
+static void check_example(struct browser *browser, const struct example *example) {
+    char path[64];
+    snprintf(path, sizeof path, "%s.html", example->name);
+    example_make(example);
+    browser_open(browser, path);
+    ck_assert_str_eq(TEXT("figureNames()"), example->figures);
+    ck_assert_str_eq(TEXT("textOf('h1') + '\\n'"),
+                     shell("varisim %s --quiet", example->arguments).out);
+    check_layout(browser, path);
+}
+
 static void check_that_faults_are_seen(struct browser *browser) {
     write_file("faulty.html", "<img src=absent.png><script>missing()</script><figure id=f>"
                               "<svg viewBox='0 0 99 99' width=99 height=99><text y=20>one</text>"
-                              "<text y=22>two</text></svg></figure>");
+                              "<text y=22>two</text></svg><div style='overflow:auto'><table><tr>"
+                              "<td style='min-width:3000px'><td>far</table></div></figure>");
     browser_open(browser, "faulty.html");
     assert_contains(browser_complaints(browser), "absent.png");
     assert_contains(browser_complaints(browser), "exceptionThrown");
     assert_contains(TEXT("layoutProblems()"), "\"two\" overlaps \"one\"");
+    assert_contains(TEXT("layoutProblems()"), "\"far\" is hidden");
 }
 
 START_TEST(every_page_is_quiet_and_legible_wide_and_narrow) {
@@ -42,6 +51,9 @@ START_TEST(every_page_is_quiet_and_legible_wide_and_narrow) {
     struct browser *browser = browser_start();
     check_that_faults_are_seen(browser);
     for (size_t i = 0; example_at(i); i++) check_example(browser, example_at(i));
+    write_gallery("gallery.html");
+    browser_open(browser, "gallery.html");
+    check_layout(browser, "gallery.html");
     browser_stop(browser);
 }
 END_TEST

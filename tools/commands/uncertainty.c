@@ -14,12 +14,12 @@ static int run(struct invocation *invocation, void *given, struct error *error) 
     }
     struct uncertainty_analysis *analysis = allocate(1, sizeof *analysis);
     analysis->settings = settings;
-    int status = analysis_perform(analysis, &invocation->arguments, &invocation->line, error);
+    int status = uncertainty_perform(analysis, &invocation->arguments, &invocation->line, error);
     struct result_view view = {analysis, show, .tabulate = tabulate_points};
     if (status == EXIT_DONE && !settings->points &&
         !result_show(invocation, uncertainty_result_to_json(&analysis->result), view, error))
         status = EXIT_BAD_INPUT;
-    analysis_free(analysis);
+    uncertainty_free(analysis);
     free(analysis);
     return status;
 }

@@ -96,10 +96,10 @@ END_TEST
 START_TEST(slices_do_not_overlap_in_whole_nanoseconds) {
     ck_assert_int_eq(
         shell("varisim explain " CONTENDED " --set clock=3GHz --chrome-trace t.json").status, 0);
-    json_t *event;
+    json_t *events = json_at(shell_json("cat t.json"), "traceEvents"), *event;
     long ends[2][4] = {{0}}, touching = 0;
     size_t i;
-    json_array_foreach(json_at(shell_json("cat t.json"), "traceEvents"), i, event) {
+    json_array_foreach(events, i, event) {
         if (!json_object_get(event, "dur")) continue;
         long *end = &ends[(int)number_at(event, "pid") - 1][(int)number_at(event, "tid") - 1];
         long start = lround(1000 * number_at(event, "ts"));
