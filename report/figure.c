@@ -53,8 +53,10 @@ static struct figure_text format_to_width(double value, double width) {
     return text_if(true, "%.*f", decimals, vanishes ? 0 : value);
 }
 
+/* Ends that differ only by rounding are one. */
 static bool has_width(struct mark estimate) {
-    return estimate.low < estimate.high && isfinite(estimate.high - estimate.low);
+    double width = estimate.high - estimate.low;
+    return isfinite(width) && width > 1e-13 * fabs(estimate.high);
 }
 
 struct figure_text format_estimate_value(struct mark estimate) {

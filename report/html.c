@@ -150,6 +150,7 @@ void render_html(const struct report *report, FILE *stream) {
     put_head(report, &html);
     put_between(&html, "<p class=\"subject\">", report->subject, "</p>\n");
     put_between(&html, "<h1>", headline_of(report), "</h1>\n");
+    if (report->preface) put_between(&html, "<p class=\"aside\">", report->preface, "</p>\n");
     put_facts(report, &html);
     put_warnings(report, &html);
     for (size_t i = 0; i < report->count; i++)

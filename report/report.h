@@ -62,7 +62,8 @@ struct report_block {
 /* Starts zeroed, but for `for_page`. */
 struct report {
     bool for_page; /* without it, charts are not drawn: skip the work of preparing costly ones */
-    const char *subject;       /* a page's title, such as "oltp on 2 machines"; yours to set */
+    const char *subject; /* a page's title, such as "oltp on 2 machines"; yours to set */
+    const char *preface; /* a line on how the input was understood, by the headline; may be NULL */
     struct figure_scope scope; /* of the blocks that are added from now on; yours to set */
     struct buffer methods;     /* sentences for the methods paragraph; yours to add to */
     size_t drawn_bytes;        /* of its charts so far, for those who must keep a page small */

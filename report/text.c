@@ -81,6 +81,10 @@ static void render(const struct report *report, enum report_level level,
     size_t tables = 0;
     for (size_t i = 0; i < report->count; i++) tables += is_table_shown(report, i, level);
     struct text_writer writer = {markup, stream, .titles = tables > 1};
+    if (report->preface && level > SHOW_QUIET) {
+        put(&writer, "", report->preface, "\n");
+        writer.begun = markup->spaced;
+    }
     if (*headline_of(report)) {
         begin_block(&writer, true);
         put_strong_line(&writer, headline_of(report));
