@@ -2,26 +2,23 @@
 
 #include "base/allocate.h"
 #include "base/files_in_use.h"
+#include "base/unpack.h"
 
 #include <errno.h>
 #include <inttypes.h>
-#include <lzma.h>
 #include <stdio.h>
 #include <string.h>
-#include <zlib.h>
 
-enum { BUFFER_SIZE = 2 * INPUT_PEEK_LIMIT, XZ_MEMORY_LIMIT = 200 << 20, GZIP_WINDOW = 15 + 16 };
-enum { LARGE_BLOCK = 2 << 20 };
+enum { BUFFER_SIZE = 2 * INPUT_PEEK_LIMIT };
 enum { INFLATED_BYTES = 64 << 20, INFLATED_RATIO = 500 };
-enum compression { PLAIN, GZIP, XZ };
 
 struct input {
-    FILE *file;
     char *name;
-    enum compression compression;
-    z_stream gzip;
-    lzma_stream xz;
-    bool file_ended, stream_complete, ended;
+    FILE *file;                            /* or else a filter */
+    const struct compression *compression; /* of the file; NULL for none */
+    const struct input_filter *filter;
+    void *state; /* of the compression or the filter */
+    bool file_ended, between_streams, ended;
     uint64_t file_bytes, used_bytes;
     size_t raw_at, raw_end, at, end;
     uint8_t raw[BUFFER_SIZE], bytes[BUFFER_SIZE];
@@ -44,79 +41,60 @@ static bool damaged(const struct input *input, const char *how, struct error *er
                 input_compression(input), how);
 }
 
-static bool unpack_gzip(struct input *input, struct error *error) {
-    z_stream *stream = &input->gzip;
-    if (input->raw_at == input->raw_end && input->stream_complete) return input->ended = true;
-    if (input->stream_complete) inflateReset(stream); /* files joined with cat */
-    stream->next_in = input->raw + input->raw_at;
-    stream->avail_in = (uInt)(input->raw_end - input->raw_at);
-    stream->next_out = input->bytes + input->end;
-    stream->avail_out = (uInt)(BUFFER_SIZE - input->end);
-    int status = inflate(stream, Z_NO_FLUSH);
-    input->raw_at = input->raw_end - stream->avail_in;
-    input->end = BUFFER_SIZE - stream->avail_out;
-    input->stream_complete = status == Z_STREAM_END;
-    if (status == Z_OK || status == Z_STREAM_END) return true;
-    return damaged(input, status == Z_BUF_ERROR ? "is truncated" : "is corrupt", error);
-}
-
-static bool unpack_xz(struct input *input, struct error *error) {
-    lzma_stream *stream = &input->xz;
-    stream->next_in = input->raw + input->raw_at;
-    stream->avail_in = input->raw_end - input->raw_at;
-    stream->next_out = input->bytes + input->end;
-    stream->avail_out = BUFFER_SIZE - input->end;
-    lzma_ret status = lzma_code(stream, input->file_ended ? LZMA_FINISH : LZMA_RUN);
-    input->raw_at = input->raw_end - stream->avail_in;
-    input->end = BUFFER_SIZE - stream->avail_out;
-    input->ended = status == LZMA_STREAM_END;
-    if (status == LZMA_OK || status == LZMA_STREAM_END) return true;
-    if (status == LZMA_MEMLIMIT_ERROR) return damaged(input, "needs over 200 MiB to unpack", error);
-    return damaged(input, status == LZMA_BUF_ERROR ? "is truncated" : "is corrupt", error);
-}
-
-static bool produce(struct input *input, struct error *error) {
-    if (input->compression == PLAIN) {
-        size_t size = 0;
-        if (!read_file(input, input->bytes + input->end, BUFFER_SIZE - input->end, &size, error))
-            return false;
-        input->end += size;
-        input->ended = input->file_ended;
-        return true;
-    }
+static bool unpack(struct input *input, struct error *error) {
     if (input->raw_at == input->raw_end && !input->file_ended) {
         input->raw_at = 0;
         if (!read_file(input, input->raw, BUFFER_SIZE, &input->raw_end, error)) return false;
     }
-    return input->compression == GZIP ? unpack_gzip(input, error) : unpack_xz(input, error);
+    if (input->between_streams) {
+        /* Tapes, tar and dd pad with zeros. */
+        while (input->raw_at < input->raw_end && !input->raw[input->raw_at]) input->raw_at++;
+        if (input->raw_at == input->raw_end) {
+            input->ended = input->file_ended;
+            return true;
+        }
+    }
+    struct unpack_flow flow = {input->raw + input->raw_at, input->raw + input->raw_end,
+                               input->bytes + input->end, input->bytes + BUFFER_SIZE};
+    enum unpack_status status = input->compression->step(input->state, &flow);
+    bool moved = flow.from > input->raw + input->raw_at || flow.to > input->bytes + input->end;
+    input->raw_at = (size_t)(flow.from - input->raw);
+    input->end = (size_t)(flow.to - input->bytes);
+    input->between_streams = status == UNPACK_COMPLETE;
+    if (status == UNPACK_CORRUPT) return damaged(input, "is corrupt", error);
+    if (status == UNPACK_TOO_LARGE) return damaged(input, "needs over 200 MiB to unpack", error);
+    return moved || input->between_streams || damaged(input, "is truncated", error);
 }
 
-/* The decoder reads all over its dictionary. */
-static void *allocate_for_xz(void *unused, size_t count, size_t size) {
-    (void)unused;
-    return count * size >= LARGE_BLOCK ? allocate_huge(count * size) : malloc(count * size);
-}
-
-static bool starts_with(const struct input *input, const char *magic, size_t size) {
-    return input->raw_end >= size && memcmp(input->raw, magic, size) == 0;
+static bool produce(struct input *input, struct error *error) {
+    if (input->compression) return unpack(input, error);
+    uint8_t *bytes = input->bytes + input->end;
+    size_t size = 0, room = BUFFER_SIZE - input->end;
+    if (input->filter ? !input->filter->read(input->state, bytes, room, &size, error)
+                      : !read_file(input, bytes, room, &size, error))
+        return false;
+    input->end += size;
+    input->ended = input->filter ? !size : input->file_ended;
+    return true;
 }
 
 static bool recognise(struct input *input, struct error *error) {
     if (!read_file(input, input->raw, BUFFER_SIZE, &input->raw_end, error)) return false;
-    bool ready = true;
-    if (starts_with(input, "\x1f\x8b\x08", 3)) {
-        input->compression = GZIP;
-        ready = inflateInit2(&input->gzip, GZIP_WINDOW) == Z_OK;
-    } else if (starts_with(input, "\3757zXZ\0", 6)) {
-        static const lzma_allocator allocator = {.alloc = allocate_for_xz};
-        input->compression = XZ;
-        input->xz.allocator = &allocator;
-        ready = lzma_stream_decoder(&input->xz, XZ_MEMORY_LIMIT, LZMA_CONCATENATED) == LZMA_OK;
-    } else {
-        memcpy(input->bytes, input->raw, input->end = input->raw_end);
-        input->ended = input->file_ended;
-    }
-    return ready || fail(error, "%s: no memory to unpack it", input->name);
+    input->compression = compression_of(input->raw, input->raw_end);
+    if (input->compression)
+        return (input->state = input->compression->begin()) ||
+               fail(error, "%s: no memory to unpack it", input->name);
+    memcpy(input->bytes, input->raw, input->end = input->raw_end);
+    input->ended = input->file_ended;
+    return true;
+}
+
+struct input *input_through(const char *name, const struct input_filter *filter, void *state) {
+    struct input *input = allocate(1, sizeof *input);
+    input->name = copy_text(name);
+    input->filter = filter;
+    input->state = state;
+    return input;
 }
 
 struct input *input_open(const char *path, struct error *error) {
@@ -137,9 +115,9 @@ struct input *input_open(const char *path, struct error *error) {
 
 void input_close(struct input *input) {
     if (!input) return;
-    if (input->compression == GZIP) inflateEnd(&input->gzip);
-    if (input->compression == XZ) lzma_end(&input->xz);
-    if (input->file != stdin) fclose(input->file);
+    if (input->filter) input->filter->close(input->state);
+    if (input->compression && input->state) input->compression->end(input->state);
+    if (input->file && input->file != stdin) fclose(input->file);
     free(input->name);
     free(input);
 }
@@ -149,12 +127,16 @@ const char *input_name(const struct input *input) {
 }
 
 const char *input_compression(const struct input *input) {
-    static const char *const names[] = {"none", "gzip", "xz"};
-    return names[input->compression];
+    if (input->filter) return input->filter->compression;
+    return input->compression ? input->compression->name : "none";
+}
+
+uint64_t input_position(const struct input *input) {
+    return input->used_bytes;
 }
 
 bool input_is_inflated(const struct input *input) {
-    return input->used_bytes > INFLATED_BYTES && input->compression != PLAIN &&
+    return input->used_bytes > INFLATED_BYTES && input->compression &&
            input->used_bytes > INFLATED_RATIO * packed_position(input);
 }
 
@@ -189,4 +171,12 @@ bool input_read(struct input *input, void *bytes, size_t wanted, size_t *size,
         *size += part;
     }
     return true;
+}
+
+bool input_fail_at(const struct input *input, size_t ahead, struct error *error) {
+    uint64_t offset = input->used_bytes + ahead;
+    const char *member = input->filter ? input->filter->locate(input->state, &offset) : NULL;
+    if (member) return fail_at(error, "%s: member %s: byte %" PRIu64, input->name, member, offset);
+    return fail_at(error, "%s: byte %" PRIu64 "%s", input->name, offset,
+                   input->compression ? " of the unpacked data" : "");
 }

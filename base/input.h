@@ -1,5 +1,5 @@
-/* The bytes of a file or pipe ("-" is standard input). gzip and xz are recognised by content and
- * unpacked on the way. */
+/* The bytes of a file or pipe ("-" is standard input). gzip, xz, zstd and bzip2 are recognised by
+ * content and unpacked on the way. */
 #pragma once
 #include "base/error.h"
 
@@ -13,7 +13,8 @@ struct input;
 struct input *input_open(const char *path, struct error *error);
 void input_close(struct input *input);
 const char *input_name(const struct input *input);        /* for messages */
-const char *input_compression(const struct input *input); /* "none", "gzip" or "xz" */
+const char *input_compression(const struct input *input); /* such as "gzip", or "none" */
+uint64_t input_position(const struct input *input);       /* the unpacked bytes used up so far */
 /* Whether it has unpacked to over 64 MiB at more than 500 bytes for one. Binary traces can. */
 bool input_is_inflated(const struct input *input);
 
@@ -25,3 +26,17 @@ bool input_peek(struct input *input, size_t wanted, const uint8_t **bytes, size_
 void input_consume(struct input *input, size_t size);
 /* Copies `wanted` bytes; `*size` is less only at the end. */
 bool input_read(struct input *input, void *bytes, size_t wanted, size_t *size, struct error *error);
+/* Puts "FILE: byte N" before the message, with the member if it is an archive. N counts unpacked
+ * bytes, up to `ahead` past the next unread one. Returns false. */
+bool input_fail_at(const struct input *input, size_t ahead, struct error *error);
+
+/* For an input that is made from another, as base/zip.c does. */
+struct input_filter {
+    const char *compression;
+    /* Gives up to `room` bytes, and none only at the end. */
+    bool (*read)(void *state, uint8_t *bytes, size_t room, size_t *size, struct error *error);
+    /* The member that holds a byte not yet used up; `*offset` becomes its place in that member. */
+    const char *(*locate)(const void *state, uint64_t *offset);
+    void (*close)(void *state);
+};
+struct input *input_through(const char *name, const struct input_filter *filter, void *state);
