@@ -38,18 +38,30 @@ struct trace *trace_create(const char *name, enum trace_format format) {
     return trace;
 }
 
-void trace_close(struct trace *trace) {
-    if (!trace || atomic_fetch_sub(&trace->users, 1) > 1) return;
+void trace_destroy(struct trace *trace) {
     for (size_t i = 0; i < trace->object_count; i++) free(trace->objects[i].name);
     free(trace->objects);
     free(trace->script.statements);
     store_free(&trace->store);
+    free(trace->deferred.events);
+    free(trace->deferred.first);
+    free(trace->file_counts);
+    free(trace->warnings);
+    free(trace->origin);
     free(trace->name);
     free(trace);
 }
 
 const struct trace_facts *trace_facts(const struct trace *trace) {
     return &trace->facts;
+}
+
+struct file_counts *trace_add_counted_thread(struct trace *trace, uint64_t id) {
+    size_t thread = trace->store.threads;
+    store_reach(&trace->store, thread + 1);
+    RESERVE(trace->file_counts, trace->file_count_room, thread + 1);
+    trace->file_counts[thread] = (struct file_counts){.id = id};
+    return &trace->file_counts[thread];
 }
 
 uint32_t trace_add_object(struct trace *trace, const char *name, uint64_t address) {
@@ -63,6 +75,7 @@ void trace_count_event(struct trace *trace, struct event event, uint64_t times) 
     if (event_has_object(event.kind)) trace->facts.instructions += times;
     if (event.kind == EVENT_TRANSACTION) trace->facts.transactions += times;
     if (event.kind == EVENT_REGION_BEGIN) trace->facts.has_region = true;
+    if (event.kind == EVENT_AFTER) trace->has_order = true;
     if (event.kind == EVENT_REGION_END) trace->region_ends += times;
 }
 
@@ -71,7 +84,21 @@ void trace_add_event(struct trace *trace, uint32_t thread, struct event event) {
     store_add_event(&trace->store, thread, event);
 }
 
+bool trace_check(const struct trace *trace, struct error *error) {
+    return arena_check(&trace->store.arena, error) || fail_at(error, "%s", trace->name);
+}
+
+static char *warnings_of(const struct trace_facts *facts) {
+    struct buffer text = {0};
+    for (unsigned lack = 0; lack < LACKS; lack++)
+        if (facts->lacks >> lack & 1 && lack_descriptions[lack].grave)
+            buffer_print(&text, "the trace has no %s, so %s\n", lack_descriptions[lack].missing,
+                         lack_descriptions[lack].consequence);
+    return text.data;
+}
+
 bool trace_seal(struct trace *trace, struct error *error) {
+    trace->warnings = warnings_of(&trace->facts);
     trace->facts.threads = (uint32_t)trace->store.threads;
     trace->facts.instructions += trace->store.instructions;
     if (!trace->facts.instructions)
@@ -79,12 +106,22 @@ bool trace_seal(struct trace *trace, struct error *error) {
     return store_seal(&trace->store, error) || fail_at(error, "%s", trace->name);
 }
 
+bool trace_resolve_event(const struct trace *trace, struct event *event) {
+    if (event->kind != EVENT_DEFERRED) return true;
+    const uint32_t *first = &trace->deferred.first[event->value];
+    if (event->object >= first[1] - first[0]) return false;
+    *event = trace->deferred.events[first[0] + event->object];
+    return true;
+}
+
 bool walk_next(struct trace *trace, uint32_t thread, struct walk *walk, struct batch *batch) {
     for (;;) {
         if (walk->in_script && script_read(&trace->script, thread, &walk->script, batch)) break;
         walk->in_script = false;
         if (!store_read(&trace->store, thread, &walk->stream, batch)) return false;
-        if (batch->instructions || batch->event.kind != EVENT_SCRIPT) break;
+        if (batch->instructions) break;
+        if (!trace_resolve_event(trace, &batch->event)) continue;
+        if (batch->event.kind != EVENT_SCRIPT) break;
         walk->script = (struct script_position){.statement = batch->event.value};
         walk->in_script = true;
     }

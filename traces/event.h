@@ -17,8 +17,11 @@ enum event_kind {
     EVENT_TRANSACTION,
     EVENT_REGION_BEGIN,
     EVENT_REGION_END,
+    EVENT_AFTER, /* wait until thread `object` has run `value` instructions, or has ended */
     EVENT_KINDS,
-    EVENT_SCRIPT, /* only inside a stream: run the script from statement `value` */
+    /* Only inside a stream. */
+    EVENT_SCRIPT,   /* run the script from statement `value` */
+    EVENT_DEFERRED, /* event `object` of list `value`, if the list turned out that long */
 };
 
 struct event {
@@ -39,5 +42,5 @@ static inline bool event_has_object(uint32_t kind) {
 }
 
 static inline bool event_has_value(uint32_t kind) {
-    return kind == EVENT_BARRIER || (kind >= EVENT_WAIT && kind <= EVENT_IO);
+    return kind == EVENT_BARRIER || kind == EVENT_AFTER || (kind >= EVENT_WAIT && kind <= EVENT_IO);
 }

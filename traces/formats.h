@@ -1,18 +1,36 @@
-/* The readers and writers of each format. A reader fills an empty trace, and need not go on once
- * it has `needed` instructions of a trace with one thread. */
+/* What a format gives to be read or written. trace.h has the table of them. */
 #pragma once
 #include "base/lines.h"
 #include "traces/contents.h"
 #include "traces/packer.h"
 
-/* Whether a file that starts with these bytes holds ChampSim records, and of which layout. */
-bool champsim_recognise(const uint8_t *bytes, size_t size, enum trace_format *format);
-bool champsim_read(struct trace *trace, struct input *input, uint64_t needed, struct error *error);
+/* The start of a file, unpacked. */
+struct trace_start {
+    const uint8_t *bytes;
+    size_t size;
+    const char *text; /* the same in whole lines, whatever their encoding; NULL if it is binary */
+};
 
-bool text_read(struct trace *trace, struct lines *lines, struct error *error);
+/* A reader fills an empty trace, and need not go on once it has `needed` instructions of a trace
+ * with one thread. It has either `read` or `read_lines`. */
+struct trace_reader {
+    bool (*recognise)(const struct trace_start *start);
+    bool (*read)(struct trace *trace, struct input *input, uint64_t needed, struct error *error);
+    bool (*read_lines)(struct trace *trace, struct lines *lines, uint64_t needed,
+                       struct error *error);
+    uint32_t lacks; /* in every file of the format; the reader may add to them */
+};
 
-bool native_recognise(const uint8_t *bytes, size_t size);
-bool native_read(struct trace *trace, struct input *input, uint64_t needed, struct error *error);
+#define DECLARE_READER(constant, name) extern const struct trace_reader name##_reader;
+TRACE_FORMAT_TABLE(DECLARE_READER)
+#undef DECLARE_READER
+
+/* Opens a file, or a zip archive as the bytes of its members. */
+struct input *trace_input_open(const char *path, struct error *error);
+
+/* Formats that are known only so that they can be refused by name. */
+bool cvp1_recognise(const struct trace_start *start);
+bool champsim2_recognise(const struct trace_start *start);
 
 /* A writer is shown each thread in turn, and then its batches. */
 struct writer_type {

@@ -4,12 +4,7 @@
 #include "traces/dictionary.h"
 
 #define NATIVE_MAGIC "\x89VST\r\n\x1a\n"
-enum {
-    NATIVE_VERSION = 2,
-    NATIVE_SIZES_SINCE = 2,
-    FRAME_SIZE_LIMIT = 32 << 20,
-    FRAME_UOP_LIMIT = 1 << 20
-};
+enum { NATIVE_VERSION = 2, FRAME_SIZE_LIMIT = 32 << 20, FRAME_UOP_LIMIT = 1 << 20 };
 
 struct native_header {
     char magic[sizeof NATIVE_MAGIC - 1];

@@ -7,7 +7,7 @@
 
 enum { FRAME_SIZE_GOAL = 1 << 20, PACKING_LEVEL = 7 };
 
-struct writer {
+struct native_output {
     struct packer *packer;
     struct native_model model;
     struct buffer tokens, addresses;
@@ -16,7 +16,7 @@ struct writer {
 };
 
 /* Empties `frame`. */
-static void put_frame(struct writer *writer, struct buffer *frame) {
+static void put_frame(struct native_output *writer, struct buffer *frame) {
     uLongf size = compressBound(frame->size);
     uint8_t *packed = allocate(size, 1);
     compress2(packed, &size, (const Bytef *)frame->data, frame->size, PACKING_LEVEL);
@@ -28,13 +28,13 @@ static void put_frame(struct writer *writer, struct buffer *frame) {
     buffer_free(frame);
 }
 
-static void put_token(struct writer *writer, uint64_t token) {
+static void put_token(struct native_output *writer, uint64_t token) {
     buffer_put_number(&writer->tokens, writer->foreseen);
     buffer_put_number(&writer->tokens, token);
     writer->foreseen = 0;
 }
 
-static void flush(struct writer *writer) {
+static void flush(struct native_output *writer) {
     if (!writer->uops && !writer->tokens.size) return;
     put_token(writer, TOKEN_STOP);
     struct buffer frame = {0};
@@ -47,13 +47,13 @@ static void flush(struct writer *writer) {
     writer->tokens.size = writer->addresses.size = writer->uops = 0;
 }
 
-static void flush_if_full(struct writer *writer) {
+static void flush_if_full(struct native_output *writer) {
     if (writer->uops + SOURCE_BATCH > FRAME_UOP_LIMIT ||
         writer->tokens.size + writer->addresses.size > FRAME_SIZE_GOAL)
         flush(writer);
 }
 
-static void put_objects(struct writer *writer, const struct trace *trace) {
+static void put_objects(struct native_output *writer, const struct trace *trace) {
     struct buffer frame = {0};
     uint64_t last_address = 0;
     for (size_t i = 0; i < trace->object_count; i++) {
@@ -74,7 +74,7 @@ static void put_objects(struct writer *writer, const struct trace *trace) {
 }
 
 static void *begin(const struct trace *trace, uint32_t threads, struct packer *packer) {
-    struct writer *writer = allocate(1, sizeof *writer);
+    struct native_output *writer = allocate(1, sizeof *writer);
     writer->packer = packer;
     struct native_header header = {.version = NATIVE_VERSION};
     memcpy(header.magic, NATIVE_MAGIC, sizeof header.magic);
@@ -84,18 +84,19 @@ static void *begin(const struct trace *trace, uint32_t threads, struct packer *p
     buffer_put_number(&frame, threads);
     buffer_put_number(&frame, trace->facts.recorded);
     buffer_put_number(&frame, trace->facts.has_region);
+    buffer_put_number(&frame, trace->facts.lacks);
     put_frame(writer, &frame);
     put_objects(writer, trace);
     return writer;
 }
 
 static void put_thread(void *opaque, uint32_t thread) {
-    struct writer *writer = opaque;
+    struct native_output *writer = opaque;
     flush(writer);
     writer->thread = thread;
 }
 
-static void put_template(struct writer *writer, const struct uop *uop) {
+static void put_template(struct native_output *writer, const struct uop *uop) {
     put_token(writer, TOKEN_TEMPLATE);
     buffer_put_number(&writer->tokens, stored_kind(uop->kind));
     buffer_put_number(&writer->tokens, uop->flags);
@@ -109,7 +110,7 @@ static void put_template(struct writer *writer, const struct uop *uop) {
 }
 
 static void put_instructions(void *opaque, const struct uop *uops, size_t count) {
-    struct writer *writer = opaque;
+    struct native_output *writer = opaque;
     struct native_model *model = &writer->model;
     for (const struct uop *uop = uops; uop < uops + count; uop++) {
         if (model->dictionary.count == DICTIONARY_LIMIT) {
@@ -132,16 +133,16 @@ static void put_instructions(void *opaque, const struct uop *uops, size_t count)
 }
 
 static void put_event(void *opaque, struct event event, const struct uop *atomic) {
-    struct writer *writer = opaque;
+    struct native_output *writer = opaque;
     put_token(writer, TOKEN_EVENT);
     buffer_put_number(&writer->tokens, event.kind);
-    if (atomic) buffer_put_number(&writer->tokens, event.object);
+    if (atomic || event.kind == EVENT_AFTER) buffer_put_number(&writer->tokens, event.object);
     if (event_has_value(event.kind)) buffer_put_number(&writer->tokens, event.value);
     flush_if_full(writer);
 }
 
 static void end(void *opaque) {
-    struct writer *writer = opaque;
+    struct native_output *writer = opaque;
     flush(writer);
     struct buffer frame = {0};
     buffer_put_number(&frame, FRAME_END);

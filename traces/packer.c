@@ -5,15 +5,17 @@
 
 #include <lzma.h>
 #include <zlib.h>
+#include <zstd.h>
 
 /* Traces repeat so much that a light xz preset is nearly as good as a heavy one, and far faster. */
-enum { PORTION = 1 << 16, GZIP_WINDOW = 15 + 16, GZIP_MEMORY = 8, XZ_PRESET = 2 };
+enum { PORTION = 1 << 16, GZIP_WINDOW = 15 + 16, GZIP_MEMORY = 8, XZ_PRESET = 2, ZSTD_LEVEL = 9 };
 
 struct packer {
     FILE *stream;
     enum packing packing;
     z_stream gzip;
     lzma_stream xz;
+    ZSTD_CCtx *zstd;
     bool failed;
     struct buffer waiting;
     uint8_t packed[PORTION];
@@ -28,6 +30,11 @@ struct packer *packer_open(FILE *stream, enum packing packing) {
                                       GZIP_MEMORY, Z_DEFAULT_STRATEGY) != Z_OK;
     if (packing == PACK_XZ)
         packer->failed = lzma_easy_encoder(&packer->xz, XZ_PRESET, LZMA_CHECK_CRC64) != LZMA_OK;
+    if (packing == PACK_ZSTD)
+        packer->failed = !(packer->zstd = ZSTD_createCCtx()) ||
+                         ZSTD_isError(ZSTD_CCtx_setParameter(packer->zstd, ZSTD_c_compressionLevel,
+                                                             ZSTD_LEVEL)) ||
+                         ZSTD_isError(ZSTD_CCtx_setParameter(packer->zstd, ZSTD_c_checksumFlag, 1));
     return packer;
 }
 
@@ -57,11 +64,22 @@ static void pack_xz(struct packer *packer, bool last) {
     packer->failed = status != LZMA_OK && status != LZMA_STREAM_END;
 }
 
+static void pack_zstd(struct packer *packer, bool last) {
+    ZSTD_inBuffer from = {packer->waiting.data, packer->waiting.size, 0};
+    for (size_t left = 1; !packer->failed && (last ? left > 0 : from.pos < from.size);) {
+        ZSTD_outBuffer to = {packer->packed, PORTION, 0};
+        left = ZSTD_compressStream2(packer->zstd, &to, &from, last ? ZSTD_e_end : ZSTD_e_continue);
+        packer->failed = ZSTD_isError(left);
+        fwrite(packer->packed, 1, to.pos, packer->stream);
+    }
+}
+
 static void pack(struct packer *packer, bool last) {
     if (packer->packing == PACK_NONE && packer->waiting.size)
         fwrite(packer->waiting.data, 1, packer->waiting.size, packer->stream);
     if (packer->packing == PACK_GZIP && !packer->failed) pack_gzip(packer, last);
     if (packer->packing == PACK_XZ && !packer->failed) pack_xz(packer, last);
+    if (packer->packing == PACK_ZSTD && !packer->failed) pack_zstd(packer, last);
     packer->waiting.size = 0;
 }
 
@@ -75,6 +93,7 @@ bool packer_close(struct packer *packer) {
     bool packed = !packer->failed;
     if (packer->packing == PACK_GZIP) deflateEnd(&packer->gzip);
     lzma_end(&packer->xz);
+    ZSTD_freeCCtx(packer->zstd);
     buffer_free(&packer->waiting);
     free(packer);
     return packed;

@@ -3,7 +3,7 @@
 #include <stdbool.h>
 #include <stdio.h>
 
-enum packing { PACK_NONE, PACK_GZIP, PACK_XZ };
+enum packing { PACK_NONE, PACK_GZIP, PACK_XZ, PACK_ZSTD };
 
 struct packer;
 

@@ -17,12 +17,13 @@ static enum source_step block(const struct replay *replay, struct source_call *c
     static const enum wait_kind kinds[EVENT_KINDS] = {
         [EVENT_LOCK] = WAIT_LOCK,       [EVENT_READ_LOCK] = WAIT_LOCK,
         [EVENT_BARRIER] = WAIT_BARRIER, [EVENT_WAIT] = WAIT_CONDITION,
-        [EVENT_SLEEP] = WAIT_SLEEP,     [EVENT_IO] = WAIT_IO};
+        [EVENT_SLEEP] = WAIT_SLEEP,     [EVENT_IO] = WAIT_IO,
+        [EVENT_AFTER] = WAIT_CONDITION};
     const struct replay_thread *thread = &replay->threads[call->thread];
     bool queued = thread->phase == PHASE_QUEUED;
     call->wait = kinds[thread->event.kind];
     call->wait_object = queued ? replay->trace->objects[thread->event.object].address : 0;
-    call->deadline = queued ? NEVER : thread->deadline;
+    call->deadline = thread->phase == PHASE_SLEEPING ? thread->deadline : NEVER;
     return STEP_BLOCK;
 }
 
@@ -43,23 +44,37 @@ static bool begin_event(struct replay *replay, struct source_call *call, enum so
         thread->phase = PHASE_SLEEPING;
         thread->deadline = call->nanoseconds + delay_of(&replay->host, thread->event);
         return false;
+    case EVENT_AFTER:
+        sync_follow(replay, call->thread);
+        sync_avoid_deadlock(replay, call);
+        return false;
     case EVENT_YIELD: *step = STEP_YIELD; return true;
     case EVENT_TRANSACTION: *step = STEP_TRANSACTION; return true;
     case EVENT_REGION_BEGIN: *step = STEP_REGION_BEGIN; return ++replay->region_begins == 1;
     case EVENT_REGION_END:
         *step = STEP_REGION_END;
         return ++replay->region_ends == replay->trace->region_ends;
-    default: *step = touch_object(replay, call); return true;
+    default:
+        thread->given++;
+        *step = touch_object(replay, call);
+        return true;
     }
 }
 
 /* False if the thread has only changed its phase. */
 static bool run(struct replay *replay, struct source_call *call, enum source_step *step) {
     struct replay_thread *thread = &replay->threads[call->thread];
-    struct batch batch = {.uops = call->uops, .limit = call->limit};
+    struct batch batch = {.uops = call->uops, .limit = call->limit, .cache = &replay->cache};
+    /* A follower goes on when just the instructions that it waits for have completed. */
+    if (thread->awaited > thread->given && thread->awaited - thread->given < batch.limit)
+        batch.limit = thread->awaited - thread->given;
     if (!walk_next(replay->trace, call->thread, &thread->walk, &batch)) {
+        *step = STEP_FAIL;
+        if (!arena_cache_check(&replay->cache, call->error)) return true;
         thread->phase = PHASE_ENDED;
+        thread->passed = thread->given = UINT64_MAX;
         replay->idle++;
+        sync_release_followers(replay, call);
         sync_avoid_deadlock(replay, call);
         return false;
     }
@@ -69,13 +84,16 @@ static bool run(struct replay *replay, struct source_call *call, enum source_ste
     }
     call->uop_count = batch.uop_count;
     call->instructions = batch.instructions;
-    *step = STEP_RUN;
+    thread->given += batch.instructions;
+    *step = thread->given == thread->awaited ? STEP_RUN_AND_DRAIN : STEP_RUN;
     return true;
 }
 
 static enum source_step next(struct source *source, struct source_call *call) {
     struct replay *replay = (struct replay *)source;
     struct replay_thread *thread = &replay->threads[call->thread];
+    thread->passed = thread->given;
+    sync_release_followers(replay, call);
     for (enum source_step step = STEP_RUN;;) {
         switch (thread->phase) {
         case PHASE_RUNNING:
@@ -86,6 +104,7 @@ static enum source_step next(struct source *source, struct source_call *call) {
             sync_perform(replay, call);
             sync_avoid_deadlock(replay, call);
             break;
+        case PHASE_FOLLOWING:
         case PHASE_QUEUED: return block(replay, call);
         case PHASE_SLEEPING:
             if (call->nanoseconds < thread->deadline) return block(replay, call);
@@ -99,6 +118,8 @@ static enum source_step next(struct source *source, struct source_call *call) {
 static struct source *copy(const struct source *source) {
     struct replay *replay = duplicate(source, 1, sizeof *replay);
     atomic_fetch_add(&replay->trace->users, 1);
+    replay->cache = (struct arena_cache){.other_places = replay->cache.other_places};
+    replay->warnings = copy_text(replay->warnings);
     UNSHARE(replay->threads, source->first_threads);
     UNSHARE(replay->objects, replay->trace->object_count + 1);
     return &replay->source;
@@ -107,6 +128,8 @@ static struct source *copy(const struct source *source) {
 static void destroy(struct source *source) {
     struct replay *replay = (struct replay *)source;
     trace_close(replay->trace);
+    arena_cache_free(&replay->cache);
+    free(replay->warnings);
     free(replay->threads);
     free(replay->objects);
     free(replay);
@@ -126,6 +149,8 @@ static void save(const struct source *source, struct buffer *state) {
                                 thread->event.value, thread->deadline};
         put_numbers(state, own, COUNT_OF(own));
         walk_save(&thread->walk, state);
+        if (replay->trace->has_order)
+            put_numbers(state, (const uint64_t[]){thread->given, thread->passed}, 2);
     }
     for (size_t i = 0; i < replay->trace->object_count; i++) {
         buffer_put_number(state, replay->objects[i].count);
@@ -138,7 +163,7 @@ static void save(const struct source *source, struct buffer *state) {
 
 static bool load_thread(struct replay *replay, uint32_t number, struct cursor *state) {
     struct replay_thread *thread = &replay->threads[number];
-    thread->phase = (enum phase)cursor_number(state, PHASE_ENDED);
+    thread->phase = (enum phase)cursor_number(state, PHASE_FOLLOWING);
     thread->event.kind = (uint32_t)cursor_number(state, EVENT_KINDS - 1);
     thread->event.object = (uint32_t)cursor_number(state, OBJECT_LIMIT);
     thread->event.value = cursor_number(state, UINT64_MAX);
@@ -149,7 +174,12 @@ static bool load_thread(struct replay *replay, uint32_t number, struct cursor *s
     /* Until its place in a queue turns up. */
     if (thread->phase == PHASE_QUEUED) thread->phase = PHASE_RETRYING;
     replay->idle += thread->phase == PHASE_ENDED;
-    return walk_load(replay->trace, number, &thread->walk, state);
+    if (!walk_load(replay->trace, number, &thread->walk, state)) return false;
+    if (replay->trace->has_order) {
+        thread->given = cursor_number(state, UINT64_MAX);
+        thread->passed = cursor_number(state, thread->given);
+    }
+    return thread->phase != PHASE_FOLLOWING || thread->event.object < replay->source.first_threads;
 }
 
 static bool load_object(struct replay *replay, uint32_t number, struct cursor *state) {
@@ -168,25 +198,38 @@ static bool load(struct source *source, struct cursor *state, struct error *erro
     struct replay *replay = (struct replay *)source;
     replay->region_begins = cursor_number(state, UINT64_MAX);
     replay->region_ends = cursor_number(state, UINT64_MAX);
-    replay->forced = cursor_number(state, UINT64_MAX);
+    replay_note_forced(replay, cursor_number(state, UINT64_MAX));
     bool valid = true;
     for (uint32_t i = 0; valid && i < source->first_threads; i++)
         valid = load_thread(replay, i, state);
+    for (uint32_t i = 0; valid && i < source->first_threads; i++)
+        if (replay->threads[i].phase == PHASE_FOLLOWING) sync_follow(replay, i);
     for (uint32_t i = 0; valid && i < replay->trace->object_count; i++)
         valid = load_object(replay, i, state);
     return valid || fail(error, "the checkpoint does not fit the trace %s", replay->trace->name);
 }
 
 static void attach(struct source *source, const struct source_host *host) {
-    ((struct replay *)source)->host = *host;
+    struct replay *replay = (struct replay *)source;
+    uint32_t at_once = host->cores < source->first_threads ? host->cores : source->first_threads;
+    replay->host = *host;
+    replay->cache.other_places = at_once ? at_once - 1 : 0;
+}
+
+void replay_note_forced(struct replay *replay, uint64_t waits) {
+    const char *others = replay->trace->warnings;
+    replay->forced += waits;
+    if (replay->forced && !replay->warnings)
+        replay->warnings =
+            format_text("%sreplay cut a wait short to avoid a deadlock: the program would have "
+                        "taken another path here, so run it instead of its recording\n",
+                        others ? others : "");
 }
 
 static struct source_outcome outcome(const struct source *source) {
-    bool forced = ((const struct replay *)source)->forced > 0;
-    return (struct source_outcome){
-        .warnings = forced ? "replay cut a wait short to avoid a deadlock: the program would have "
-                             "taken another path here, so run it instead of its recording\n"
-                           : NULL};
+    const struct replay *replay = (const struct replay *)source;
+    return (struct source_outcome){.warnings = replay->warnings ? replay->warnings
+                                                                : replay->trace->warnings};
 }
 
 struct source *trace_source(struct trace *trace) {

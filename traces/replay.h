@@ -11,6 +11,7 @@ enum phase {
     PHASE_QUEUED,   /* on the object of `event` */
     PHASE_SLEEPING, /* until `deadline` */
     PHASE_ENDED,
+    PHASE_FOLLOWING, /* until the thread of its EVENT_AFTER has come far enough */
 };
 
 /* Threads are linked by their number plus one, so that 0 is nobody. */
@@ -20,6 +21,9 @@ struct replay_thread {
     struct event event;
     uint64_t deadline;
     uint32_t next;
+    /* Instructions: those given to the machine, those given before its latest call, and the fewest
+     * that a follower waits for, or 0. An ended thread has passed any number. */
+    uint64_t given, passed, awaited;
 };
 
 struct replay_object {
@@ -33,13 +37,21 @@ struct replay {
     struct source_host host;
     struct replay_thread *threads;
     struct replay_object *objects;
-    uint32_t idle; /* threads that are queued or have ended */
+    struct arena_cache cache;
+    uint32_t idle; /* threads that are queued, follow or have ended */
     uint64_t region_begins, region_ends, forced;
+    char *warnings; /* once a wait has been cut short */
 };
+
+void replay_note_forced(struct replay *replay, uint64_t waits); /* that were cut short */
 
 /* Carries out the calling thread's event on an object, which leaves it running or queued. */
 void sync_perform(struct replay *replay, struct source_call *call);
 void sync_enqueue(struct replay *replay, uint32_t number); /* on the object of its event */
+/* Leaves a thread with an EVENT_AFTER running or following. */
+void sync_follow(struct replay *replay, uint32_t number);
+/* Wakes those that follow the calling thread, if it has passed what they wait for. */
+void sync_release_followers(struct replay *replay, struct source_call *call);
 /* If every thread of a recording waits, lets one go on. */
 void sync_avoid_deadlock(struct replay *replay, struct source_call *call);
 void sync_describe_wait(const struct source *source, uint32_t thread, struct buffer *text);

@@ -1,4 +1,4 @@
-/* Memory traces of DRAMSim2, DRAMsim3 and Ramulator, plain or compressed, a request at a time. */
+/* Memory traces of DRAMSim2, DRAMsim3, Ramulator, USIMM and Pin, a request at a time. */
 #pragma once
 #include "base/lines.h"
 #include "base/options.h"
@@ -12,6 +12,8 @@ enum request_format {
     REQUESTS_UNTIMED,    /* ADDRESS [OPERATION [DATA]] */
     REQUESTS_CPU,        /* INSTRUCTIONS READ_ADDRESS [WRITE_ADDRESS], or with R or W last */
     REQUESTS_LOAD_STORE, /* OPERATION ADDRESS, or OPERATION CHANNEL,RANK,[GROUP,]BANK,ROW,COLUMN */
+    REQUESTS_USIMM,      /* INSTRUCTIONS OPERATION ADDRESS [PC] */
+    REQUESTS_PINATRACE,  /* PC: OPERATION ADDRESS */
 };
 
 struct request_options {
@@ -31,7 +33,8 @@ struct request_trace {
     struct request_options options;
     struct dram_mapping mapping;
     uint64_t capacity, instructions;
-    uint64_t count, beyond_capacity, locked_writes;
+    uint64_t count, beyond_capacity, locked_writes, like_usimm;
+    bool detected;                   /* the format was not named */
     struct trace_request write_back; /* waits here if its `write` is set */
 };
 
@@ -45,3 +48,5 @@ bool request_trace_next(struct request_trace *trace, struct trace_request *reque
 void request_trace_close(struct request_trace *trace);
 
 const char *request_format_name(enum request_format format);
+/* Whether the first lines of a file are those of such a trace. */
+bool request_trace_recognise(const char *text);

@@ -15,12 +15,12 @@ void store_reach(struct store *store, size_t threads) {
 static void close_chunk(struct store *store, struct stream *stream) {
     struct chunk chunk = stream->open;
     if (!chunk.codes && !chunk.marks) return;
-    const struct piece pieces[] = {
+    const struct arena_piece pieces[] = {
         {stream->marks, chunk.marks * sizeof *stream->marks},
         {stream->addresses, chunk.addresses * sizeof *stream->addresses},
         {stream->codes, chunk.codes * sizeof *stream->codes},
         {&(uint64_t){0}, sizeof(uint64_t)}}; /* unpacking reads one address ahead */
-    chunk.block = arena_add(&store->arena, pieces, COUNT_OF(pieces));
+    chunk.block = arena_add(&store->arena, pieces, COUNT_OF(pieces), true);
     chunk.dictionary = (uint32_t)store->dictionary_count;
     RESERVE(stream->chunks, stream->room, stream->count + 1);
     stream->chunks[stream->count++] = chunk;
@@ -30,9 +30,9 @@ static void close_chunk(struct store *store, struct stream *stream) {
 static void close_dictionary(struct store *store) {
     for (size_t i = 0; i < store->threads; i++) close_chunk(store, &store->streams[i]);
     RESERVE(store->dictionaries, store->dictionary_room, store->dictionary_count + 1);
-    struct piece templates = {store->dictionary.templates,
-                              store->dictionary.count * sizeof(struct uop)};
-    store->dictionaries[store->dictionary_count++] = arena_add(&store->arena, &templates, 1);
+    struct arena_piece templates = {store->dictionary.templates,
+                                    store->dictionary.count * sizeof(struct uop)};
+    store->dictionaries[store->dictionary_count++] = arena_add(&store->arena, &templates, 1, false);
     dictionary_free(&store->dictionary);
 }
 
@@ -47,7 +47,7 @@ void store_make_room(struct store *store, struct stream *stream) {
 
 void store_add(struct store *store, uint32_t thread, const struct uop *uop) {
     struct stream *stream = &store->streams[thread];
-    if (!(uop->flags & UOP_FUSED)) store_prepare(store, stream);
+    if (!(uop->flags & UOP_FUSED)) store_begin_instruction(store, stream);
     stream->codes[stream->open.codes++] = dictionary_code(&store->dictionary, uop);
     if (uop_accesses_data(uop->kind)) stream->addresses[stream->open.addresses++] = uop->address;
 }
@@ -56,14 +56,22 @@ void store_add_event(struct store *store, uint32_t thread, struct event event) {
     struct stream *stream = &store->streams[thread];
     if (stream->open.marks == CHUNK_MARKS) close_chunk(store, stream);
     RESERVE(stream->marks, stream->mark_room, stream->open.marks + 1);
-    stream->marks[stream->open.marks++] = (struct mark){stream->open.codes, event};
+    stream->marks[stream->open.marks++] = (struct chunk_mark){stream->open.codes, event};
 }
 
 static void free_open_chunk(struct stream *stream) {
     free(stream->marks);
     free(stream->addresses);
     free(stream->codes);
-    *stream = (struct stream){.chunks = stream->chunks, .count = stream->count};
+    *stream = (struct stream){.chunks = stream->chunks,
+                              .count = stream->count,
+                              .room = stream->room,
+                              .instructions = stream->instructions};
+}
+
+void store_close_thread(struct store *store, uint32_t thread) {
+    close_chunk(store, &store->streams[thread]);
+    free_open_chunk(&store->streams[thread]);
 }
 
 bool store_seal(struct store *store, struct error *error) {
@@ -83,24 +91,25 @@ void store_free(struct store *store) {
     arena_free(&store->arena);
 }
 
-struct view {
+struct chunk_view {
     const struct uop *templates;
-    const struct mark *marks;
+    const struct chunk_mark *marks;
     const uint64_t *addresses;
     const uint16_t *codes;
 };
 
-static struct view view_of(const struct store *store, const struct chunk *chunk) {
-    struct view view = {.templates =
-                            arena_bytes(&store->arena, store->dictionaries[chunk->dictionary]),
-                        .marks = arena_bytes(&store->arena, chunk->block)};
-    view.addresses = (const uint64_t *)(view.marks + chunk->marks);
-    view.codes = (const uint16_t *)(view.addresses + chunk->addresses);
-    return view;
+static bool view_chunk(const struct store *store, struct arena_cache *cache,
+                       const struct chunk *chunk, struct chunk_view *view) {
+    view->templates = arena_bytes(&store->arena, cache, store->dictionaries[chunk->dictionary]);
+    view->marks = arena_bytes(&store->arena, cache, chunk->block);
+    if (cache->failure) return false;
+    view->addresses = (const uint64_t *)(view->marks + chunk->marks);
+    view->codes = (const uint16_t *)(view->addresses + chunk->addresses);
+    return true;
 }
 
 /* Every micro-op of every run passes through this loop, which therefore has no branch. */
-static uint32_t unpack(struct view view, struct stream_position *position, uint32_t end,
+static uint32_t unpack(struct chunk_view view, struct stream_position *position, uint32_t end,
                        struct uop *restrict uops) {
     const uint64_t *address = view.addresses + position->address;
     uint32_t fused = 0;
@@ -116,7 +125,7 @@ static uint32_t unpack(struct view view, struct stream_position *position, uint3
     return fused / UOP_FUSED;
 }
 
-static uint32_t skip(struct view view, struct stream_position *position, uint32_t end) {
+static uint32_t skip(struct chunk_view view, struct stream_position *position, uint32_t end) {
     uint32_t fused = 0, addresses = 0;
     for (uint32_t i = position->code; i < end; i++) {
         const struct uop *template = &view.templates[view.codes[i]];
@@ -127,7 +136,7 @@ static uint32_t skip(struct view view, struct stream_position *position, uint32_
     return fused / UOP_FUSED;
 }
 
-static void read_instructions(const struct chunk *chunk, struct view view, uint32_t stop,
+static void read_instructions(const struct chunk *chunk, struct chunk_view view, uint32_t stop,
                               struct stream_position *position, struct batch *batch) {
     uint32_t end = stop;
     if (!batch->uops && stop - position->code == chunk->codes &&
@@ -157,11 +166,9 @@ bool store_read(struct store *store, uint32_t thread, struct stream_position *po
         if (position->chunk + 1 == stream->count) return false;
         *position = (struct stream_position){.chunk = position->chunk + 1};
         chunk++;
-        arena_touch(&store->arena, chunk->block);
-        if (chunk->dictionary != chunk[-1].dictionary)
-            arena_touch(&store->arena, store->dictionaries[chunk->dictionary]);
     }
-    struct view view = view_of(store, chunk);
+    struct chunk_view view;
+    if (!view_chunk(store, batch->cache, chunk, &view)) return false;
     uint32_t stop =
         position->mark < chunk->marks ? (uint32_t)view.marks[position->mark].at : chunk->codes;
     if (position->code < stop) {
@@ -179,10 +186,14 @@ bool store_position_valid(const struct store *store, uint32_t thread,
     if (position->chunk >= stream->count) return !stream->count;
     const struct chunk *chunk = &stream->chunks[position->chunk];
     if (position->code > chunk->codes || position->mark > chunk->marks) return false;
-    struct view view = view_of(store, chunk);
+    struct arena_cache cache = {0};
+    struct chunk_view view;
     struct stream_position counted = {0};
-    skip(view, &counted, position->code);
-    return counted.address == position->address &&
-           (position->code == chunk->codes ||
-            !(view.templates[view.codes[position->code]].flags & UOP_FUSED));
+    bool valid = view_chunk(store, &cache, chunk, &view);
+    if (valid) skip(view, &counted, position->code);
+    valid = valid && counted.address == position->address &&
+            (position->code == chunk->codes ||
+             !(view.templates[view.codes[position->code]].flags & UOP_FUSED));
+    arena_cache_free(&cache);
+    return valid;
 }

@@ -9,14 +9,28 @@
 #include "traces/dictionary.h"
 #include "traces/event.h"
 
-enum { INSTRUCTION_UOP_LIMIT = 16, CHUNK_UOPS = 1 << 14 };
+enum { INSTRUCTION_UOP_LIMIT = 24, CHUNK_UOPS = 1 << 14 };
 
 static inline bool uop_accesses_data(unsigned kind) {
     return kind - UOP_LOAD <= UOP_ATOMIC - UOP_LOAD;
 }
 
+/* Whether the core can make sense of the micro-op's idiom. */
+static inline bool idiom_fits(const struct uop *uop) {
+    switch (uop->flags & UOP_IDIOM) {
+    case 0:
+    case IDIOM_READS_PC: return true;
+    case IDIOM_MOVE:
+    case IDIOM_ZERO: return uop->kind < UOP_LOAD;
+    case IDIOM_STACK: return uop->kind == UOP_ALU && uop->flags & UOP_FUSED;
+    case IDIOM_COMPARE_BRANCH: return uop->kind == UOP_BRANCH;
+    case IDIOM_LOAD_USE: return !uop_accesses_data(uop->kind) && uop->flags & UOP_FUSED;
+    default: return false;
+    }
+}
+
 /* An event that comes before micro-op `at` of its chunk. */
-struct mark {
+struct chunk_mark {
     uint64_t at;
     struct event event;
 };
@@ -30,9 +44,10 @@ struct chunk {
 struct stream {
     struct chunk *chunks;
     size_t count, room;
+    uint64_t instructions;
     /* The chunk being written. */
     struct chunk open;
-    struct mark *marks;
+    struct chunk_mark *marks;
     uint64_t *addresses;
     uint16_t *codes;
     size_t mark_room, address_room, code_room;
@@ -54,19 +69,24 @@ void store_reach(struct store *store, size_t threads);
 /* A fused micro-op must follow another, up to INSTRUCTION_UOP_LIMIT for one instruction. */
 void store_add(struct store *store, uint32_t thread, const struct uop *uop);
 void store_add_event(struct store *store, uint32_t thread, struct event event);
+/* Frees what writing to a thread takes, when little or nothing more will come for it. */
+void store_close_thread(struct store *store, uint32_t thread);
 bool store_seal(struct store *store, struct error *error);
 void store_free(struct store *store);
 
 /* For a reader that remembers codes, which hold for as long as dictionary_count stays the same.
- * It calls store_prepare before each instruction, and may then append to the open chunk. */
+ * After store_begin_instruction it may append to the open chunk. That gives the place for the
+ * instruction's addresses. */
 void store_make_room(struct store *store, struct stream *stream);
-static inline void store_prepare(struct store *store, struct stream *stream) {
+static inline uint64_t *store_begin_instruction(struct store *store, struct stream *stream) {
     if (stream->open.codes + INSTRUCTION_UOP_LIMIT > stream->code_room ||
         stream->open.addresses + INSTRUCTION_UOP_LIMIT > stream->address_room ||
         store->dictionary.count + INSTRUCTION_UOP_LIMIT > DICTIONARY_LIMIT)
         store_make_room(store, stream);
     stream->open.instructions++;
+    stream->instructions++;
     store->instructions++;
+    return stream->addresses + stream->open.addresses;
 }
 
 struct stream_position {
@@ -75,15 +95,16 @@ struct stream_position {
 
 /* Whole instructions, or else one event. */
 struct batch {
-    struct uop *uops; /* given: room for SOURCE_BATCH, or NULL to count only */
-    uint64_t limit;   /* given: the most instructions */
+    struct uop *uops;          /* given: room for SOURCE_BATCH, or NULL to count only */
+    uint64_t limit;            /* given: the most instructions */
+    struct arena_cache *cache; /* given */
     uint32_t uop_count;
     uint64_t instructions; /* 0 for an event */
     uint64_t last_pc;      /* only set along with instructions */
     struct event event;
 };
 
-/* Fills the batch from a sealed store. False at the end of the thread. */
+/* Fills the batch from a sealed store. False at the end of the thread, or if the cache fails. */
 bool store_read(struct store *store, uint32_t thread, struct stream_position *position,
                 struct batch *batch);
 bool store_position_valid(const struct store *store, uint32_t thread,

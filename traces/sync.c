@@ -86,8 +86,33 @@ void sync_perform(struct replay *replay, struct source_call *call) {
         sync_enqueue(replay, call->thread);
 }
 
+void sync_follow(struct replay *replay, uint32_t number) {
+    struct replay_thread *thread = &replay->threads[number];
+    struct replay_thread *leader = &replay->threads[thread->event.object];
+    thread->phase = PHASE_RUNNING;
+    if (leader->passed >= thread->event.value) return;
+    if (!leader->awaited || thread->event.value < leader->awaited)
+        leader->awaited = thread->event.value;
+    thread->phase = PHASE_FOLLOWING;
+    replay->idle++;
+}
+
+void sync_release_followers(struct replay *replay, struct source_call *call) {
+    struct replay_thread *leader = &replay->threads[call->thread];
+    if (!leader->awaited || leader->passed < leader->awaited) return;
+    leader->awaited = 0;
+    for (uint32_t i = 0; i < replay->source.first_threads; i++) {
+        const struct replay_thread *thread = &replay->threads[i];
+        if (thread->phase != PHASE_FOLLOWING || thread->event.object != call->thread) continue;
+        replay->idle--;
+        sync_follow(replay, i);
+        if (thread->phase == PHASE_RUNNING) call_wake(call, i);
+    }
+}
+
 /* The wait that misses the fewest signals is the least harmful to cut short; a lock is the most. */
 static uint64_t harm_of_release(const struct replay *replay, const struct replay_thread *thread) {
+    if (thread->phase == PHASE_FOLLOWING) return 0;
     if (thread->event.kind == EVENT_WAIT)
         return thread->event.value - replay->objects[thread->event.object].count;
     return thread->event.kind == EVENT_BARRIER ? UINT64_MAX - 1 : UINT64_MAX;
@@ -101,11 +126,19 @@ void sync_avoid_deadlock(struct replay *replay, struct source_call *call) {
     const struct replay_thread *chosen = NULL;
     for (uint32_t i = 0; i < facts->threads; i++) {
         const struct replay_thread *thread = &replay->threads[i];
-        if (thread->phase == PHASE_QUEUED &&
+        if ((thread->phase == PHASE_QUEUED || thread->phase == PHASE_FOLLOWING) &&
             (!chosen || harm_of_release(replay, thread) < harm_of_release(replay, chosen)))
             chosen = thread;
     }
     if (!chosen) return;
+    replay_note_forced(replay, 1);
+    if (chosen->phase == PHASE_FOLLOWING) {
+        uint32_t number = (uint32_t)(chosen - replay->threads);
+        replay->threads[number].phase = PHASE_RUNNING;
+        replay->idle--;
+        call_wake(call, number);
+        return;
+    }
     struct replay_object *object = &replay->objects[chosen->event.object];
     uint32_t before = 0;
     for (uint32_t link = object->first; &replay->threads[link - 1] != chosen;) {
@@ -114,12 +147,18 @@ void sync_avoid_deadlock(struct replay *replay, struct source_call *call) {
     }
     if (chosen->event.kind == EVENT_BARRIER && object->count) object->count--;
     release(replay, call, object, before, PHASE_RUNNING);
-    replay->forced++;
 }
 
 void sync_describe_wait(const struct source *source, uint32_t thread, struct buffer *text) {
     const struct replay *replay = (const struct replay *)source;
     struct event event = replay->threads[thread].event;
+    if (replay->threads[thread].phase == PHASE_FOLLOWING) {
+        buffer_print(text,
+                     "waits for thread %" PRIu32 ", which has run %" PRIu64 " of %" PRIu64
+                     " instructions",
+                     event.object, replay->threads[event.object].passed, event.value);
+        return;
+    }
     if (replay->threads[thread].phase != PHASE_QUEUED) {
         buffer_print(text, "sleeps");
         return;

@@ -5,9 +5,12 @@
 
 #define TEXT_HEADER "varisim-trace"
 #define TEXT_RECORDED "recorded"
+#define TEXT_LACKS "lacks"
+#define TEXT_THREAD_END "end"
 enum { TEXT_VERSION = 2, WORD_LIMIT = 40 };
 
 extern const char *const uop_words[UOP_KINDS], *const event_words[EVENT_KINDS];
+const char *idiom_word(unsigned flags); /* NULL for none */
 
 /* A line cut into words. `=`, `,` and `:` separate words as spaces do. */
 struct tokens {

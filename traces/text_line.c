@@ -15,13 +15,25 @@ const char *const uop_words[UOP_KINDS] = {
     "jump",      "indirect-jump", "call",   "indirect-call",   "return"};
 
 const char *const event_words[EVENT_KINDS] = {
-    "lock",  "read-lock", "unlock", "barrier",     "signal",       "wait",
-    "sleep", "io",        "yield",  "transaction", "region-begin", "region-end"};
+    "lock", "read-lock", "unlock",      "barrier",      "signal",     "wait", "sleep",
+    "io",   "yield",     "transaction", "region-begin", "region-end", "after"};
+
+const char *idiom_word(unsigned flags) {
+    static const char *const words[UOP_IDIOM / IDIOM_MOVE + 1] = {
+        [IDIOM_MOVE / IDIOM_MOVE] = "move",
+        [IDIOM_ZERO / IDIOM_MOVE] = "zero",
+        [IDIOM_STACK / IDIOM_MOVE] = "stack",
+        [IDIOM_COMPARE_BRANCH / IDIOM_MOVE] = "compare-branch",
+        [IDIOM_LOAD_USE / IDIOM_MOVE] = "load-use",
+        [IDIOM_READS_PC / IDIOM_MOVE] = "reads-pc"};
+    return words[(flags & UOP_IDIOM) / IDIOM_MOVE];
+}
 
 enum option {
     READS,
     WRITES,
     PC,
+    IDIOM,
     SIZE,
     STRIDE,
     SPAN,
@@ -41,11 +53,14 @@ static const struct {
     const char *name;
     unsigned scope;
 } options[OPTIONS] = {
-    {"reads", FOR_ANY},       {"writes", FOR_ANY},      {"pc", FOR_ANY},
-    {"size", FOR_DATA},       {"stride", FOR_DATA},     {"span", FOR_DATA},
-    {"random", FOR_DATA},     {"per-thread", FOR_DATA}, {"seed", FOR_DATA | FOR_BRANCH},
-    {"target", FOR_TRANSFER}, {"taken", FOR_BRANCH},    {"not-taken", FOR_BRANCH},
-    {"every", FOR_BRANCH},    {"chance", FOR_BRANCH},
+    {"reads", FOR_ANY},        {"writes", FOR_ANY},
+    {"pc", FOR_ANY},           {"idiom", FOR_ANY},
+    {"size", FOR_DATA},        {"stride", FOR_DATA},
+    {"span", FOR_DATA},        {"random", FOR_DATA},
+    {"per-thread", FOR_DATA},  {"seed", FOR_DATA | FOR_BRANCH},
+    {"target", FOR_TRANSFER},  {"taken", FOR_BRANCH},
+    {"not-taken", FOR_BRANCH}, {"every", FOR_BRANCH},
+    {"chance", FOR_BRANCH},
 };
 
 bool same_word(const char *typed, const char *known) {
@@ -137,6 +152,17 @@ static bool take_chance(struct tokens *tokens, uint32_t *chance, struct error *e
     return true;
 }
 
+static bool take_idiom(struct tokens *tokens, struct uop *uop, struct error *error) {
+    for (unsigned idiom = IDIOM_MOVE; idiom_word(idiom); idiom += IDIOM_MOVE)
+        if (tokens_take_if(tokens, idiom_word(idiom))) {
+            uop->flags |= (uint8_t)idiom;
+            return idiom_fits(uop) ||
+                   fail(error, "the idiom '%s' does not fit this line", idiom_word(idiom));
+        }
+    return fail(error,
+                "'idiom' needs one of: move, zero, stack, compare-branch, load-use, reads-pc");
+}
+
 static bool read_option(struct tokens *tokens, enum option option, struct statement *statement,
                         struct error *error) {
     struct uop *uop = &statement->uop;
@@ -145,6 +171,7 @@ static bool read_option(struct tokens *tokens, enum option option, struct statem
     case READS: return take_registers(tokens, uop->reads, COUNT_OF(uop->reads), error);
     case WRITES: return take_registers(tokens, uop->writes, COUNT_OF(uop->writes), error);
     case PC: return take_size(tokens, "an address", &uop->pc, error);
+    case IDIOM: return take_idiom(tokens, uop, error);
     case SIZE:
         return take_number(tokens, "the size of an access", parse_size, ACCESS_SIZE_LIMIT,
                            &uop->size, error) &&
@@ -220,6 +247,16 @@ static bool take_time(struct tokens *tokens, uint64_t *nanoseconds, struct error
     return fail(error, "'sleep' needs a time of at most 1000s, such as 20us (or ns, ms, s)");
 }
 
+static bool take_leader(struct tokens *tokens, struct event *event, struct error *error) {
+    uint64_t thread = 0;
+    if (!tokens_count(tokens, "a thread", THREAD_LIMIT - 1, &thread, error)) return false;
+    event->object = (uint32_t)thread;
+    event->value = UINT64_MAX;
+    return tokens_take_if(tokens, TEXT_THREAD_END) ||
+           tokens_count(tokens, "a number of instructions, or 'end'", UINT64_MAX, &event->value,
+                        error);
+}
+
 bool read_event_operands(struct tokens *tokens, struct event *event, struct error *error) {
     bool given = tokens->used < tokens->count;
     switch (event->kind) {
@@ -231,6 +268,7 @@ bool read_event_operands(struct tokens *tokens, struct event *event, struct erro
         event->value = 1;
         return !given || tokens_count(tokens, "a number of signals", TRACE_LENGTH_LIMIT,
                                       &event->value, error);
+    case EVENT_AFTER: return take_leader(tokens, event, error);
     case EVENT_SLEEP: return take_time(tokens, &event->value, error);
     case EVENT_IO:
         return !given ||

@@ -16,7 +16,7 @@ struct repeat {
     uint64_t times; /* how often a thread runs its body, with the outer repeats */
 };
 
-struct parser {
+struct text_parser {
     struct trace *trace;
     struct tokens tokens;
     size_t line;
@@ -27,9 +27,11 @@ struct parser {
     bool in_script, started;
     size_t fused; /* micro-ops so far in the last line's instruction; 0 if it was none */
     uint64_t last_pc, branches, uops, steps;
+    uint32_t highest_leader; /* of the threads that `after` names */
+    size_t leader_line;
 };
 
-static bool add_statement(struct parser *parser, const struct statement *statement,
+static bool add_statement(struct text_parser *parser, const struct statement *statement,
                           struct error *error) {
     struct script *script = &parser->trace->script;
     if (script->count >= STATEMENT_LIMIT && statement->kind != STATEMENT_STOP)
@@ -44,19 +46,19 @@ static bool add_statement(struct parser *parser, const struct statement *stateme
     return true;
 }
 
-static void close_script(struct parser *parser) {
+static void close_script(struct text_parser *parser) {
     if (parser->in_script)
         add_statement(parser, &(struct statement){.kind = STATEMENT_STOP, .count = 1}, NULL);
 }
 
-static void enter_section(struct parser *parser, uint64_t first, uint64_t count) {
+static void enter_section(struct text_parser *parser, uint64_t first, uint64_t count) {
     close_script(parser);
     parser->section = (struct section){(uint32_t)first, (uint32_t)count};
     store_reach(&parser->trace->store, first + count);
 }
 
 /* How often a line that stands for `count` steps is run, by all its threads. */
-static bool count_steps(struct parser *parser, uint64_t count, uint64_t *times,
+static bool count_steps(struct text_parser *parser, uint64_t count, uint64_t *times,
                         struct error *error) {
     if (!parser->section.count) enter_section(parser, 0, 1);
     *times = (parser->depth ? parser->repeats[parser->depth - 1].times : 1) * parser->section.count;
@@ -66,11 +68,11 @@ static bool count_steps(struct parser *parser, uint64_t count, uint64_t *times,
     return true;
 }
 
-static bool is_plain(const struct parser *parser) {
+static bool is_plain(const struct text_parser *parser) {
     return !parser->depth && parser->section.count == 1;
 }
 
-static bool read_uop(struct parser *parser, uint8_t kind, size_t fused, struct error *error) {
+static bool read_uop(struct text_parser *parser, uint8_t kind, size_t fused, struct error *error) {
     struct statement statement = {
         .kind = STATEMENT_UOP, .count = 1, .uop = {.pc = DEFAULT_PC, .kind = kind}};
     statement.pattern.seed = UINT32_MAX + ++parser->uops;
@@ -103,7 +105,7 @@ static bool read_uop(struct parser *parser, uint8_t kind, size_t fused, struct e
     return true;
 }
 
-static bool read_event(struct parser *parser, uint32_t kind, struct error *error) {
+static bool read_event(struct text_parser *parser, uint32_t kind, struct error *error) {
     struct statement statement = {
         .kind = STATEMENT_EVENT, .line = parser->line, .count = 1, .event.kind = kind};
     uint64_t times = 0;
@@ -116,6 +118,10 @@ static bool read_event(struct parser *parser, uint32_t kind, struct error *error
             return false;
     }
     if (!read_event_operands(&parser->tokens, &statement.event, error)) return false;
+    if (kind == EVENT_AFTER && statement.event.object > parser->highest_leader) {
+        parser->highest_leader = statement.event.object;
+        parser->leader_line = parser->line;
+    }
     trace_count_event(parser->trace, statement.event, times);
     if (!is_plain(parser)) return add_statement(parser, &statement, error);
     close_script(parser);
@@ -123,7 +129,7 @@ static bool read_event(struct parser *parser, uint32_t kind, struct error *error
     return true;
 }
 
-static bool read_repeat(struct parser *parser, struct error *error) {
+static bool read_repeat(struct text_parser *parser, struct error *error) {
     struct statement statement = {.kind = STATEMENT_REPEAT, .line = parser->line};
     uint64_t times = 0;
     if (!tokens_count(&parser->tokens, "a count", TRACE_LENGTH_LIMIT, &statement.count, error))
@@ -139,7 +145,7 @@ static bool read_repeat(struct parser *parser, struct error *error) {
     return add_statement(parser, &statement, error);
 }
 
-static bool read_end(struct parser *parser, struct error *error) {
+static bool read_end(struct text_parser *parser, struct error *error) {
     if (!parser->depth) return fail(error, "there is no repeat to end here");
     const struct script *script = &parser->trace->script;
     size_t start = parser->repeats[--parser->depth].statement;
@@ -154,7 +160,7 @@ static bool read_end(struct parser *parser, struct error *error) {
 }
 
 /* "thread" and "threads 4" add new threads; "thread 2" and "thread 0-3" name them. */
-static bool read_section(struct parser *parser, struct error *error) {
+static bool read_section(struct text_parser *parser, struct error *error) {
     if (parser->depth)
         return fail(
             error, "the repeat of line %zu has no 'end' before this thread",
@@ -178,7 +184,17 @@ static bool read_section(struct parser *parser, struct error *error) {
     return true;
 }
 
-static bool read_header(struct parser *parser, struct error *error) {
+static bool read_lacks(struct text_parser *parser, struct error *error) {
+    for (const char *word = NULL; (word = tokens_take(&parser->tokens));) {
+        unsigned lack = 0;
+        while (lack < LACKS && !same_word(word, lack_descriptions[lack].name)) lack++;
+        if (lack == LACKS) return fail(error, "'%.60s' is nothing that a trace can lack", word);
+        parser->trace->facts.lacks |= 1U << lack;
+    }
+    return true;
+}
+
+static bool read_header(struct text_parser *parser, struct error *error) {
     uint64_t version = 0;
     if (!tokens_count(&parser->tokens, "a version", UINT64_MAX, &version, error)) return false;
     if (version < 1 || version > TEXT_VERSION)
@@ -186,16 +202,17 @@ static bool read_header(struct parser *parser, struct error *error) {
                     "the trace is of version %" PRIu64 ", and this varisim reads versions 1 to %d",
                     version, TEXT_VERSION);
     if (tokens_take_if(&parser->tokens, TEXT_RECORDED)) parser->trace->facts.recorded = true;
-    return true;
+    parser->trace->facts.version = (uint32_t)version;
+    return !tokens_take_if(&parser->tokens, TEXT_LACKS) || read_lacks(parser, error);
 }
 
 static const struct {
     const char *word;
-    bool (*read)(struct parser *parser, struct error *error);
+    bool (*read)(struct text_parser *parser, struct error *error);
 } directives[] = {{"repeat", read_repeat},  {"end", read_end},         {"}", read_end},
                   {"thread", read_section}, {"threads", read_section}, {TEXT_HEADER, read_header}};
 
-static bool unknown_word(const struct parser *parser, const char *word, struct error *error) {
+static bool unknown_word(const struct text_parser *parser, const char *word, struct error *error) {
     struct suggestion suggestion = {.typed = word};
     for (size_t i = 0; i < UOP_KINDS; i++) suggestion_offer(&suggestion, uop_words[i]);
     for (size_t i = 0; i < EVENT_KINDS; i++) suggestion_offer(&suggestion, event_words[i]);
@@ -210,7 +227,7 @@ static bool unknown_word(const struct parser *parser, const char *word, struct e
                 parser->started ? "" : "not a trace: ", word);
 }
 
-static bool read_operation(struct parser *parser, struct error *error) {
+static bool read_operation(struct text_parser *parser, struct error *error) {
     const char *word = tokens_take(&parser->tokens);
     size_t fused = parser->fused;
     parser->fused = 0;
@@ -225,7 +242,7 @@ static bool read_operation(struct parser *parser, struct error *error) {
     return unknown_word(parser, word, error);
 }
 
-static bool read_line(struct parser *parser, char *line, struct error *error) {
+static bool read_line(struct text_parser *parser, char *line, struct error *error) {
     if (!tokens_split(&parser->tokens, line, error)) return false;
     if (!parser->tokens.count) return true;
     if (!read_operation(parser, error)) return false;
@@ -235,17 +252,21 @@ static bool read_line(struct parser *parser, char *line, struct error *error) {
     return arena_check(&parser->trace->store.arena, error);
 }
 
-static bool finish(struct parser *parser, struct error *error) {
+static bool finish(struct text_parser *parser, struct error *error) {
     if (parser->depth) {
         parser->line =
             parser->trace->script.statements[parser->repeats[parser->depth - 1].statement].line;
         return fail(error, "this repeat has no 'end'");
     }
+    if (parser->leader_line && parser->highest_leader >= parser->trace->store.threads) {
+        parser->line = parser->leader_line;
+        return fail(error, "there is no thread %" PRIu32 " to wait for", parser->highest_leader);
+    }
     close_script(parser);
     return text_objects_check_end(&parser->objects, parser->trace, &parser->line, error);
 }
 
-static bool read_lines(struct parser *parser, struct lines *lines, struct error *error) {
+static bool read_lines(struct text_parser *parser, struct lines *lines, struct error *error) {
     for (char *line = NULL; lines_next(lines, &line, error);) {
         parser->line = lines_number(lines);
         if (!(line ? read_line(parser, line, error) : finish(parser, error)))
@@ -255,9 +276,18 @@ static bool read_lines(struct parser *parser, struct lines *lines, struct error 
     return false;
 }
 
-bool text_read(struct trace *trace, struct lines *lines, struct error *error) {
-    struct parser parser = {.trace = trace};
+/* Any text that no other format claims, so that a mistake in it gets its line number. */
+static bool recognise(const struct trace_start *start) {
+    return start->text != NULL;
+}
+
+static bool read_text(struct trace *trace, struct lines *lines, uint64_t needed,
+                      struct error *error) {
+    (void)needed; /* a later line may add to any thread */
+    struct text_parser parser = {.trace = trace};
     bool read = read_lines(&parser, lines, error);
     text_objects_free(&parser.objects);
     return read;
 }
+
+const struct trace_reader text_reader = {recognise, .read_lines = read_text};

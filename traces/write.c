@@ -11,6 +11,8 @@ struct copier {
     void *writer;
     FILE *stream;
     struct walk walk;
+    struct arena_cache cache;
+    bool alone;      /* the other threads are left out */
     struct map held; /* locks */
 };
 
@@ -27,7 +29,7 @@ static void write_event(struct copier *copier, struct event event) {
  * how many instructions it took. */
 static uint64_t write_thread(struct copier *copier, uint32_t thread, uint64_t limit) {
     struct uop uops[SOURCE_BATCH];
-    struct batch batch = {.uops = uops, .limit = limit};
+    struct batch batch = {.uops = uops, .limit = limit, .cache = &copier->cache};
     copier->walk = (struct walk){0};
     while (batch.limit && !ferror(copier->stream) &&
            walk_next(copier->trace, thread, &copier->walk, &batch)) {
@@ -36,6 +38,7 @@ static uint64_t write_thread(struct copier *copier, uint32_t thread, uint64_t li
             batch.limit -= batch.instructions;
             continue;
         }
+        if (batch.event.kind == EVENT_AFTER && copier->alone) continue;
         write_event(copier, batch.event);
         batch.limit -= event_has_object(batch.event.kind);
         if (batch.event.kind < EVENT_UNLOCK) map_insert(&copier->held, batch.event.object);
@@ -59,14 +62,18 @@ bool trace_write(struct trace *trace, struct trace_target target, FILE *stream,
     struct copier copier = {.trace = trace,
                             .type = type,
                             .writer = type->begin(trace, threads, packer),
-                            .stream = stream};
+                            .stream = stream,
+                            .alone = threads < trace->facts.threads};
     uint64_t written = 0, limit = target.instructions ? target.instructions : UINT64_MAX;
     for (uint32_t i = 0; i < threads; i++) {
         type->thread(copier.writer, i);
         written += write_thread(&copier, target.first_thread + i, limit);
     }
     type->end(copier.writer);
+    bool read = arena_cache_check(&copier.cache, error);
+    arena_cache_free(&copier.cache);
     if (!packer_close(packer)) return fail(error, "no memory to compress the trace");
+    if (!read) return false;
     return written || ferror(stream) ||
            fail(error, "%s: thread %" PRIu32 " has no instructions", trace->name,
                 target.first_thread);

@@ -1,4 +1,4 @@
-/* Writes a trace, or a part of it, in any format but cloudsuite. */
+/* Writes a trace, or a part of it, as a native, text or ChampSim trace. */
 #pragma once
 #include "traces/packer.h"
 #include "traces/trace.h"

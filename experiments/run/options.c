@@ -1,6 +1,7 @@
 #include "experiments/run/options.h"
 
 #include "base/text.h"
+#include "traces/trace.h"
 
 #include <strings.h>
 
@@ -10,6 +11,8 @@ const struct option_group workload_group = {
     (const struct option_row[]){
         {"threads", OPTION_TEXT, AT(threads), "N", .help = "threads of a bundled program"},
         {"size", OPTION_TEXT, AT(size), "N", .help = "problem size of a bundled program"},
+        {"trace-format", OPTION_CHOICE, AT(trace_format), TRACE_FORMAT_CHOICES,
+         .help = "read traces as this, whatever their content suggests"},
         {"stdin", OPTION_TEXT, AT(input), "FILE", .help = "the standard input of every run"},
         {"env", OPTION_LIST, AT(environment), "NAME=VALUE",
          .help = "a variable of the program's environment; may be repeated"},

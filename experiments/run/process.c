@@ -38,7 +38,11 @@ static bool is_elf(const char *path) {
 }
 
 static bool no_such_workload(const char *word, const char *path, struct error *error) {
-    if (is_folder(path)) return fail(error, "%s is a folder, not a trace or a program", path);
+    if (is_folder(path))
+        return fail(
+            error,
+            "%s is a folder, not a trace or a program; only a drmemtrace is read as a folder",
+            path);
     if (strpbrk(word, "/.")) return fail(error, "there is no file %s", path);
     struct suggestion nearest = {.typed = word};
     for (size_t i = 0; i < COUNT_OF(bundled_programs); i++) {
@@ -78,6 +82,10 @@ static bool find_file(struct workload_process *process, const char *word, bool m
         process->path = path;
         process->is_program = must_be_program || is_elf(path);
         process->from_pipe = !is_regular_file(path);
+    } else if (!must_be_program && trace_is_folder(path)) {
+        for (size_t end = strlen(path); end > 1 && path[end - 1] == '/';) path[--end] = '\0';
+        process->path = path;
+        word = path;
     } else {
         free(path);
         if (!find_bundled(process, word, options) && !must_be_program)
@@ -135,7 +143,7 @@ bool process_load(struct workload_process *process, uint64_t needed,
     if (process->trace && process->from_pipe)
         return fail(error, "%s is needed a second time, and a pipe can be read only once",
                     trace_facts(process->trace)->name);
-    struct trace *trace = trace_open(process->path, needed, error);
+    struct trace *trace = trace_open_shared(process->path, options->trace_format, needed, error);
     if (!trace) return false;
     if (process->trace) {
         process->source->type->destroy(process->source);
@@ -147,7 +155,7 @@ bool process_load(struct workload_process *process, uint64_t needed,
 }
 
 json_t *process_identity(const struct workload_process *process, const char *folder) {
-    if (!process->is_program) return json_pack("{so}", "trace", file_fingerprint(process->path));
+    if (!process->is_program) return json_pack("{so}", "trace", trace_fingerprint(process->path));
     return json_pack("{so so so}", "program", file_fingerprint(process->path), "arguments",
                      json_words(&process->arguments), "files",
                      named_files_fingerprint(folder, &process->arguments));

@@ -44,6 +44,8 @@ static json_t *option_words(const struct workload_options *options) {
         if (texts[i][1]) json_append_text(words, "--%s=%s", texts[i][0], texts[i][1]);
     for (size_t i = 0; i < options->environment.count; i++)
         json_append_text(words, "--env=%s", options->environment.at[i]);
+    if (options->trace_format)
+        json_append_text(words, "--trace-format=%s", trace_format_name(options->trace_format));
     if (options->any_exit_code) json_append_text(words, "--any-exit-code");
     if (options->ignore_marks) json_append_text(words, "--ignore-marks");
     if (options->instruction_limit > PROGRAM_INSTRUCTION_LIMIT)
@@ -92,6 +94,9 @@ static struct input_watch *watch_inputs(const struct workload *workload) {
     const struct workload_options *options = &workload->options;
     struct input_watch *watch = input_watch_create();
     for (size_t i = 0; i < workload->count; i++) {
+        struct words parts = trace_folder_files(workload->processes[i].path);
+        for (size_t part = 0; part < parts.count; part++) input_watch_add(watch, parts.at[part]);
+        words_free_all(&parts);
         input_watch_add(watch, workload->processes[i].path);
         input_watch_add_named(watch, options->folder, &workload->processes[i].arguments, SIZE_MAX);
     }
@@ -315,6 +320,9 @@ json_t *workload_identity(struct workload *workload) {
         json_object_set_new(identity, "checkpoint", file_fingerprint(options->checkpoint));
     if (options->save_files)
         json_object_set_new(identity, "save_files", json_text(options->save_files));
+    if (options->trace_format)
+        json_object_set_new(identity, "trace_format",
+                            json_string(trace_format_name(options->trace_format)));
     if (options->any_exit_code) json_object_set_new(identity, "any_exit_code", json_true());
     if (options->ignore_marks) json_object_set_new(identity, "ignore_marks", json_true());
     return workload->identity = identity;

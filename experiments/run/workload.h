@@ -11,6 +11,7 @@ struct workload_options {
     const char *input, *save_files, *checkpoint;
     struct words environment, dependencies;
     const char *threads, *size; /* handed to a bundled program */
+    unsigned trace_format;
     uint64_t memory_limit, instruction_limit;
     bool any_exit_code, ignore_marks;
 };

@@ -6,6 +6,11 @@
 
 #define FUZZ_TARGETS(X)                                                                            \
     X(traces)                                                                                      \
+    X(drmemtrace)                                                                                  \
+    X(cbp2025)                                                                                     \
+    X(lackey)                                                                                      \
+    X(pinatrace)                                                                                   \
+    X(din)                                                                                         \
     X(elf)                                                                                         \
     X(system_calls)                                                                                \
     X(checkpoints) X(records) X(devices) X(studies) X(tables) X(gem5) X(results) X(expressions)

@@ -1,4 +1,5 @@
-/* '0' any trace file, '1' the frames of a native trace, '2' a DRAM request trace. */
+/* traces: '0' any trace file, '1' the frames of a native trace, '2' a DRAM request trace. The other
+ * targets each name a format, so that no mutation is lost to recognition. */
 #include "base/allocate.h"
 #include "experiments/dram/replay.h"
 #include "tests/fuzz/target.h"
@@ -19,13 +20,17 @@ static void write_out(struct trace *trace, enum trace_format format) {
     fclose(stream);
 }
 
-static void read_trace(struct cursor input) {
+static void read_as(enum trace_format format, struct cursor input) {
     struct error error;
-    struct trace *trace = trace_open(save_input("trace", input), 0, &error);
+    struct trace *trace = trace_open_as(save_input("trace", input), format, 0, &error);
     if (!trace) return;
     write_out(trace, bytes_left(input) % 2 ? TRACE_TEXT : TRACE_CHAMPSIM);
     exercise(small_machine(trace_source(trace)));
     trace_close(trace);
+}
+
+static void read_trace(struct cursor input) {
+    read_as(TRACE_AUTO, input);
 }
 
 /* Each frame is its size and then its bytes. No mutation would get past packing and checksums. */
@@ -72,4 +77,24 @@ void fuzz_traces(struct cursor input) {
     void (*const readers[])(struct cursor) = {read_trace, read_frames, read_requests};
     unsigned choice = take_choice(&input, COUNT_OF(readers));
     readers[choice](input);
+}
+
+void fuzz_drmemtrace(struct cursor input) {
+    read_as(TRACE_DRMEMTRACE, input);
+}
+
+void fuzz_cbp2025(struct cursor input) {
+    read_as(TRACE_CBP2025, input);
+}
+
+void fuzz_lackey(struct cursor input) {
+    read_as(TRACE_LACKEY, input);
+}
+
+void fuzz_pinatrace(struct cursor input) {
+    read_as(TRACE_PINATRACE, input);
+}
+
+void fuzz_din(struct cursor input) {
+    read_as(TRACE_DIN, input);
 }

@@ -38,11 +38,13 @@ const char *text_of(struct trace *trace) {
 size_t uops_of(struct trace *trace, uint32_t thread, struct uop *uops, size_t room) {
     struct uop some[SOURCE_BATCH];
     struct walk walk = {0};
+    struct arena_cache cache = {0};
     size_t count = 0;
-    for (struct batch batch = {.uops = some, .limit = UINT64_MAX};
+    for (struct batch batch = {.uops = some, .limit = UINT64_MAX, .cache = &cache};
          walk_next(trace, thread, &walk, &batch);)
         for (size_t i = 0; i < batch.uop_count; i++, count++)
             if (count < room) uops[count] = some[i];
+    arena_cache_free(&cache);
     return count;
 }
 
@@ -55,10 +57,11 @@ static uint64_t digest_words(uint64_t digest, const void *three_words) {
 
 uint64_t digest_of(struct trace *trace) {
     struct uop uops[SOURCE_BATCH];
+    struct arena_cache cache = {0};
     uint64_t digest = 0;
     for (uint32_t thread = 0; thread < trace->facts.threads; thread++) {
         struct walk walk = {0};
-        for (struct batch batch = {.uops = uops, .limit = UINT64_MAX};
+        for (struct batch batch = {.uops = uops, .limit = UINT64_MAX, .cache = &cache};
              walk_next(trace, thread, &walk, &batch);) {
             for (size_t i = 0; i < batch.uop_count; i++) digest = digest_words(digest, &uops[i]);
             if (batch.instructions) continue;
@@ -68,6 +71,7 @@ uint64_t digest_of(struct trace *trace) {
         }
         digest = mix_bits(digest + 1);
     }
+    arena_cache_free(&cache);
     return digest;
 }
 

@@ -42,7 +42,7 @@ START_TEST(branches_are_told_by_their_registers) {
         struct uop uop;
         ck_assert_uint_eq(uops_of(trace, 0, &uop, 1), 2);
         ck_assert_uint_eq(uop.kind, cases[i].kind);
-        ck_assert_uint_eq(uop.flags, cases[i].taken ? UOP_TAKEN : 0);
+        ck_assert_uint_eq(uop.flags & ~UOP_IDIOM, cases[i].taken ? UOP_TAKEN : 0);
         ck_assert_uint_eq(uop.address, cases[i].taken ? 0x2000 : 0);
         trace_close(trace);
     }
@@ -89,10 +89,10 @@ START_TEST(cloudsuite_records_give_the_same_instructions) {
 END_TEST
 
 START_TEST(compression_is_told_by_content_and_round_trips) {
-    static const char *const names[] = {"none", "gzip", "xz"};
+    static const char *const names[] = {"none", "gzip", "xz", "zstd"};
     write_loop("raw", LOOP);
     struct trace *raw = open_trace("raw");
-    for (enum packing packing = PACK_NONE; packing <= PACK_XZ; packing++) {
+    for (enum packing packing = PACK_NONE; packing <= PACK_ZSTD; packing++) {
         save_trace(raw, (struct trace_target){TRACE_CHAMPSIM, packing, 0, 0, 0}, "misnamed.gz");
         struct trace *packed = open_trace("misnamed.gz");
         ck_assert_str_eq(trace_facts(packed)->compression, names[packing]);
@@ -149,6 +149,59 @@ START_TEST(other_files_are_called_what_they_are) {
 }
 END_TEST
 
+/* add [rax], rbx; call; ret; jmp [rsp]: as decode/ gives them, with its temporary r20. */
+START_TEST(x86_micro_ops_are_written_as_the_pin_tracer_would) {
+    struct trace *trace =
+        open_text("store 0x7000 reads r5 pc 0x1000\n"
+                  "+ compute reads r5 writes r5 idiom stack\n+ call target 0x2000\n"
+                  "load 0x8000 reads r1 writes r20 pc 0x2000\n"
+                  "+ compute reads r4 r20 writes r20 r17\n"
+                  "+ store 0x8000 reads r1 r20\n"
+                  "load 0x7000 reads r5 writes r20 pc 0x2003\n"
+                  "+ indirect-jump reads r20 target 0x3000\nsignal 0x9000\n");
+    save_trace(trace, (struct trace_target){.format = TRACE_CHAMPSIM}, "trace");
+    const struct champsim_record expected[] = {{0x1000, 1, 1, {IP, SP}, {IP, SP}, {0x7000}, {0}},
+                                               {0x2000, 0, 0, {FLAGS}, {1, 4}, {0x8000}, {0x8000}},
+                                               {0x2003, 1, 1, {IP}, {251}, {0}, {0x7000}},
+                                               {0x3000, 0, 0, {0}, {0}, {0x9000}, {0x9000}}};
+    ck_assert_mem_eq(read_file("trace"), expected, sizeof expected);
+    trace_close(trace);
+}
+END_TEST
+
+START_TEST(lookalikes_are_not_run) {
+    static uint64_t addresses[800];
+    for (size_t i = 0; i < COUNT_OF(addresses); i++) addresses[i] = 0x7f0000000000 + (i << 16);
+    write_bytes("addresses", addresses, sizeof addresses);
+    assert_refused("addresses", "not a trace");
+    static struct champsim_record second_format[100][8];
+    for (size_t i = 0; i < COUNT_OF(second_format); i++) {
+        second_format[i][0] = (struct champsim_record){.ip = 0x1000 + 4 * i, .loads = {0x8000}};
+        second_format[i][2].ip = 42; /* the value that was loaded */
+    }
+    write_bytes("second", second_format, sizeof second_format);
+    assert_refused("second", "ChampSim trace of the second format");
+}
+END_TEST
+
+START_TEST(an_open_trace_is_shared_while_it_is_long_enough_and_unchanged) {
+    struct error error;
+    write_loop("trace", LOOP);
+    struct trace *first = trace_open_shared("trace", TRACE_AUTO, 2000, &error);
+    struct trace *shorter = trace_open_shared("trace", TRACE_AUTO, 1000, &error);
+    struct trace *longer = trace_open_shared("trace", TRACE_AUTO, 0, &error);
+    write_loop("trace", LOOP + 1);
+    struct trace *changed = trace_open_shared("trace", TRACE_AUTO, 0, &error);
+    ck_assert(shorter == first && longer != first);
+    trace_close(first);
+    ck_assert_uint_eq(trace_facts(shorter)->instructions, 2000);
+    ck_assert_uint_eq(trace_facts(changed)->instructions, LOOP + 1);
+    trace_close(shorter);
+    trace_close(longer);
+    trace_close(changed);
+}
+END_TEST
+
 START_TEST(a_pipe_gives_what_the_file_gives) {
     write_loop("trace", LOOP);
     json_t *piped = shell_json("gzip < trace | varisim run - --runs 2 --json");
@@ -181,5 +234,7 @@ TEST_MAIN(branches_are_told_by_their_registers,
           cloudsuite_records_give_the_same_instructions,
           compression_is_told_by_content_and_round_trips, reading_stops_at_what_is_needed,
           damage_is_named_by_record, other_files_are_called_what_they_are,
+          x86_micro_ops_are_written_as_the_pin_tracer_would, lookalikes_are_not_run,
+          an_open_trace_is_shared_while_it_is_long_enough_and_unchanged,
           a_pipe_gives_what_the_file_gives, the_traces_of_a_mix_share_no_memory,
           a_short_trace_is_never_looped)

@@ -45,12 +45,14 @@ END_TEST
 START_TEST(a_huge_repeat_is_counted_without_being_expanded) {
     struct trace *trace = open_text("threads 3\nrepeat 1M\nlock a\nrepeat 1M\ncompute 7\n"
                                     "+ load 8\nend\nunlock a\ntransaction\nend\n");
-    struct census census = trace_census(trace);
+    struct census census;
+    struct error error;
+    ck_assert(trace_census(trace, &census, &error));
     ck_assert_uint_eq(trace_facts(trace)->instructions, 21000006000000);
     ck_assert_uint_eq(census.total.instructions, 21000006000000);
     ck_assert_uint_eq(census.threads[2].uops[UOP_LOAD], 1000000000000);
     ck_assert_uint_eq(census.total.events[EVENT_TRANSACTION], 3000000);
-    free(census.threads);
+    census_free(&census);
     trace_close(trace);
 }
 END_TEST

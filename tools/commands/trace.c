@@ -8,7 +8,7 @@ static const struct option_group writing_group = {
     "Writing (dump, convert, record)",
     (const struct option_row[]){
         {"output", OPTION_TEXT, AT(output), "FILE", .letter = 'o',
-         .help = "NAME.vst, NAME.txt or NAME.champsimtrace, then .gz or .xz to compress; or -"},
+         .help = "NAME.vst, NAME.txt or NAME.champsimtrace, then .gz, .xz or .zst; or -"},
         {"format", OPTION_CHOICE, AT(format), "native|text|champsim",
          .help = "the format to write, whatever the file's name"},
         {"thread", OPTION_COUNT, AT(thread), "N", .help = "write only this thread",
@@ -57,6 +57,7 @@ static const struct action *find_action(const struct words *operands, struct err
 
 static bool takes(const struct action *action, const char *option) {
     if (strcmp(option, "json") == 0) return action->operands == TRACES;
+    if (strcmp(option, "trace-format") == 0) return action->operands != A_WORKLOAD;
     if (action->operands != ONE_TRACE) return action->operands == A_WORKLOAD;
     return option_name((const struct option_use[]){{&writing_group, 0}, {0}}, option) != NULL;
 }
@@ -92,9 +93,10 @@ const struct command command_trace = {
     .usage = "info TRACE... [--json]\ndump TRACE [OPTIONS]\nconvert TRACE -o FILE [OPTIONS]\n"
              "record NAME -o FILE [OPTIONS]\nrecord -o FILE [OPTIONS] -- PROGRAM [ARGUMENTS]",
     .description =
-        "TRACE is a ChampSim, text or native trace, plain or compressed. `dump` prints\n"
-        "it as a text trace. `record` runs a program once and keeps its locks, barriers\n"
-        "and signals as operations, so that each replay orders and schedules them afresh.",
+        "TRACE is a file or folder in any format of --trace-format, plain or compressed.\n"
+        "`info` counts what it holds, and says what it lacks. `dump` prints it as a text\n"
+        "trace. `record` runs a program once and keeps its locks, barriers and signals as\n"
+        "operations, so that each replay orders and schedules them afresh.",
     .examples = "varisim trace info cc1.champsimtrace.xz\n"
                 "varisim trace dump contended-lock --thread 0 --instructions 500\n"
                 "varisim trace convert cc1.champsimtrace.xz -o cc1.vst\n"

@@ -20,8 +20,9 @@ typedef int trace_action(struct invocation *invocation, const struct arguments *
                          const struct trace_settings *settings, struct error *error);
 trace_action trace_info, trace_dump, trace_convert, trace_record;
 
-/* A file, "-" or the name of a sample. */
-struct trace *open_named_trace(const char *word, uint64_t needed, struct error *error);
+/* A file, a folder, "-" or the name of a sample. */
+struct trace *open_named_trace(const char *word, const struct trace_settings *settings,
+                               uint64_t needed, struct error *error);
 
 /* A trace file being made. It is to be discarded in any case. */
 struct destination {

@@ -8,9 +8,11 @@
 #include <strings.h>
 #include <unistd.h>
 
-struct trace *open_named_trace(const char *word, uint64_t needed, struct error *error) {
-    char *sample = is_file(word) ? NULL : data_find(DATA_SAMPLES, word);
-    struct trace *trace = trace_open(sample ? sample : word, needed, error);
+struct trace *open_named_trace(const char *word, const struct trace_settings *settings,
+                               uint64_t needed, struct error *error) {
+    char *sample = is_file(word) || trace_is_folder(word) ? NULL : data_find(DATA_SAMPLES, word);
+    struct trace *trace =
+        trace_open_as(sample ? sample : word, settings->workload.trace_format, needed, error);
     free(sample);
     return trace;
 }
@@ -32,7 +34,10 @@ static void read_name(const char *path, enum format_choice *format, enum packing
                    {".champsimtrace", FORMAT_CHAMPSIM},
                    {".champsim", FORMAT_CHAMPSIM}};
     char *name = copy_text(path);
-    *packing = cut_ending(name, ".gz") ? PACK_GZIP : cut_ending(name, ".xz") ? PACK_XZ : PACK_NONE;
+    *packing = cut_ending(name, ".gz")    ? PACK_GZIP
+               : cut_ending(name, ".xz")  ? PACK_XZ
+               : cut_ending(name, ".zst") ? PACK_ZSTD
+                                          : PACK_NONE;
     for (size_t row = 0; row < COUNT_OF(endings); row++)
         if (cut_ending(name, endings[row].ending)) {
             *format = endings[row].format;
@@ -50,6 +55,9 @@ bool destination_open(struct destination *destination, const struct arguments *a
     const char *path = settings->output ? settings->output : "-";
     *destination = (struct destination){.target = {.first_thread = (uint32_t)settings->thread,
                                                    .threads = option_given(arguments, "thread")}};
+    const char *ending = strrchr(path, '.');
+    if (ending && (!strcasecmp(ending, ".bz2") || !strcasecmp(ending, ".zip")))
+        return fail(error, "%s: traces are written as .gz, .xz or .zst, not as %s", path, ending);
     enum format_choice format = usual;
     read_name(path, &format, &destination->target.packing);
     if (option_given(arguments, "format")) format = settings->format;
@@ -86,7 +94,7 @@ static int rewrite(const struct arguments *arguments, const struct trace_setting
     struct trace *trace = NULL;
     uint64_t most = settings->window.measure.instructions;
     bool done = destination_open(&destination, arguments, settings, usual, error) &&
-                (trace = open_named_trace(arguments->operands.at[0], most, error));
+                (trace = open_named_trace(arguments->operands.at[0], settings, most, error));
     destination.target.instructions = most;
     done = done && destination_write(&destination, trace, error);
     trace_close(trace);

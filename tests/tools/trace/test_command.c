@@ -13,7 +13,7 @@ START_TEST(info_counts_each_thread_and_the_footprint) {
     ck_assert_double_eq(number_at(traces, "0/data_bytes"), 128);
     ck_assert_double_eq(number_at(traces, "1/transactions"), 20000);
     ck_assert(json_is_null(json_at(traces, "1/data_bytes")));
-    assert_contains(shell("varisim trace info two.txt").out, "threads    2");
+    assert_contains(shell("varisim trace info two.txt").out, "of 6 instructions in 2 threads");
 }
 END_TEST
 
@@ -21,6 +21,7 @@ START_TEST(the_name_chooses_format_and_compression) {
     static const char *const cases[][3] = {{"a.vst", "native", "none"},
                                            {"a.TXT.gz", "text", "gzip"},
                                            {"a.champsimtrace.xz", "champsim", "xz"},
+                                           {"a.vst.zst", "native", "zstd"},
                                            {"a", "native", "none"},
                                            {"b.vst --format champsim", "champsim", "none"}};
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
@@ -30,7 +31,8 @@ START_TEST(the_name_chooses_format_and_compression) {
         ck_assert_str_eq(json_string_value(json_at(result, "traces/0/format")), cases[i][1]);
         ck_assert_str_eq(json_string_value(json_at(result, "traces/0/compression")), cases[i][2]);
         ck_assert_double_eq(number_at(result, "traces/0/instructions"), 500);
-        ck_assert_double_eq(number_at(result, "traces/0/loads"), 11);
+        ck_assert_double_eq(
+            number_at(result, "traces/0/atomics") + number_at(result, "traces/0/stores"), 12);
     }
 }
 END_TEST
