@@ -8,8 +8,9 @@
 
 /* In pixels: what a table has on a phone and on a desk, and what a cell takes beside its text. */
 enum { NARROW_ROOM = 340, WIDE_ROOM = 800, CELL_PADDING = 16, WRAPPED_CELL = 130 };
-/* text_width() is for the 12 pixels of a figure's text; a table's has 14. */
-static const double TEXT_SCALE = 14.0 / 12;
+/* text_width() is for a figure's 12 pixels of Helvetica. A table has 14 of the reader's own font,
+ * which may be as wide as DejaVu Sans, and is bold in headings. */
+static const double TEXT_SCALE = 14.0 / 12 * 1.12, HEADING_SCALE = 1.15;
 
 /* Headings wrap between words, estimates before their interval, and long text anywhere. */
 static double least_width(const struct table_entry *cell) {
@@ -28,7 +29,8 @@ static const char *stacking_class(const struct table *table, size_t rows) {
     for (size_t column = 0; column < table->columns; column++) {
         double widest = 0;
         for (size_t row = 0; row < rows; row++)
-            widest = fmax(widest, least_width(table_at(table, row, column)));
+            widest =
+                fmax(widest, least_width(table_at(table, row, column)) * (row ? 1 : HEADING_SCALE));
         width += widest;
     }
     return width > WIDE_ROOM ? "stacked" : width > NARROW_ROOM ? "stacked-if-narrow" : NULL;

@@ -117,27 +117,41 @@ static bool is_taken(const struct report *report, const char *name, bool of_file
     return false;
 }
 
-/* A file is named "WORKLOAD-METRIC-NAME". A number follows only if that is taken. */
-static const char *unique_name(struct report *report, const char *name, bool of_file) {
+/* Takes the stem over. A number follows it only if it is taken. */
+static const char *numbered(struct report *report, struct buffer stem, bool of_file) {
+    const char *first = report_keep(report, stem.size ? stem.data : copy_text("unnamed")),
+               *name = first;
+    for (size_t number = 2; report->for_page && is_taken(report, name, of_file); number++)
+        name = report_text(report, "%s-%zu", first, number);
+    return name;
+}
+
+static const char *anchor_of(struct report *report, struct caption caption) {
     struct buffer stem = {0};
-    if (of_file) put_name_part(&stem, report->scope.workload);
-    bool is_metric = report->scope.metric && name && strcmp(report->scope.metric, name) == 0;
-    if (of_file && !is_metric) put_name_part(&stem, report->scope.metric);
-    put_name_part(&stem, name);
-    const char *unique = own_copy(report, stem.size ? stem.data : "table");
-    for (size_t number = 2; report->for_page && is_taken(report, unique, of_file); number++)
-        unique = report_text(report, "%s-%zu", stem.size ? stem.data : "table", number);
-    buffer_free(&stem);
-    return unique;
+    put_name_part(&stem, caption.name);
+    return numbered(report, stem, false);
+}
+
+/* "WORKLOAD-METRIC-NAME", and the title too where that is taken. */
+static const char *file_name_of(struct report *report, enum block_kind kind,
+                                struct caption caption) {
+    const char *metric = report->scope.metric;
+    struct buffer stem = {0};
+    put_name_part(&stem, report->scope.workload);
+    if (metric && caption.name && strcmp(metric, caption.name) != 0) put_name_part(&stem, metric);
+    put_name_part(&stem, caption.name);
+    if (kind == BLOCK_TABLE) put_name_part(&stem, "table");
+    if (stem.size && report->for_page && is_taken(report, stem.data, true))
+        put_name_part(&stem, caption.title);
+    return numbered(report, stem, true);
 }
 
 static struct report_block *add_captioned(struct report *report, enum block_kind kind,
                                           enum report_level level, struct caption caption) {
     struct report_block *block = add(report, kind, level, NULL);
-    block->file_name = unique_name(report, caption.name, true);
-    block->caption =
-        (struct caption){unique_name(report, caption.name, false), own_copy(report, caption.title),
-                         own_copy(report, caption.text)};
+    block->file_name = file_name_of(report, kind, caption);
+    block->caption = (struct caption){anchor_of(report, caption), own_copy(report, caption.title),
+                                      own_copy(report, caption.text)};
     block->scope =
         (struct figure_scope){own_copy(report, report->scope.workload),
                               own_copy(report, report->scope.metric), report->scope.confidence};

@@ -148,7 +148,7 @@ static void show_distances(struct report *report, const struct screen_stage *sta
     if (count > WIDEST_TABLE) return;
     struct table *table = report_folded_table(
         report, SHOW_DETAIL,
-        (struct caption){"distance-table", "Distances between the workloads' ranks", NULL});
+        (struct caption){"distances-apart", "Distances between the workloads' ranks", NULL});
     table_cell(table, "workload");
     for (size_t w = 0; w < count; w++) table_cell(table, "%s", stage->workloads.at[w]);
     table_end_row(table);

@@ -24,7 +24,7 @@ static const struct example examples[] = {
     {"hostile", "analyze hostile.csv --metric time --by name", COMPARISON},
     {"gains", "analyze gains.csv --metric time --by name",
      "runs gains wcr wrong-by-runs " DISTRIBUTION},
-    {"evaluate", "evaluate hostile.csv --metric time --by name --trials 10", "errors errors-2"},
+    {"evaluate", "evaluate hostile.csv --metric time --by name --trials 10", "errors-2 errors-4"},
     {"study", "study study.ini --out study",
      "suite runs speedups wcr wrong-by-runs " DISTRIBUTION " cpi-stack"
      " runs-2 speedups-2 wcr-2 wrong-by-runs-2 histogram-2 cumulative-2 confidence-2 cpi-stack-2"},

@@ -65,16 +65,16 @@ static double cell(json_t *table, const char *path) {
 static void check_numbers(struct browser *browser, json_t *document) {
     ck_assert_str_eq(TEXT("textOf('h1')"), json_string_value(json_at(document, "sentence")));
     json_t *summary = browser_evaluate(browser, "tableOf('#summary')");
-    ck_assert_double_eq_tol(cell(summary, "1/2"), number_at(document, "groups/1/median"), 0.051);
-    ck_assert_double_eq_tol(cell(summary, "1/3"), number_at(document, "groups/1/mean"), 0.051);
-    ck_assert_double_eq_tol(cell(summary, "0/4"), number_at(document, "groups/0/cov_percent"),
+    ck_assert_double_eq_tol(cell(summary, "1/2"), number_at(document, "groups/1/spa/value"), 0.051);
+    ck_assert_double_eq_tol(cell(summary, "0/3"), number_at(document, "groups/0/cov_percent"),
                             0.0051);
     json_t *speedups = browser_evaluate(browser, "tableOf('#speedups')");
-    ck_assert_double_eq_tol(cell(speedups, "0/1"), number_at(document, "pairs/0/speedup/value"),
+    /* The first group leads, so the page turns the document's speedup round. */
+    ck_assert_double_eq_tol(cell(speedups, "0/1"), 1 / number_at(document, "pairs/0/speedup/value"),
                             1e-6);
-    ck_assert_double_eq_tol(cell(speedups, "0/2"), number_at(document, "pairs/0/speedup/low"),
+    ck_assert_double_eq_tol(cell(speedups, "0/2"), 1 / number_at(document, "pairs/0/speedup/high"),
                             1e-6);
-    ck_assert_double_eq_tol(cell(speedups, "0/3"), number_at(document, "pairs/0/speedup/high"),
+    ck_assert_double_eq_tol(cell(speedups, "0/3"), 1 / number_at(document, "pairs/0/speedup/low"),
                             1e-6);
     ck_assert_double_eq_tol(cell(browser_evaluate(browser, "tableOf('#wcr')"), "0/2"),
                             number_at(document, "pairs/0/wcr_percent"), 1e-4);
@@ -120,11 +120,11 @@ static const char *downloaded(const char *path) {
 static void check_saving(struct browser *browser) {
     ck_assert_int_eq(shell("varisim report page.json -o - --figures figures").status, 0);
     browser_click(browser, "#runs [data-save=csv]");
-    ck_assert_str_eq(downloaded("runs.csv"), read_file("figures/runs.csv"));
+    ck_assert_str_eq(downloaded("time-runs.csv"), read_file("figures/time-runs.csv"));
     browser_click(browser, "#runs [data-save=svg]");
-    ck_assert(!contains(downloaded("runs.svg"), "drawn"));
+    ck_assert(!contains(downloaded("time-runs.svg"), "drawn"));
     ck_assert_str_eq(browser_complaints(browser), "");
-    static const char *const files[] = {"runs.svg", "figures/runs.svg"};
+    static const char *const files[] = {"time-runs.svg", "figures/time-runs.svg"};
     for (size_t i = 0; i < 2; i++) {
         browser_open(browser, files[i]);
         ck_assert_double_eq(NUMBER("document.querySelectorAll('parsererror').length"), 0);

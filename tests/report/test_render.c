@@ -71,8 +71,8 @@ START_TEST(exported_files_say_what_they_show) {
                      "b,1.5,1.25,1.75,../My Trace.xz,l2.mpki,0.95\n");
     assert_contains(read_file("my-trace-xz-l2-mpki-speedups.svg"),
                     ">../My Trace.xz, l2.mpki, 95% confidence<");
-    assert_contains(read_file("my-trace-xz-l2-mpki-means.tex"), "tabular");
-    ck_assert(!path_exists("my-trace-xz-l2-mpki-empty.csv"));
+    assert_contains(read_file("my-trace-xz-l2-mpki-means-table.tex"), "tabular");
+    ck_assert(!path_exists("my-trace-xz-l2-mpki-empty-table.csv"));
 }
 
 static size_t decimals_of(const char *number) {
