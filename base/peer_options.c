@@ -4,8 +4,6 @@
 
 const struct peer_option peer_options[] = {
     /* ChampSim's src/main.cc */
-    {"warmup-instructions", "warmup", NULL},
-    {"simulation-instructions", "instructions", NULL},
     {"traces", NULL, "the traces' names alone"},
     {"cloudsuite", NULL, "the trace's name alone: its format is recognised"},
     {"hide-heartbeat", NULL, "nothing: only a terminal is shown progress"},

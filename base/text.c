@@ -27,6 +27,15 @@ char *trim(char *text) {
     }
 }
 
+bool is_among_words(const char *word, const char *list) {
+    while (*list) {
+        size_t length = strcspn(list, " ");
+        if (strlen(word) == length && strncmp(word, list, length) == 0) return true;
+        list += length + (list[length] == ' ');
+    }
+    return false;
+}
+
 size_t valid_utf8_length(const char *bytes, size_t size) {
     static const uint32_t least[] = {0, 0x80, 0x800, 0x10000};
     size_t at = 0;

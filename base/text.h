@@ -8,6 +8,9 @@
 /* Strips white space, no-break spaces included, from both ends, in place. */
 char *trim(char *text);
 
+/* Whether `word` is, exactly, one of those in a list with a space between them. */
+bool is_among_words(const char *word, const char *list);
+
 /* How many of the first bytes are well-formed UTF-8. */
 size_t valid_utf8_length(const char *bytes, size_t size);
 

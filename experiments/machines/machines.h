@@ -24,7 +24,8 @@ bool recipe_add(struct recipe *recipe, const char *key, const char *value, const
                 const char *folder, struct error *error);
 bool recipe_add_setting(struct recipe *recipe, const char *key_equals_value, const char *place,
                         struct error *error);
-/* A preset's name, or a machine file's path as seen from `folder` (NULL: the working directory). */
+/* A preset's name, or the path of a machine file or a ChampSim configuration as seen from `folder`
+ * (NULL: the working directory). */
 bool recipe_add_file(struct recipe *recipe, const char *name, const char *folder,
                      struct error *error);
 void recipe_extend(struct recipe *recipe, const struct recipe *more);

@@ -1,13 +1,14 @@
 #include "experiments/machines/peer_parameters.h"
 
 #include "base/allocate.h"
+#include "base/text.h"
 #include "sim/common/config.h"
 
+#include <ctype.h>
 #include <string.h>
-#include <strings.h>
 
 struct synonym {
-    const char *theirs; /* with a space between the names */
+    const char *theirs; /* in lower case, with a space between the names */
     const char *ours;
 };
 
@@ -18,32 +19,32 @@ static const struct synonym whole_names[] = {
     {"frequency cpu_clock", "clock"},
     {"block_size cache_line_size cacheline_size", "line_size"},
     {"page_size", "os.page_size"},
-    {"rob_size numROBEntries", "core.rob"},
-    {"lq_size LQEntries", "core.load_queue"},
-    {"sq_size SQEntries", "core.store_queue"},
-    {"ifetch_buffer_size fetchQueueSize", "core.fetch_queue"},
-    {"fetch_width fetchWidth", "core.fetch_width"},
-    {"decode_width decodeWidth", "core.decode_width"},
-    {"dispatch_width dispatchWidth renameWidth", "core.dispatch_width"},
-    {"execute_width issueWidth", "core.issue_width"},
-    {"retire_width commitWidth", "core.commit_width"},
-    {"fetch_width fetchWidth decode_width decodeWidth dispatch_width dispatchWidth renameWidth "
-     "execute_width issueWidth retire_width commitWidth wbWidth",
+    {"rob_size numrobentries", "core.rob"},
+    {"lq_size lqentries", "core.load_queue"},
+    {"sq_size sqentries", "core.store_queue"},
+    {"ifetch_buffer_size fetchqueuesize", "core.fetch_queue"},
+    {"fetch_width fetchwidth", "core.fetch_width"},
+    {"decode_width decodewidth", "core.decode_width"},
+    {"dispatch_width dispatchwidth renamewidth", "core.dispatch_width"},
+    {"execute_width issuewidth", "core.issue_width"},
+    {"retire_width commitwidth", "core.commit_width"},
+    {"fetch_width fetchwidth decode_width decodewidth dispatch_width dispatchwidth renamewidth "
+     "execute_width issuewidth retire_width commitwidth wbwidth",
      "core.width"},
-    {"scheduler_size numIQEntries", "core.scheduler"},
-    {"register_file_size numPhysIntRegs numPhysFloatRegs", "core.registers"},
-    {"lq_width cacheLoadPorts", "core.load_ports"},
-    {"sq_width cacheStorePorts", "core.store_ports"},
-    {"lq_width cacheLoadPorts sq_width cacheStorePorts", "core.memory_ports"},
-    {"branch_predictor branchPred bp_type", "branch.predictor"},
+    {"scheduler_size numiqentries", "core.scheduler"},
+    {"register_file_size numphysintregs numphysfloatregs", "core.registers"},
+    {"lq_width cacheloadports", "core.load_ports"},
+    {"sq_width cachestoreports", "core.store_ports"},
+    {"lq_width cacheloadports sq_width cachestoreports", "core.memory_ports"},
+    {"branch_predictor branchpred bp_type", "branch.predictor"},
     {"mispredict_penalty", "branch.penalty"},
-    {"BTBEntries", "branch.btb_entries"},
-    {"RASSize", "branch.return_stack"},
-    {"SSITSize", "core.store_sets"},
+    {"btbentries", "branch.btb_entries"},
+    {"rassize", "branch.return_stack"},
+    {"ssitsize", "core.store_sets"},
     {"cpu_type", "core.model"},
     {"mem_type data_rate", "dram.device"},
     {"mem_channels", "dram.channels"},
-    {"tCAS", "dram.CL"},
+    {"tcas", "dram.CL"},
     {0}};
 
 static const struct synonym units[] = {{"icache l1icache l1i_cache il1", "l1i"},
@@ -73,15 +74,6 @@ static const struct synonym fields[] = {
     {"wq_size write_buffer_size", "write_queue"},
     {0}};
 
-static bool is_among(const char *word, const char *list) {
-    while (*list) {
-        size_t length = strcspn(list, " ");
-        if (strlen(word) == length && strncasecmp(word, list, length) == 0) return true;
-        list += length + (list[length] == ' ');
-    }
-    return false;
-}
-
 static const struct parameter *find_in_unit(const char *unit, const char *field) {
     struct error unused;
     char *name = format_text("%s%s%s", unit, *unit ? "." : "", field);
@@ -94,13 +86,13 @@ static const struct parameter *find_among(const struct synonym *table, const cha
                                           const char *word) {
     const struct parameter *found = NULL;
     for (; table->theirs && !found; table++)
-        if (is_among(word, table->theirs)) found = find_in_unit(unit, table->ours);
+        if (is_among_words(word, table->theirs)) found = find_in_unit(unit, table->ours);
     return found;
 }
 
 static const struct parameter *translate(const char *unit, const char *field) {
     for (const struct synonym *row = units; row->theirs; row++)
-        if (is_among(unit, row->theirs)) unit = row->ours;
+        if (is_among_words(unit, row->theirs)) unit = row->ours;
     const struct parameter *found = find_in_unit(unit, field);
     if (!found) found = find_among(fields, unit, field);
     return found ? found : find_among(whole_names, "", field);
@@ -109,6 +101,7 @@ static const struct parameter *translate(const char *unit, const char *field) {
 bool lead_to_our_parameter(const char *name, struct error *error) {
     /* Only the last two parts count, and gem5's options join them with '_', as in l2_assoc. */
     char *copy = copy_text(name), *cut = strrchr(copy, '.');
+    for (char *c = copy; *c; c++) *c = (char)tolower((unsigned char)*c);
     const struct parameter *ours = cut ? NULL : translate("", copy);
     if (!cut) cut = strchr(copy, '_');
     const char *unit = "";
@@ -117,7 +110,7 @@ bool lead_to_our_parameter(const char *name, struct error *error) {
         unit = strrchr(copy, '.') ? strrchr(copy, '.') + 1 : copy;
         ours = translate(unit, cut + 1);
     }
-    const struct parameter *in_l2 = strcasecmp(unit, "llc") ? NULL : translate("l2", cut + 1);
+    const struct parameter *in_l2 = strcmp(unit, "llc") ? NULL : translate("l2", cut + 1);
     if (in_l2 && ours && ours != in_l2)
         fail(error,
              "unknown parameter '%.80s'; the last level has '%s', or '%s' on a machine whose "

@@ -6,6 +6,7 @@
 #include "base/quote.h"
 #include "base/text.h"
 #include "base/warning.h"
+#include "experiments/machines/champsim/configuration.h"
 #include "experiments/machines/data.h"
 #include "experiments/machines/device_file.h"
 #include "experiments/machines/peer_parameters.h"
@@ -119,11 +120,44 @@ static bool add_machine_file(struct recipe *recipe, const char *path, struct err
     return added;
 }
 
+struct champsim_reading {
+    struct recipe *recipe;
+    const char *path, *folder;
+};
+
+static bool take_champsim_setting(void *context, const char *key, const char *value,
+                                  struct error *error) {
+    const struct champsim_reading *reading = context;
+    if (!recipe_add(reading->recipe, key, value, NULL, reading->folder, error)) return false;
+    reading->recipe->settings[reading->recipe->count - 1].place = copy_text(reading->path);
+    return true;
+}
+
+static bool add_champsim_file(struct recipe *recipe, const char *path, struct error *error) {
+    char *preset_path = data_find(DATA_MACHINES, CHAMPSIM_PRESET), *folder = folder_of(path);
+    struct recipe preset = {0};
+    struct config config;
+    struct champsim_reading reading = {recipe, path, folder};
+    bool added = (preset_path || fail(error, "the preset " CHAMPSIM_PRESET " is not installed")) &&
+                 add_machine_file(&preset, preset_path, error) &&
+                 recipe_resolve(&preset, &config, error);
+    recipe_extend(recipe, &preset);
+    added = added &&
+            champsim_configuration_read(
+                path, &config, (struct setting_receiver){take_champsim_setting, &reading}, error);
+    recipe_free(&preset);
+    free(folder);
+    free(preset_path);
+    return added;
+}
+
 bool recipe_add_file(struct recipe *recipe, const char *name, const char *folder,
                      struct error *error) {
     char *path = path_from(folder, name), *preset = data_find(DATA_MACHINES, name);
     bool added = false;
-    if (is_file(path) || preset) {
+    if (is_file(path) && is_champsim_configuration(path)) {
+        added = add_champsim_file(recipe, path, error);
+    } else if (is_file(path) || preset) {
         added = add_machine_file(recipe, is_file(path) ? path : preset, error);
     } else if (strcasecmp(name, "default") == 0) {
         added = true;
