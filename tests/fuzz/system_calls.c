@@ -45,10 +45,13 @@ static const char *next_word(struct assembly *assembly) {
 }
 
 static uint64_t call_number(const char *word) {
-#define NAME_ROW(number, name) [number] = #name,
-    static const char *const names[] = {HANDLED_CALLS(NAME_ROW)};
-    for (size_t i = 0; i < COUNT_OF(names); i++)
-        if (names[i] && strcmp(names[i], word) == 0) return i;
+#define NAME_ROW(name, generic, x86_64) {#name, generic},
+    static const struct {
+        const char *name;
+        int number;
+    } calls[] = {HANDLED_CALLS(NAME_ROW)};
+    for (size_t i = 0; i < COUNT_OF(calls); i++)
+        if (strcmp(calls[i].name, word) == 0) return (uint64_t)calls[i].number;
     return strtoull(word, NULL, 0);
 }
 

@@ -30,8 +30,9 @@ struct signal_context {
 };
 
 struct abi {
-    const char *name;    /* for messages */
-    const char *machine; /* as uname gives it */
+    const char *name;     /* for messages */
+    const char *machine;  /* as uname gives it */
+    const char *platform; /* AT_PLATFORM, or NULL */
     uint16_t elf_machine;
     uint8_t instruction_alignment, system_call_bytes;
     uint64_t address_limit;        /* the top of the stack */

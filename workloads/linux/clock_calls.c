@@ -2,7 +2,7 @@
 #include "workloads/linux/signals.h"
 #include "workloads/linux/threads.h"
 
-enum { MICROSECOND = 1000, TICK = 10000000 };
+enum { TICK = 10000000 };
 
 /* Both timespec and timeval; `unit` is the fraction's, in nanoseconds. */
 struct guest_time {
@@ -22,18 +22,28 @@ static uint64_t to_deadline(struct guest_time time, uint64_t unit, int64_t start
     return deadline < 0 ? 0 : deadline > TIME_LIMIT ? NEVER : (uint64_t)deadline;
 }
 
-int64_t read_deadline(const struct request *request, uint64_t address, int64_t start,
-                      uint64_t *deadline) {
+static int64_t read_time(const struct request *request, uint64_t address, uint64_t unit,
+                         int64_t start, uint64_t *deadline) {
     struct guest_time time;
     *deadline = NEVER;
     if (!address) return 0;
     if (copy_in(request, address, &time, sizeof time)) return -EFAULT;
-    if (!is_valid(time, 1)) return -EINVAL;
-    *deadline = to_deadline(time, 1, start);
+    if (!is_valid(time, unit)) return -EINVAL;
+    *deadline = to_deadline(time, unit, start);
     return 0;
 }
 
-static int64_t put_time(struct request *request, uint64_t address, uint64_t time, uint64_t unit) {
+int64_t read_deadline(const struct request *request, uint64_t address, int64_t start,
+                      uint64_t *deadline) {
+    return read_time(request, address, 1, start, deadline);
+}
+
+int64_t read_timeout(const struct request *request, uint64_t address, uint64_t unit,
+                     uint64_t *deadline) {
+    return read_time(request, address, unit, (int64_t)request->now, deadline);
+}
+
+int64_t put_time(struct request *request, uint64_t address, uint64_t time, uint64_t unit) {
     struct guest_time guest = to_guest(time, unit);
     return address ? copy_out(request, address, &guest, sizeof guest) : 0;
 }
@@ -92,7 +102,7 @@ int64_t sys_getrusage(struct request *request) {
         struct guest_time user, system;
         uint64_t resident_kib, others[13];
     } usage = {.user = to_guest(time, MICROSECOND),
-               .resident_kib = request->process->memory.pages.count * PAGE_BYTES / 1024};
+               .resident_kib = space_peak_pages(&request->process->memory) * PAGE_BYTES / 1024};
     return copy_out(request, request->argument[1], &usage, sizeof usage);
 }
 

@@ -1,6 +1,6 @@
 /* Reading a folder's entries. */
 #include "workloads/linux/descriptors.h"
-#include "workloads/linux/paths.h"
+#include "workloads/linux/locate.h"
 
 #include <dirent.h>
 #include <stdlib.h>
@@ -13,10 +13,10 @@ static int64_t put_entry(struct request *request, const struct open_file *file, 
     size_t length = strnlen(name, NAME_BYTES);
     struct dirent64 entry = {.d_off = (off64_t)(file->offset + length + 1)};
     entry.d_reclen = (uint16_t)((offsetof(struct dirent64, d_name) + length + 8) / 8 * 8);
-    if (entry.d_reclen > request->argument[2] - used) return used ? 0 : -EINVAL;
-    char *seen = path_join(file->path, name), *host = path_on_host(process->image, seen);
-    entry.d_ino = overlay_lookup(&process->overlay, host);
-    entry.d_type = (uint8_t)IFTODT(node_mode(process->overlay.nodes[entry.d_ino].kind));
+    if (entry.d_reclen > (uint32_t)request->argument[2] - used) return used ? 0 : -EINVAL;
+    char *seen = path_join(file->path, name), *host = path_on_host(process->image->directory, seen);
+    entry.d_ino = node_named(process, host);
+    entry.d_type = (uint8_t)IFTODT(node_mode(&process->overlay.nodes[entry.d_ino]));
     free(seen);
     free(host);
     uint8_t bytes[sizeof entry] = {0}; /* the struct's padding must not reach the program */
@@ -29,12 +29,12 @@ static int64_t put_entry(struct request *request, const struct open_file *file, 
 int64_t sys_getdents64(struct request *request) {
     struct process *process = request->process;
     struct open_file *file = open_file_of(process, request->argument[0]);
-    if (!file || !file->path) return file ? -ENOTDIR : -EBADF;
+    if (!file || !is_open_folder(process, file)) return file ? -ENOTDIR : -EBADF;
     if (!file->offset) {
-        char *host = path_on_host(process->image, file->path);
+        char *host = path_on_host(process->image->directory, file->path);
         buffer_free(&file->listing);
         buffer_put(&file->listing, ".\0..", sizeof ".\0..");
-        overlay_list(&process->overlay, host, &file->listing);
+        list_folder(process, host, &file->listing);
         free(host);
     }
     int64_t used = 0;

@@ -2,13 +2,9 @@
 
 #include "base/allocate.h"
 #include "base/output.h"
-#include "base/random.h"
 #include "workloads/linux/paths.h"
-#include "workloads/linux/program.h"
-#include "workloads/linux/space.h"
 
 #include <errno.h>
-#include <inttypes.h>
 #include <string.h>
 #include <sys/stat.h>
 
@@ -21,9 +17,12 @@ static const struct {
                {"/dev/random", NODE_RANDOM},
                {"/dev/urandom", NODE_RANDOM}};
 
-uint32_t node_mode(uint64_t kind) {
-    switch (kind) {
-    case NODE_FILE: return S_IFREG | 0644;
+uint32_t node_mode(const struct node *node) {
+    switch (node->kind) {
+    case NODE_FILE: return S_IFREG | (node->executable ? 0755 : 0644);
+    case NODE_LINK: return S_IFLNK | 0777;
+    case NODE_EVENT:
+    case NODE_EPOLL: return 0600;
     case NODE_FOLDER: return S_IFDIR | 0755;
     case NODE_PIPE:
     case NODE_OUTPUT:
@@ -35,7 +34,7 @@ uint32_t node_mode(uint64_t kind) {
 void overlay_clear(struct overlay *overlay) {
     struct image *image = overlay->image;
     overlay_free(overlay);
-    *overlay = (struct overlay){.image = image, .cores = overlay->cores};
+    *overlay = (struct overlay){.image = image};
     overlay_new_node(overlay, NODE_UNUSED);
     overlay_new_node(overlay, NODE_FILE);
     overlay_new_node(overlay, NODE_OUTPUT);
@@ -44,14 +43,30 @@ void overlay_clear(struct overlay *overlay) {
     input->base = image->input;
 }
 
+void overlay_fill(struct overlay *overlay, uint64_t node, const char *bytes, size_t size) {
+    for (size_t at = 0; at < size; at += PAGE_BYTES)
+        memcpy(overlay_own_page(overlay, node, at >> PAGE_SHIFT), bytes + at,
+               page_part(at, size - at));
+    overlay->nodes[node].size = size;
+    overlay->nodes[node].changed = false;
+}
+
+static uint64_t add_link(struct overlay *overlay, const char *path, const char *target) {
+    uint64_t node = overlay_new_node(overlay, NODE_LINK);
+    overlay_fill(overlay, node, target, strlen(target));
+    overlay_bind(overlay, path, node);
+    return node;
+}
+
 void overlay_init(struct overlay *overlay, struct image *image) {
-    *overlay = (struct overlay){.image = image, .cores = 1};
+    *overlay = (struct overlay){.image = image};
     overlay_clear(overlay);
     overlay_bind(overlay, "/dev/stdin", INPUT_NODE);
     overlay_bind(overlay, "/dev/stdout", OUTPUT_NODE);
     overlay_bind(overlay, "/dev/stderr", OUTPUT_NODE);
     for (size_t i = 0; i < COUNT_OF(devices); i++)
         overlay_bind(overlay, devices[i].path, overlay_new_node(overlay, devices[i].kind));
+    add_link(overlay, "/dev/fd", "/proc/self/fd");
 }
 
 struct overlay overlay_copy(const struct overlay *overlay) {
@@ -98,8 +113,7 @@ void overlay_release(struct overlay *overlay, uint64_t node) {
 
 /* The name, or NULL and in `*key` the key under which to put it. */
 static struct name *find_name(const struct overlay *overlay, const char *path, uint64_t *key) {
-    *key = 0;
-    for (const char *at = path; *at; at++) *key = mix_bits(*key + (uint8_t)*at);
+    *key = path_hash(path);
     for (const uint64_t *place; (place = map_find(&overlay->places, *key)); ++*key)
         if (strcmp(overlay->names[*place].path, path) == 0) return &overlay->names[*place];
     return NULL;
@@ -136,47 +150,22 @@ void overlay_move_folder(struct overlay *overlay, const char *old, const char *n
     }
 }
 
-/* The files that libraries read to learn about the machine. */
-static bool describe_machine(const struct overlay *overlay, const char *path, struct buffer *text) {
-    if (strcmp(path, "/sys/devices/system/cpu/online") == 0 ||
-        strcmp(path, "/sys/devices/system/cpu/possible") == 0)
-        buffer_print(text, "0-%" PRIu64 "\n", overlay->cores - 1);
-    if (strcmp(path, "/proc/sys/vm/overcommit_memory") == 0) buffer_print(text, "0\n");
-    if (strcmp(path, "/proc/meminfo") == 0)
-        buffer_print(text,
-                     "MemTotal: %1$" PRIu64 " kB\nMemFree: %1$" PRIu64
-                     " kB\nMemAvailable: %1$" PRIu64 " kB\n",
-                     PROGRAM_MEMORY_LIMIT / 1024);
-    /* Only the line by which pthread_getattr_np finds the first thread's stack. */
-    if (strcmp(path, "/proc/self/maps") == 0)
-        buffer_print(text, "%" PRIx64 "-%" PRIx64 " rw-p 00000000 00:00 0 [stack]\n", STACK_BOTTOM,
-                     ADDRESS_LIMIT);
-    for (uint64_t core = 0; strcmp(path, "/proc/cpuinfo") == 0 && core < overlay->cores; core++)
-        buffer_print(text, "processor\t: %" PRIu64 "\nisa\t\t: rv64imafdc\nmmu\t\t: sv39\n\n",
-                     core);
-    return text->size > 0;
-}
-
 static uint64_t discover(struct overlay *overlay, const char *path) {
-    static const enum node_kind kinds[] = {
-        [HOST_FILE] = NODE_FILE, [HOST_FOLDER] = NODE_FOLDER, [HOST_REFUSED] = NODE_REFUSED};
-    struct buffer text = {0};
-    uint64_t size = 0;
-    bool invented = describe_machine(overlay, path, &text);
-    enum host_kind kind = invented ? HOST_FILE : host_examine(*path ? path : "/", &size);
-    if (kind == HOST_ABSENT) return NO_NODE;
-    uint64_t number = overlay_new_node(overlay, kinds[kind]);
+    static const enum node_kind kinds[] = {[HOST_FILE] = NODE_FILE,
+                                           [HOST_PROGRAM] = NODE_FILE,
+                                           [HOST_FOLDER] = NODE_FOLDER,
+                                           [HOST_REFUSED] = NODE_REFUSED};
+    struct host_status status = host_files_examine(overlay->image->host, path);
+    if (status.kind == HOST_ABSENT) return NO_NODE;
+    if (status.kind == HOST_LINK) return add_link(overlay, path, status.target);
+    uint64_t number = overlay_new_node(overlay, kinds[status.kind]);
     struct node *node = &overlay->nodes[number];
     overlay_bind(overlay, path, number);
-    if (invented) {
-        node->size = page_part(0, text.size);
-        memcpy(overlay_own_page(overlay, number, 0), text.data, node->size);
-        node->changed = false;
-    } else if (kind == HOST_FILE) {
-        node->size = node->inherited = size;
+    if (node->kind == NODE_FILE) {
+        node->size = node->inherited = status.size;
         node->origin = overlay->name_count;
+        node->executable = status.kind == HOST_PROGRAM;
     }
-    buffer_free(&text);
     return number;
 }
 
@@ -186,40 +175,42 @@ uint64_t overlay_lookup(struct overlay *overlay, const char *path) {
     return name ? name->node : discover(overlay, path);
 }
 
-static int by_text(const void *first, const void *second) {
-    return strcmp(*(const char *const *)first, *(const char *const *)second);
-}
-
 void overlay_list(struct overlay *overlay, const char *path, struct buffer *names) {
     struct buffer found = {0};
-    host_list(*path ? path : "/", &found);
-    size_t length = strlen(path), count = 0, room = 0;
+    struct contents of_host = host_files_list(overlay->image->host, path);
+    if (of_host.size) buffer_put(&found, of_host.bytes, of_host.size);
+    size_t length = strlen(path);
     for (size_t i = 0; i < overlay->name_count; i++) {
         const char *other = overlay->names[i].path;
         if (strncmp(other, path, length) == 0 && strrchr(other, '/') == other + length)
             buffer_put(&found, other + length + 1, strlen(other + length));
     }
-    const char **sorted = NULL;
+    sort_names(&found);
     for (size_t at = 0; at < found.size; at += strlen(found.data + at) + 1) {
-        RESERVE(sorted, room, count + 1);
-        sorted[count++] = found.data + at;
-    }
-    if (count) qsort(sorted, count, sizeof *sorted, by_text);
-    for (size_t i = 0; i < count; i++) {
-        char *child = format_text("%s/%s", path, sorted[i]);
-        if ((!i || strcmp(sorted[i - 1], sorted[i]) != 0) && overlay_lookup(overlay, child))
-            buffer_put(names, sorted[i], strlen(sorted[i]) + 1);
+        char *child = format_text("%s/%s", path, found.data + at);
+        if (!path_is_invented(child) && overlay_lookup(overlay, child))
+            buffer_put(names, found.data + at, strlen(found.data + at) + 1);
         free(child);
     }
-    free(sorted);
     buffer_free(&found);
+}
+
+const char *overlay_origin(const struct overlay *overlay, uint64_t node) {
+    uint64_t origin = overlay->nodes[node].origin;
+    return origin ? overlay->names[origin - 1].path : NULL;
+}
+
+void overlay_set_origin(struct overlay *overlay, uint64_t node, const char *path) {
+    uint64_t key = 0;
+    if (!overlay_has_name(overlay, path)) overlay_bind(overlay, path, node);
+    overlay->nodes[node].origin = (uint64_t)(find_name(overlay, path, &key) - overlay->names) + 1;
 }
 
 bool overlay_prepare(struct overlay *overlay, uint64_t number) {
     struct node *node = &overlay->nodes[number];
     if (!node->origin || node->base || (node->changed && !node->inherited)) return true;
     struct contents contents;
-    if (!host_contents(overlay->image->host, overlay->names[node->origin - 1].path, &contents))
+    if (!host_files_read(overlay->image->host, overlay_origin(overlay, number), &contents))
         return false;
     node->base = contents.bytes;
     /* The host's file may have changed since some run first read it. */
@@ -303,7 +294,7 @@ bool overlay_save(const struct overlay *overlay, const char *folder, struct erro
     for (size_t i = 0; saved && i < overlay->name_count; i++) {
         const struct name *name = &overlay->names[i];
         const struct node *node = &overlay->nodes[name->node];
-        if (!node->changed) continue;
+        if (!node->changed || node->kind == NODE_LINK) continue;
         const char *relative = overlay_relative(overlay, name->path);
         free(path);
         path = format_text("%s%s%s%s", folder, relative ? "" : "/_root",

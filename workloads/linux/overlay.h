@@ -3,6 +3,7 @@
 #pragma once
 #include "workloads/linux/image.h"
 #include "workloads/linux/page_store.h"
+#include "workloads/linux/paths.h"
 
 enum node_kind {
     NODE_UNUSED,
@@ -14,6 +15,10 @@ enum node_kind {
     NODE_ZERO,
     NODE_RANDOM,
     NODE_REFUSED, /* a FIFO, socket or device of the host */
+    NODE_LINK,    /* its contents are its target */
+    NODE_EVENT,   /* of eventfd */
+    NODE_EPOLL,
+    NODE_KINDS
 };
 
 /* A node's number is also its inode number. */
@@ -28,7 +33,9 @@ struct node {
     uint64_t users;          /* names and open files */
     uint64_t modified;       /* in simulated nanoseconds */
     uint64_t drained;        /* how much of a pipe has been read */
-    bool mapped, changed;
+    uint64_t count;          /* of an eventfd */
+    uint64_t changes;        /* of a pipe or eventfd, for epoll's edges */
+    bool mapped, changed, executable;
 };
 
 struct name {
@@ -38,7 +45,6 @@ struct name {
 
 struct overlay {
     struct image *image;
-    uint64_t cores; /* for the files that describe the machine */
     struct node *nodes;
     struct name *names;
     size_t node_count, node_room, name_count, name_room;
@@ -47,7 +53,7 @@ struct overlay {
     uint64_t bytes;    /* held for this run alone */
 };
 
-uint32_t node_mode(uint64_t kind); /* as stat gives it */
+uint32_t node_mode(const struct node *node); /* as stat gives it */
 
 void overlay_init(struct overlay *overlay, struct image *image);
 void overlay_clear(struct overlay *overlay); /* leaves no name, and only the first nodes */
@@ -65,6 +71,11 @@ void overlay_release(struct overlay *overlay, uint64_t node);                /* 
 void overlay_move_folder(struct overlay *overlay, const char *old, const char *new);
 /* Appends the folder's names in order, each with its NUL. */
 void overlay_list(struct overlay *overlay, const char *path, struct buffer *names);
+/* The name of the host's file that lies beneath the node, or NULL. */
+const char *overlay_origin(const struct overlay *overlay, uint64_t node);
+void overlay_set_origin(struct overlay *overlay, uint64_t node, const char *path);
+/* Gives a new node its contents, which do not count as a change. */
+void overlay_fill(struct overlay *overlay, uint64_t node, const char *bytes, size_t size);
 /* Must succeed before a file's contents are used. On failure errno says why. */
 bool overlay_prepare(struct overlay *overlay, uint64_t node);
 

@@ -5,8 +5,9 @@
 
 enum { PAGE_SHIFT = 12, PAGE_BYTES = 1 << PAGE_SHIFT };
 
-/* Bounds addresses, as Sv39 does, and the size of a file. */
-#define ADDRESS_LIMIT (UINT64_C(1) << 38)
+/* The widest address space of any processor, and the largest file. */
+#define ADDRESS_LIMIT (UINT64_C(1) << 47)
+#define FILE_BYTES_LIMIT (UINT64_C(1) << 38)
 
 struct page_store {
     struct map places; /* from the number of a leaf to its place in `leaves` */

@@ -2,6 +2,7 @@
 #pragma once
 #include "base/random.h"
 #include "sim/common/config.h"
+#include "workloads/linux/epoch.h"
 #include "workloads/linux/program.h"
 #include "workloads/linux/space.h"
 #include "workloads/linux/store_buffer.h"
@@ -11,19 +12,16 @@ enum {
     USER_ID = 1000,
     SIGNALS = 64,
     DESCRIPTOR_LIMIT = 1024,
+    INTEREST_LIMIT = 1 << 14,
+    QUEUED_SIGNAL_LIMIT = 1 << 12,
+    THREAD_NAME_BYTES = 16,
     OUTPUT_LIMIT = 64 << 20,
     RESERVED_LINES = 256,
     ACCESS_LOG = 2048,
     FETCHED_LINES = 1024,
 };
 
-/* A wait that would end after about three years never does: cycles must fit in 64 bits. */
-#define TIME_LIMIT UINT64_C(100000000000000000)
-#define BILLION UINT64_C(1000000000)
-
-/* The program sees its working folder under this name, wherever that is on the host. Each "~"
- * stands for one of the folders above it, so that ".." works. */
-#define WORKING_FOLDER "/~/~/~/~/~/~/~/~"
+#define KERNEL_RELEASE "6.1.0"
 
 enum fault_kind {
     FAULT_NONE,
@@ -75,28 +73,61 @@ struct thread {
     uint32_t number;
     uint64_t signal_mask, pending_signals;
     struct wait wait;
+    uint32_t next_waiter, previous_waiter; /* on its futex */
+    char name[THREAD_NAME_BYTES];
     struct reservation reservation;
     uint64_t exit_word; /* cleared and woken when the thread exits */
     uint64_t signal_stack, signal_stack_size;
     uint64_t mask_to_restore;
-    bool suspended; /* in sigsuspend, whose mask ends with the next handler */
+    bool suspended; /* in a wait with a mask of its own, which ends with the next handler */
     struct store_buffer stores;
     _Alignas(16) uint64_t x[]; /* all registers, as the instruction set lays them out */
 };
+
+enum { DEFAULT_ACTION, IGNORE_ACTION };
 
 struct signal_action {
     uint64_t handler, flags, mask, restorer;
 };
 
+/* What a pending signal carries. */
+struct queued_signal {
+    uint32_t thread; /* 1 + its number, or 0 for the process */
+    int32_t signal, code;
+    uint64_t value;
+};
+
+enum file_lock { FILE_UNLOCKED, FILE_LOCK_SHARED, FILE_LOCK_EXCLUSIVE };
+
 struct open_file {
     uint64_t node, flags, offset; /* NO_NODE when unused */
-    char *path;                   /* of a folder, as the program sees it */
-    struct buffer listing;        /* the names that were in it when reading began */
+    uint64_t lock;
+    char *path;            /* as the program sees it, or NULL */
+    struct buffer listing; /* the names that were in it when reading began */
 };
 
 struct descriptor {
     uint16_t file; /* 1 + an index of `files`, or 0 */
     bool close_on_exec;
+};
+
+/* An epoll instance's interest in an open file. */
+struct interest {
+    uint64_t instance, file; /* a node, and an index of `files` */
+    uint64_t descriptor, events, data;
+    uint64_t reported; /* the file's count of changes, when it last was */
+};
+
+enum watch_reason { WATCH_HOOK = 1, WATCH_FUNCTION = 2, WATCH_RETURN = 4 };
+
+enum call_phase { CALL_AWAITED, CALL_RUNNING, CALL_OVER };
+
+/* The call of the function that --region names. */
+struct measured_call {
+    enum call_phase phase;
+    uint32_t thread;
+    uint64_t return_address, entry_stack;
+    bool recursed;
 };
 
 struct process {
@@ -105,12 +136,22 @@ struct process {
     struct image *image;
     struct source_host host;
     struct program_hooks hooks;
-    struct map watches;
+    struct map watches; /* from an address to its reasons */
+    struct measured_call call;
+    uint64_t last_address; /* a watched one at which the process ends, or 0 */
+
+    struct contents program; /* the ELF file that it runs */
+    uint64_t program_bias;
+    char *executable; /* that file's path as it sees it; NULL for image->static_program */
+    bool has_replaced_program;
+    uint64_t arguments_start, arguments_end, environment_end, auxiliary_vector;
 
     struct thread **threads;
-    size_t thread_count, thread_room;
-    uint32_t *waiters; /* on futexes, oldest first */
-    size_t waiter_count, waiter_room;
+    size_t thread_count, thread_room, live_threads;
+    uint32_t *parked; /* the numbers of such threads */
+    size_t parked_count, parked_room;
+    struct map futexes;    /* from an address to 1 + the number of its oldest waiter */
+    struct map exit_words; /* from an address to the number of the thread that ends there */
     uint64_t instructions, instruction_limit;
     uint64_t now; /* the latest time that any thread has seen */
     uint64_t cpu_time;
@@ -122,12 +163,16 @@ struct process {
 
     uint64_t pending_signals, alarm, alarm_interval;
     struct signal_action actions[SIGNALS];
+    struct queued_signal *queued; /* oldest first */
+    size_t queued_count, queued_room;
 
     struct overlay overlay;
     char *directory;
     struct open_file *files;
     size_t file_count, file_room;
     struct descriptor descriptors[DESCRIPTOR_LIMIT];
+    struct interest *interests;
+    size_t interest_count, interest_room;
 
     /* See reservations.h. A line is its number plus 1. */
     uint64_t reserved_lines[RESERVED_LINES], line_versions[RESERVED_LINES];
@@ -155,9 +200,12 @@ struct thread *process_add_thread(struct process *process);
 /* Adds a line to the run's warnings, unless it is there already. */
 __attribute__((format(printf, 2, 3))) void process_warn(struct process *process, const char *format,
                                                         ...);
-/* Builds the first thread's stack as Linux does. */
-bool process_start(struct process *process, const struct program_options *options,
-                   const struct layout *layout, struct error *error);
+void process_watch(struct process *process, uint64_t address, enum watch_reason reason);
+/* Says that a file of code was mapped, which may have functions to watch. */
+void process_notice_code(struct process *process);
+void image_release(struct image *image);
+
+extern const struct source_type program_type;
 
 void checkpoint_save(const struct source *source, struct buffer *state);
 bool checkpoint_load(struct source *source, struct cursor *state, struct error *error);

@@ -1,15 +1,13 @@
-/* The program as a source: opening, copying, and what happens between batches. */
+/* The program as a source: copying it, and what happens between batches. */
 #include "base/allocate.h"
 #include "base/text.h"
 #include "workloads/linux/backtrace.h"
-#include "workloads/linux/descriptors.h"
+#include "workloads/linux/region_of_interest.h"
 #include "workloads/linux/signals.h"
 #include "workloads/linux/threads.h"
 
-#include <errno.h>
 #include <inttypes.h>
 #include <string.h>
-#include <sys/stat.h>
 
 enum { WARNING_BYTES_LIMIT = 1 << 14 };
 
@@ -20,6 +18,7 @@ static size_t thread_bytes(const struct process *process) {
 struct thread *process_add_thread(struct process *process) {
     struct thread *thread = allocate(1, thread_bytes(process));
     thread->number = (uint32_t)process->thread_count++;
+    process->live_threads++;
     RESERVE(process->threads, process->thread_room, process->thread_count);
     return process->threads[thread->number] = thread;
 }
@@ -33,6 +32,17 @@ void process_warn(struct process *process, const char *format, ...) {
     if (!warnings->size || (warnings->size < WARNING_BYTES_LIMIT && !strstr(warnings->data, line)))
         buffer_print(warnings, "%s\n", line);
     free(line);
+}
+
+void process_watch(struct process *process, uint64_t address, enum watch_reason reason) {
+    uint64_t *reasons = map_insert(&process->watches, address);
+    if (!*reasons) process->memory.code_changed = true;
+    *reasons |= reason;
+}
+
+void process_notice_code(struct process *process) {
+    region_watch_functions(process);
+    if (process->hooks.new_code) process->hooks.new_code(process->hooks.context);
 }
 
 static bool within_memory(struct process *process, struct thread *thread, struct error *error) {
@@ -62,7 +72,10 @@ static enum source_step complete_deferred(struct process *process, struct thread
     uint32_t deferred = (uint32_t)thread->deferred;
     thread->deferred = 0;
     if (deferred == DEFERRED_SYSTEM_CALL) return system_call(process, thread, call);
-    return process->isa->complete(process, thread, call, deferred);
+    enum source_step step = process->isa->complete(process, thread, call, deferred);
+    bool overruled =
+        process->image->region && (step == STEP_REGION_BEGIN || step == STEP_REGION_END);
+    return overruled ? STEP_RUN : step;
 }
 
 /* Does all that a kernel would before the thread runs on, which is then STEP_RUN. */
@@ -90,9 +103,19 @@ static void charge_time(struct process *process, struct thread *thread,
     *tenant = (uint16_t)(thread->number + 1);
 }
 
-static void execute(struct process *process, struct thread *thread, struct source_call *call) {
-    if (process->hooks.reach && map_find(&process->watches, thread->pc))
+static enum source_step reach_watch(struct process *process, const struct thread *thread) {
+    const uint64_t *reasons =
+        process->watches.count ? map_find(&process->watches, thread->pc) : NULL;
+    if (!reasons) return STEP_RUN;
+    if (thread->pc == process->last_address) return STEP_EXIT_PROCESS;
+    bool hooked = *reasons & WATCH_HOOK && process->hooks.reach;
+    enum source_step step = region_reach(process, thread);
+    if (hooked && step == STEP_RUN)
         process->hooks.reach(process->hooks.context, thread->number, thread->pc);
+    return step;
+}
+
+static void execute(struct process *process, struct thread *thread, struct source_call *call) {
     uint64_t most = process->instruction_limit - process->instructions;
     process->access_count = 0;
     thread->drains = false;
@@ -121,6 +144,7 @@ static enum source_step next(struct source *source, struct source_call *call) {
     do {
         enum source_step step =
             needs_attention(process, thread, call) ? attend(process, thread, call) : STEP_RUN;
+        if (step == STEP_RUN) step = reach_watch(process, thread);
         if (step == STEP_BLOCK) process->tenants[call->core] = 0;
         if (step != STEP_RUN) return step;
         execute(process, thread, call);
@@ -148,10 +172,17 @@ static struct source *copy(const struct source *source) {
     process->hooks = (struct program_hooks){0};
     process->watches = (struct map){0};
     process->thread_room = process->thread_count;
-    process->waiter_room = process->waiter_count;
+    process->parked_room = process->parked_count;
+    process->queued_room = process->queued_count;
+    process->interest_room = process->interest_count;
     process->file_room = process->file_count;
     UNSHARE(process->threads, process->thread_count);
-    UNSHARE(process->waiters, process->waiter_count);
+    UNSHARE(process->parked, process->parked_count);
+    UNSHARE(process->queued, process->queued_count);
+    UNSHARE(process->interests, process->interest_count);
+    process->futexes = map_copy(&original->futexes);
+    process->exit_words = map_copy(&original->exit_words);
+    process->executable = copy_text(original->executable);
     UNSHARE(process->files, process->file_count);
     for (size_t i = 0; i < process->thread_count; i++) {
         process->threads[i] = duplicate(process->threads[i], 1, thread_bytes(process));
@@ -167,17 +198,8 @@ static struct source *copy(const struct source *source) {
     process->overlay = overlay_copy(&original->overlay);
     space_copy(&process->memory, &original->memory, &process->overlay);
     process->isa->copy(process, original);
+    region_watch_functions(process);
     return &process->source;
-}
-
-static void release_image(struct image *image) {
-    if (atomic_fetch_sub(&image->users, 1) > 1) return;
-    host_files_destroy(image->host);
-    free(image->name);
-    free(image->directory);
-    free(image->input);
-    free(image->symbols);
-    free(image);
 }
 
 static void destroy(struct source *source) {
@@ -191,23 +213,26 @@ static void destroy(struct source *source) {
         buffer_free(&process->files[i].listing);
     }
     free(process->threads);
-    free(process->waiters);
+    free(process->parked);
+    free(process->queued);
+    free(process->interests);
+    free(process->executable);
+    map_free(&process->futexes);
+    map_free(&process->exit_words);
     free(process->files);
     free(process->directory);
     buffer_free(&process->output);
     buffer_free(&process->warnings);
     map_free(&process->watches);
-    process->isa->destroy(process);
+    if (process->isa) process->isa->destroy(process);
     space_free(&process->memory);
     overlay_free(&process->overlay);
-    release_image(process->image);
+    image_release(process->image);
     free(process);
 }
 
 static void attach(struct source *source, const struct source_host *host) {
-    struct process *process = (struct process *)source;
-    process->host = *host;
-    process->overlay.cores = host->cores;
+    ((struct process *)source)->host = *host;
 }
 
 static struct source_outcome outcome(const struct source *source) {
@@ -216,125 +241,16 @@ static struct source_outcome outcome(const struct source *source) {
                                    process->output.size, process->warnings.data};
 }
 
-static const struct source_type program_type = {.next = next,
-                                                .copy = copy,
-                                                .destroy = destroy,
-                                                .describe_wait = describe_wait,
-                                                .save = checkpoint_save,
-                                                .load = checkpoint_load,
-                                                .publish = publish,
-                                                .attach = attach,
-                                                .outcome = outcome};
-
-static struct image *create_image(const struct program_options *options, char *directory) {
-    struct image *image = allocate(1, sizeof *image);
-    const char *slash = strrchr(options->path, '/');
-    atomic_init(&image->users, 1);
-    image->name = copy_text(slash ? slash + 1 : options->path);
-    image->directory = directory;
-    if (!directory[1]) directory[0] = '\0';
-    image->host = host_files_create();
-    image->input_size = options->input_size;
-    image->input = allocate(page_ceiling(options->input_size), 1);
-    if (options->input_size) memcpy(image->input, options->input, options->input_size);
-    return image;
-}
-
-static bool load(struct process *process, const struct program_options *options,
-                 struct error *error) {
-    struct image *image = process->image;
-    struct layout layout;
-    struct stat status;
-    if (stat(options->path, &status) == 0 && !S_ISREG(status.st_mode))
-        return fail(error, "is not a regular file");
-    if (!host_contents(image->host, options->path, &image->file))
-        return fail(error, "cannot be read: %s", strerror(errno));
-    if (!load_elf(process->isa, image, &process->memory, &layout, error) ||
-        !process_start(process, options, &layout, error))
-        return false;
-    if (space_exhausted(&process->memory))
-        return fail(error, "does not fit in the memory limit of %s (--max-memory)",
-                    format_size(process->memory.limit).text);
-    process->source.has_region = layout.has_region;
-    space_forget_code(&process->memory);
-    return true;
-}
-
-struct source *process_open(const struct isa *const *isas, const struct program_options *options,
-                            struct error *error) {
-    const char *folder = options->directory ? options->directory : ".";
-    char *directory = realpath(folder, NULL);
-    if (!directory) {
-        fail(error, "cannot run a program in the folder %s: %s", folder, strerror(errno));
-        return NULL;
-    }
-    struct process *process = allocate(1, isas[0]->process_bytes);
-    process->isa = isas[0];
-    process->source = (struct source){.type = &program_type, .first_threads = 1};
-    process->image = create_image(options, directory);
-    process->host.cores = 1;
-    process->instruction_limit =
-        options->instruction_limit ? options->instruction_limit : PROGRAM_INSTRUCTION_LIMIT;
-    process->alarm = NEVER;
-    process->directory = copy_text(WORKING_FOLDER);
-    process->isa->create(process);
-    overlay_init(&process->overlay, process->image);
-    space_init(&process->memory, &process->overlay,
-               options->memory_limit ? options->memory_limit : PROGRAM_MEMORY_LIMIT);
-    open_standard_files(process);
-    if (load(process, options, error)) return &process->source;
-    fail_at(error, "%s", options->path);
-    destroy(&process->source);
-    return NULL;
-}
+const struct source_type program_type = {.next = next,
+                                         .copy = copy,
+                                         .destroy = destroy,
+                                         .describe_wait = describe_wait,
+                                         .save = checkpoint_save,
+                                         .load = checkpoint_load,
+                                         .publish = publish,
+                                         .attach = attach,
+                                         .outcome = outcome};
 
 bool source_is_program(const struct source *source) {
     return source->type == &program_type;
-}
-
-bool program_save_files(const struct source *source, const char *folder, struct error *error) {
-    return overlay_save(&((const struct process *)source)->overlay, folder, error);
-}
-
-void program_set_hooks(struct source *source, struct program_hooks hooks) {
-    ((struct process *)source)->hooks = hooks;
-}
-
-void program_watch(struct source *source, uint64_t address) {
-    struct process *process = (struct process *)source;
-    if (map_find(&process->watches, address)) return;
-    map_insert(&process->watches, address);
-    process->memory.code_changed = true;
-}
-
-uint64_t program_symbol(const struct source *source, const char *name) {
-    const struct image *image = ((const struct process *)source)->image;
-    for (size_t i = 0; i < image->symbol_count; i++)
-        if (strcmp(image->symbols[i].name, name) == 0) return image->symbols[i].address;
-    return 0;
-}
-
-const char *program_symbol_at(const struct source *source, uint64_t address) {
-    const struct symbol *symbol = symbol_at(((const struct process *)source)->image, address);
-    return symbol ? symbol->name : NULL;
-}
-
-uint64_t program_register(const struct source *source, uint32_t thread, unsigned index) {
-    return ((const struct process *)source)->threads[thread]->x[index];
-}
-
-struct program_frame program_frame(const struct source *source, uint32_t number) {
-    const struct process *process = (const struct process *)source;
-    const struct thread *thread = process->threads[number];
-    const struct abi *abi = abi_of(process);
-    struct program_frame frame = {.stack = stack_pointer(process, thread),
-                                  .result = thread->x[abi->result]};
-    for (size_t i = 0; i < COUNT_OF(frame.arguments); i++)
-        frame.arguments[i] = thread->x[abi->function_arguments[i]];
-    abi->find_return(process, thread, &frame.return_address, &frame.return_stack);
-    return frame;
-}
-
-bool program_read(struct source *source, uint64_t address, void *bytes, size_t size) {
-    return space_read(&((struct process *)source)->memory, address, bytes, size);
 }

@@ -19,6 +19,7 @@ static void forget_page(struct space *space, uint64_t number) {
 void space_init(struct space *space, struct overlay *overlay, uint64_t limit) {
     space->overlay = overlay;
     space->limit = limit;
+    space->crowded_for = UINT64_MAX;
     space_forget(space);
 }
 
@@ -26,7 +27,9 @@ void space_copy(struct space *copy, const struct space *space, struct overlay *o
     space_init(copy, overlay, space->limit);
     copy->pages = page_store_copy(&space->pages);
     copy->regions = duplicate(space->regions, space->region_count, sizeof *copy->regions);
-    copy->region_count = copy->region_room = space->region_count;
+    copy->region_count = space->region_count;
+    copy->top = space->top;
+    copy->peak_pages = space->peak_pages;
     copy->decoded = map_copy(&space->decoded);
     copy->code_changed = space->code_changed;
     copy->code_added = space->code_added;
@@ -36,7 +39,7 @@ void space_copy(struct space *copy, const struct space *space, struct overlay *o
 void space_free(struct space *space) {
     page_store_free(&space->pages);
     map_free(&space->decoded);
-    free(space->regions);
+    if (space->regions) free(space->regions - space->room_below);
 }
 
 bool space_exhausted(const struct space *space) {
@@ -102,19 +105,29 @@ bool space_load(struct space *space, uint64_t address, void *bytes, size_t size)
     return true;
 }
 
+static bool writes_to_file(const struct region *region) {
+    return region->shared && region->node != NO_NODE;
+}
+
+/* A page of a shared file may be executed at one address and written at another. */
+static uint64_t code_key(const struct region *region, uint64_t address) {
+    if (!writes_to_file(region)) return address >> PAGE_SHIFT;
+    return (region->node * ADDRESS_LIMIT >> PAGE_SHIFT) + file_page_number(region, address);
+}
+
 static uint8_t *writable_page(struct space *space, uint64_t address, size_t size) {
     uint64_t number = address >> PAGE_SHIFT, slot = number % TRANSLATIONS;
     if (space->cache.write[slot].number == number) return space->cache.write[slot].bytes;
     const struct region *region = space_region(space, address);
     if (!region || !(region->protection & MAY_WRITE)) return NULL;
     const uint8_t *backing = backing_page(space, region, address);
-    uint8_t *page = region->shared ? overlay_own_page(space->overlay, region->node,
-                                                      file_page_number(region, address))
-                                   : page_store_own(&space->pages, number, backing);
-    if (region->shared && page != backing) space_forget(space); /* it may be mapped twice */
+    uint8_t *page = writes_to_file(region) ? overlay_own_page(space->overlay, region->node,
+                                                              file_page_number(region, address))
+                                           : page_store_own(&space->pages, number, backing);
+    if (writes_to_file(region) && page != backing) space_forget(space); /* it may be mapped twice */
     forget_page(space, number);
     if (space_exhausted(space)) return NULL;
-    const uint64_t *decoded = map_find(&space->decoded, number);
+    const uint64_t *decoded = map_find(&space->decoded, code_key(region, address));
     uint64_t offset = address % PAGE_BYTES;
     if (!decoded) {
         space->cache.write[slot].number = number;
@@ -156,14 +169,21 @@ void space_note_decoded(struct space *space, uint64_t address, size_t size) {
     for (size_t part = 0; size; size -= part, address += part) {
         part = page_part(address, size);
         const struct region *region = space_region(space, address);
-        if (!region || !(region->protection & MAY_WRITE)) continue;
+        if (!region || !(region->protection & MAY_WRITE || writes_to_file(region))) continue;
         uint64_t first = address % PAGE_BYTES, end = first + part;
-        uint64_t *decoded = map_insert(&space->decoded, address >> PAGE_SHIFT);
+        uint64_t *decoded = map_insert(&space->decoded, code_key(region, address));
+        if (!*decoded && writes_to_file(region)) space_forget(space);
         if (*decoded && *decoded >> 32 < first) first = *decoded >> 32;
         if ((uint32_t)*decoded > end) end = (uint32_t)*decoded;
         *decoded = first << 32 | end;
         forget_page(space, address >> PAGE_SHIFT);
     }
+}
+
+void space_note_file_written(struct space *space, uint64_t node) {
+    for (size_t i = 0; i < space->region_count; i++)
+        if (space->regions[i].node == node && space->regions[i].protection & MAY_EXECUTE)
+            space->code_changed = true;
 }
 
 void space_forget_code(struct space *space) {
@@ -192,21 +212,46 @@ bool space_is_mapped(const struct space *space, uint64_t start, uint64_t end) {
     return true;
 }
 
-uint64_t space_find_room(const struct space *space, uint64_t size) {
-    uint64_t top = SIGNAL_RETURN_ADDRESS;
-    for (size_t i = space->region_count; i-- > 0;) {
+/* The search starts below what an earlier one found too crowded, or thousands of threads' stacks
+ * would take quadratic time. */
+uint64_t space_find_room(struct space *space, uint64_t size, uint64_t top) {
+    bool usual = top == mapping_limit(space);
+    if (usual && size >= space->crowded_for) top = space->crowded_from;
+    size_t above = region_after(space, top);
+    for (size_t i = above + (above < space->region_count); i-- > 0;) {
         const struct region *region = &space->regions[i];
         if (region->end + size <= top) break;
         if (region->start < top) top = region->start;
     }
+    if (usual) space->crowded_from = top, space->crowded_for = size;
     return top >= LOWEST_ADDRESS + size ? top - size : 0;
 }
 
-/* Replaces `removed` regions at `index` with room for `added`. */
+static void make_room_on_both_sides(struct space *space) {
+    size_t count = space->region_count, spare = count / 2 + 8;
+    struct region *regions = (struct region *)allocate(count + 2 * spare, sizeof *regions) + spare;
+    if (space->regions) {
+        memcpy(regions, space->regions, count * sizeof *regions);
+        free(space->regions - space->room_below);
+    }
+    space->regions = regions;
+    space->room_below = space->room_above = spare;
+}
+
+/* Replaces `removed` regions at `index` with room for `added`, which is 0 or 1. It moves whichever
+ * side has fewer. */
 static void splice(struct space *space, size_t index, size_t removed, size_t added) {
-    RESERVE(space->regions, space->region_room, space->region_count + added);
-    memmove(space->regions + index + added, space->regions + index + removed,
-            (space->region_count - index - removed) * sizeof *space->regions);
+    if (added == removed) return;
+    if (!space->room_below || !space->room_above) make_room_on_both_sides(space);
+    size_t after = space->region_count - index - removed;
+    struct region *regions = space->regions;
+    if (index < after) {
+        space->regions = memmove(regions + removed - added, regions, index * sizeof *regions);
+        space->room_below += removed - added;
+    } else {
+        memmove(regions + index + added, regions + index + removed, after * sizeof *regions);
+        space->room_above += removed - added;
+    }
     space->region_count += added - removed;
 }
 
@@ -227,7 +272,7 @@ static void join(struct space *space, size_t index) {
     if (!index || index >= space->region_count) return;
     struct region *upper = &space->regions[index], *lower = upper - 1;
     if (lower->end != upper->start || lower->protection != upper->protection ||
-        lower->node != NO_NODE || upper->node != NO_NODE)
+        lower->shared != upper->shared || lower->node != NO_NODE || upper->node != NO_NODE)
         return;
     lower->end = upper->end;
     splice(space, index, 1, 0);
@@ -245,13 +290,17 @@ static void disturb(struct space *space, uint64_t start, uint64_t end) {
 
 void space_discard(struct space *space, uint64_t start, uint64_t end) {
     disturb(space, start, end);
+    space->peak_pages = space_peak_pages(space);
     page_store_remove(&space->pages, start >> PAGE_SHIFT, end >> PAGE_SHIFT);
 }
 
 void space_unmap(struct space *space, uint64_t start, uint64_t end) {
     space_discard(space, start, end);
     size_t first = split(space, start);
-    splice(space, first, split(space, end) - first, 0);
+    size_t removed = split(space, end) - first;
+    splice(space, first, removed, 0);
+    uint64_t gap_end = first < space->region_count ? space->regions[first].start : space->top;
+    if (removed && gap_end > space->crowded_from) space->crowded_for = UINT64_MAX;
 }
 
 void space_map(struct space *space, struct region region) {

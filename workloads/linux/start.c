@@ -1,14 +1,13 @@
-/* The state in which Linux starts a program: arguments, environment and the auxiliary vector. */
+/* The stack with which Linux starts a program: arguments, environment and the auxiliary vector. */
 #include "workloads/linux/abi.h"
+#include "workloads/linux/loader.h"
 
-#include <elf.h>
 #include <string.h>
 #include <zlib.h>
 
-enum { ARGUMENT_BYTES_LIMIT = STACK_BYTES / 4 };
-
+/* The data lie at the very top of the stack, and the words point into them. */
 struct first_frame {
-    struct buffer words, data; /* the data lie at the very top, and the words point into them */
+    struct buffer words, data;
     uint64_t data_address;
 };
 
@@ -16,87 +15,88 @@ static void put_word(struct first_frame *frame, uint64_t word) {
     buffer_put(&frame->words, &word, sizeof word);
 }
 
-static void put_text(struct first_frame *frame, const char *text) {
-    put_word(frame, frame->data_address + frame->data.size);
+/* Returns its address. */
+static uint64_t put_text(struct first_frame *frame, const char *text) {
+    uint64_t address = frame->data_address + frame->data.size;
     buffer_put(&frame->data, text, strlen(text) + 1);
+    return address;
 }
 
-static void put_list(struct first_frame *frame, const char *const *texts) {
-    for (; texts && *texts; texts++) put_text(frame, *texts);
+static void put_list(struct first_frame *frame, const struct words *texts) {
+    for (size_t i = 0; i < texts->count; i++) put_word(frame, put_text(frame, texts->at[i]));
     put_word(frame, 0);
 }
 
-static size_t list_bytes(const char *const *texts, size_t *count) {
+static void put_auxiliary(struct first_frame *frame, uint64_t type, uint64_t value) {
+    put_word(frame, type);
+    put_word(frame, value);
+}
+
+static size_t list_bytes(const struct words *texts) {
     size_t bytes = 0;
-    for (*count = 0; texts && texts[*count]; ++*count) bytes += strlen(texts[*count]) + 1;
+    for (size_t i = 0; i < texts->count; i++) bytes += strlen(texts->at[i]) + 1;
     return bytes;
 }
 
 static void map_fixed_parts(struct space *memory, struct contents signal_return,
-                            const struct layout *layout) {
-    uint64_t start = SIGNAL_RETURN_ADDRESS, end = start + PAGE_BYTES;
+                            bool executable_stack) {
+    uint64_t start = mapping_limit(memory), end = start + PAGE_BYTES;
     space_map(memory, (struct region){.start = start, .end = end, .protection = MAY_WRITE});
     space_write(memory, start, signal_return.bytes, signal_return.size);
     space_protect(memory, start, end, MAY_READ | MAY_EXECUTE);
-    space_map(memory, (struct region){
-                          .start = STACK_BOTTOM,
-                          .end = ADDRESS_LIMIT,
-                          .protection = layout->executable_stack ? MAY_ALL : MAY_READ | MAY_WRITE});
+    space_map(memory,
+              (struct region){.start = memory->top - STACK_BYTES,
+                              .end = memory->top,
+                              .protection = executable_stack ? MAY_ALL : MAY_READ | MAY_WRITE});
 }
 
-static uint64_t checksum(uint64_t sum, const void *bytes, size_t size) {
+uint64_t add_to_identity(uint64_t sum, const void *bytes, size_t size) {
     return mix_bits(sum + size) + crc32_z(0, bytes, size);
 }
 
-bool process_start(struct process *process, const struct program_options *options,
-                   const struct layout *layout, struct error *error) {
-    struct image *image = process->image;
+uint64_t build_first_stack(const struct launch *launch, uint64_t linker_bias,
+                           struct process *process, struct thread *thread, uint64_t sum) {
+    enum { TICKS_PER_SECOND = 100 };
     const struct abi *abi = abi_of(process);
+    const struct elf_file *program = &launch->program;
     const uint64_t noise[] = {random_next(&process->random), random_next(&process->random)};
-    size_t arguments = 0, variables = 0;
-    size_t bytes = sizeof noise + strlen(image->name) + 1 +
-                   list_bytes(options->arguments, &arguments) +
-                   list_bytes(options->environment, &variables);
-    if (bytes + (arguments + variables) * sizeof(uint64_t) > ARGUMENT_BYTES_LIMIT)
-        return fail(error, "its arguments and environment take more than 2MiB");
-
-    struct first_frame frame = {.data_address = ADDRESS_LIMIT - sizeof(uint64_t) - bytes};
+    size_t bytes = sizeof noise + list_bytes(&launch->arguments) +
+                   list_bytes(&launch->environment) +
+                   (abi->platform ? strlen(abi->platform) + 1 : 0);
+    struct first_frame frame = {.data_address = process->memory.top - sizeof(uint64_t) - bytes};
     buffer_put(&frame.data, noise, sizeof noise);
-    put_word(&frame, 1 + arguments);
-    put_text(&frame, image->name);
-    put_list(&frame, options->arguments);
-    put_list(&frame, options->environment);
-    const uint64_t auxiliary[][2] = {{AT_PHDR, layout->headers},
-                                     {AT_PHENT, sizeof(Elf64_Phdr)},
-                                     {AT_PHNUM, layout->header_count},
-                                     {AT_PAGESZ, PAGE_BYTES},
-                                     {AT_ENTRY, layout->entry},
-                                     {AT_HWCAP, abi->capabilities},
-                                     {AT_CLKTCK, 100},
-                                     {AT_UID, USER_ID},
-                                     {AT_EUID, USER_ID},
-                                     {AT_GID, USER_ID},
-                                     {AT_EGID, USER_ID},
-                                     {AT_SECURE, 0},
-                                     {AT_RANDOM, frame.data_address},
-                                     {AT_EXECFN, frame.data_address + sizeof noise},
-                                     {AT_NULL, 0}};
-    buffer_put(&frame.words, auxiliary, sizeof auxiliary);
+    put_word(&frame, launch->arguments.count);
+    put_list(&frame, &launch->arguments);
+    process->arguments_start = frame.data_address + sizeof noise;
+    process->arguments_end = frame.data_address + frame.data.size;
+    put_list(&frame, &launch->environment);
+    process->environment_end = frame.data_address + frame.data.size;
 
-    struct thread *thread = process_add_thread(process);
-    if (process->isa->reset) process->isa->reset(thread);
-    thread->pc = layout->entry;
-    thread->x[abi->stack_pointer] = (frame.data_address - frame.words.size) & ~UINT64_C(15);
-    process->break_start = process->break_end = page_ceiling(layout->end);
-    map_fixed_parts(&process->memory, abi->signal_return, layout);
+    size_t vector = frame.words.size;
+    uint64_t headers = elf_headers_address(program);
+    put_auxiliary(&frame, AT_PHDR, headers ? headers + process->program_bias : 0);
+    put_auxiliary(&frame, AT_PHENT, sizeof(Elf64_Phdr));
+    put_auxiliary(&frame, AT_PHNUM, program->header.e_phnum);
+    put_auxiliary(&frame, AT_PAGESZ, PAGE_BYTES);
+    put_auxiliary(&frame, AT_ENTRY, program->header.e_entry + process->program_bias);
+    put_auxiliary(&frame, AT_HWCAP, abi->capabilities);
+    put_auxiliary(&frame, AT_CLKTCK, TICKS_PER_SECOND);
+    for (uint64_t id = AT_UID; id <= AT_EGID; id++) put_auxiliary(&frame, id, USER_ID);
+    put_auxiliary(&frame, AT_SECURE, 0);
+    put_auxiliary(&frame, AT_RANDOM, frame.data_address);
+    put_auxiliary(&frame, AT_EXECFN, process->arguments_start);
+    if (program->interpreter) put_auxiliary(&frame, AT_BASE, linker_bias);
+    if (abi->platform) put_auxiliary(&frame, AT_PLATFORM, put_text(&frame, abi->platform));
+    put_auxiliary(&frame, AT_NULL, 0);
+
+    uint64_t bottom = (frame.data_address - frame.words.size) & ~UINT64_C(15);
+    thread->x[abi->stack_pointer] = bottom;
+    process->auxiliary_vector = bottom + vector;
+    map_fixed_parts(&process->memory, abi->signal_return, program->executable_stack);
     space_write(&process->memory, frame.data_address, frame.data.data, frame.data.size);
-    space_write(&process->memory, thread->x[abi->stack_pointer], frame.words.data,
-                frame.words.size);
-
-    image->identity = checksum(arguments, image->file.bytes, image->file.size);
-    image->identity = checksum(image->identity, frame.data.data, frame.data.size);
-    image->identity = checksum(image->identity, image->input, image->input_size);
+    space_write(&process->memory, bottom, frame.words.data, frame.words.size);
+    sum = add_to_identity(sum, frame.data.data, frame.data.size);
     buffer_free(&frame.words);
     buffer_free(&frame.data);
-    return true;
+    return sum;
 }

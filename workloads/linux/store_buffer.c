@@ -101,3 +101,10 @@ void publish_oldest_store(struct process *process, struct thread *thread) {
 void publish_all_stores(struct process *process, struct thread *thread) {
     for (; thread->stores.count; thread->stores.published_early++) write_oldest(process, thread);
 }
+
+/* Only a thread that has a core can have stores waiting. */
+void publish_every_thread(struct process *process) {
+    for (uint32_t core = 0; core < process->host.cores; core++)
+        if (process->tenants[core])
+            publish_all_stores(process, process->threads[process->tenants[core] - 1]);
+}

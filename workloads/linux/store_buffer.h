@@ -42,3 +42,5 @@ static inline bool store_buffer_may_hold(const struct store_buffer *buffer, uint
 void publish_oldest_store(struct process *process, struct thread *thread);
 /* For what cannot wait for the core: the kernel, a checkpoint, or a thread that is now alone. */
 void publish_all_stores(struct process *process, struct thread *thread);
+/* For what makes Linux interrupt every core of the process, such as a change of its mappings. */
+void publish_every_thread(struct process *process);

@@ -1,16 +1,16 @@
 /* Reading and writing open files. The bytes move at once, and then the thread blocks for as long
  * as a disk would have taken. */
 #include "base/allocate.h"
-#include "workloads/linux/descriptors.h"
+#include "workloads/linux/polling.h"
+#include "workloads/linux/proc_files.h"
 #include "workloads/linux/signals.h"
 #include "workloads/linux/threads.h"
 
 #include <poll.h>
-#include <signal.h>
 #include <string.h>
 #include <unistd.h>
 
-enum { PIPE_BYTES = 1 << 16, VECTOR_LIMIT = 1024, TRANSFER_LIMIT = 0x7ffff000 };
+enum { VECTOR_LIMIT = 1024, TRANSFER_LIMIT = 0x7ffff000 };
 enum transfer_flag { WRITES = 1, VECTORED = 2, POSITIONED = 4 };
 
 struct piece {
@@ -26,25 +26,6 @@ static void wait_for_disk(struct request *request, uint64_t bytes) {
     uint64_t time = host->io_latency_ns;
     if (host->io_bytes_per_second) time += bytes * BILLION / host->io_bytes_per_second;
     if (time) begin_wait(request, (struct wait){.kind = WAIT_IO, .deadline = request->now + time});
-}
-
-static void wait_for_pipes(struct request *request, enum wait_kind kind, uint64_t deadline,
-                           enum interruption interruption) {
-    begin_wait(request, (struct wait){.kind = kind,
-                                      .object = PIPE_FUTEX,
-                                      .bitset = ANY_BITS,
-                                      .repeats = true,
-                                      .deadline = deadline,
-                                      .interruption = interruption});
-}
-
-/* As poll reports it. A pipe has two users until one end is closed. */
-static int readiness(const struct request *request, const struct open_file *file) {
-    const struct node *node = node_of(request, file);
-    uint64_t held = node->size - node->drained;
-    if (node->kind != NODE_PIPE) return POLLIN | POLLOUT;
-    if (may_read(file)) return (held ? POLLIN : 0) | (node->users < 2 ? POLLHUP : 0);
-    return node->users < 2 ? POLLERR : held < PIPE_BYTES ? POLLOUT : 0;
 }
 
 /* These two move bytes that lie within one page of the file. They return how many, or -EFAULT. */
@@ -67,26 +48,32 @@ static int64_t read_part(struct request *request, const struct open_file *file, 
     return copy_out(request, address, bytes, size) ? -EFAULT : (int64_t)size;
 }
 
-static int64_t write_part(struct request *request, const struct open_file *file, uint64_t position,
-                          uint64_t address, size_t size) {
+static int64_t put_bytes(struct request *request, const struct open_file *file, uint64_t position,
+                         const uint8_t *bytes, size_t size) {
     struct process *process = request->process;
     struct node *node = node_of(request, file);
-    uint8_t bytes[PAGE_BYTES];
-    if (copy_in(request, address, bytes, size)) return -EFAULT;
     if (node->kind == NODE_OUTPUT) {
         size_t room = OUTPUT_LIMIT - process->output.size;
         buffer_put(&process->output, bytes, size < room ? size : room);
         if (size > room) process_warn(process, "only the first 64MiB of output were kept");
     } else if (node->kind == NODE_FILE || node->kind == NODE_PIPE) {
-        if (position + size > ADDRESS_LIMIT || space_exhausted(&process->memory)) return -EFBIG;
+        if (position + size > FILE_BYTES_LIMIT || space_exhausted(&process->memory)) return -EFBIG;
         const uint8_t *old = overlay_page(&process->overlay, file->node, position >> PAGE_SHIFT);
         uint8_t *page = overlay_own_page(&process->overlay, file->node, position >> PAGE_SHIFT);
         if (node->mapped && page != old) space_forget(&process->memory);
+        if (node->mapped) space_note_file_written(&process->memory, file->node);
         memcpy(page + position % PAGE_BYTES, bytes, size);
         if (position + size > node->size) node->size = position + size;
         node->modified = request->now;
     }
     return (int64_t)size;
+}
+
+static int64_t write_part(struct request *request, const struct open_file *file, uint64_t position,
+                          uint64_t address, size_t size) {
+    uint8_t bytes[PAGE_BYTES];
+    return copy_in(request, address, bytes, size) ? -EFAULT
+                                                  : put_bytes(request, file, position, bytes, size);
 }
 
 static int64_t move_pieces(struct request *request, const struct open_file *file, bool writes,
@@ -108,13 +95,15 @@ static int64_t move_pieces(struct request *request, const struct open_file *file
 static int64_t use_pipe(struct request *request, const struct open_file *file, bool writes,
                         const struct piece *pieces, size_t count) {
     struct node *node = node_of(request, file);
-    int state = readiness(request, file);
+    int state = readiness(request->process, file);
     if (state & POLLERR) {
-        send_signal(request->process, request->thread, request->call, SIGPIPE);
+        send_signal(
+            request->process, request->call,
+            (struct queued_signal){.thread = request->thread->number + 1, .signal = SIGPIPE});
         return -EPIPE;
     }
     if (!state) {
-        if (!(file->flags & OPEN_NONBLOCKING)) wait_for_pipes(request, WAIT_IO, NEVER, RESTARTABLE);
+        if (!(file->flags & OPEN_NONBLOCKING)) wait_for_files(request, WAIT_IO, NEVER, RESTARTABLE);
         return -EAGAIN;
     }
     uint64_t start = writes ? node->size : node->drained;
@@ -125,8 +114,53 @@ static int64_t use_pipe(struct request *request, const struct open_file *file, b
                            node->drained >> PAGE_SHIFT);
         if (node->drained == node->size) node->drained = node->size = 0;
     }
-    wake_waiters(request, PIPE_FUTEX, ANY_BITS, THREAD_LIMIT);
+    note_file_change(request, file->node);
     return moved;
+}
+
+static int64_t use_event(struct request *request, const struct open_file *file, bool writes,
+                         struct piece piece) {
+    struct node *node = node_of(request, file);
+    uint64_t amount = file->flags & EVENT_IS_SEMAPHORE ? 1 : node->count;
+    if (piece.size < sizeof amount) return -EINVAL;
+    if (writes && copy_in(request, piece.address, &amount, sizeof amount)) return -EFAULT;
+    if (amount > EVENT_COUNT_LIMIT) return -EINVAL;
+    if (writes ? amount > EVENT_COUNT_LIMIT - node->count : !node->count) {
+        if (!(file->flags & OPEN_NONBLOCKING)) wait_for_files(request, WAIT_IO, NEVER, RESTARTABLE);
+        return -EAGAIN;
+    }
+    if (!writes && copy_out(request, piece.address, &amount, sizeof amount)) return -EFAULT;
+    node->count = writes ? node->count + amount : node->count - amount;
+    note_file_change(request, file->node);
+    return sizeof amount;
+}
+
+/* Of the files in /proc, only a thread's name may be written. */
+static int64_t write_to_proc(struct request *request, const struct open_file *file,
+                             struct piece piece) {
+    struct thread *thread = proc_named_thread(request->process, file->path);
+    char name[THREAD_NAME_BYTES] = {0};
+    if (!thread) return -EACCES;
+    if (copy_in(request, piece.address, name,
+                piece.size < sizeof name ? piece.size : sizeof name - 1))
+        return -EFAULT;
+    name_thread(thread, name);
+    return (int64_t)(piece.size % TRANSFER_LIMIT);
+}
+
+static bool is_stream(const struct node *node) {
+    return node->kind == NODE_PIPE || node->kind == NODE_OUTPUT || node->kind == NODE_EVENT;
+}
+
+static bool is_in_proc(const struct open_file *file) {
+    return file->path && path_is_within(file->path, "/proc") &&
+           !path_is_within(file->path, "/proc/self/fd");
+}
+
+static void note_reading(struct process *process, const struct open_file *file) {
+    if (file->node == INPUT_NODE && !process->image->has_input)
+        process_warn(process, "the program read its standard input, which is empty: give it with "
+                              "--stdin FILE, or pass varisim's own on with --stdin -");
 }
 
 static int64_t transfer(struct request *request, unsigned flags) {
@@ -136,8 +170,9 @@ static int64_t transfer(struct request *request, unsigned flags) {
     if (!file || !(writes ? may_write(file) : may_read(file))) return -EBADF;
     const struct node *node = node_of(request, file);
     if (node->kind == NODE_FOLDER) return -EISDIR;
-    if (flags & POSITIONED && (node->kind == NODE_PIPE || node->kind == NODE_OUTPUT))
-        return -ESPIPE;
+    if (flags & POSITIONED && is_stream(node)) return -ESPIPE;
+    if (node->kind == NODE_EPOLL || node->kind == NODE_LINK) return -EINVAL;
+    if (!writes) note_reading(request->process, file);
     struct piece pieces[VECTOR_LIMIT];
     size_t count = flags & VECTORED ? argument[2] : 1;
     uint64_t position = flags & POSITIONED ? argument[3] : file->offset;
@@ -146,11 +181,13 @@ static int64_t transfer(struct request *request, unsigned flags) {
     if (flags & VECTORED && copy_in(request, argument[1], pieces, count * sizeof *pieces))
         return -EFAULT;
     if (node->kind == NODE_PIPE) return use_pipe(request, file, writes, pieces, count);
+    if (node->kind == NODE_EVENT) return count ? use_event(request, file, writes, pieces[0]) : 0;
+    if (writes && is_in_proc(file)) return count ? write_to_proc(request, file, pieces[0]) : 0;
     if (writes && file->flags & OPEN_APPEND) position = node->size;
     int64_t moved = move_pieces(request, file, writes, position, pieces, count);
     if (moved > 0 && node->kind == NODE_FILE) {
         if (!(flags & POSITIONED)) file->offset = position + (uint64_t)moved;
-        wait_for_disk(request, (uint64_t)moved);
+        if (!is_in_proc(file)) wait_for_disk(request, (uint64_t)moved);
     }
     return moved;
 }
@@ -168,15 +205,49 @@ TRANSFER_CALL(pwrite64, POSITIONED | WRITES)
 TRANSFER_CALL(preadv, POSITIONED | VECTORED)
 TRANSFER_CALL(pwritev, POSITIONED | VECTORED | WRITES)
 
+/* From a regular file to another, or to the output. For anything else EINVAL tells the program to
+ * read and write for itself. */
+int64_t sys_sendfile(struct request *request) {
+    const uint64_t *argument = request->argument;
+    struct open_file *to = open_file_of(request->process, argument[0]),
+                     *from = open_file_of(request->process, argument[1]);
+    if (!to || !from || !may_write(to) || !may_read(from)) return -EBADF;
+    const struct node *source = node_of(request, from), *target = node_of(request, to);
+    uint64_t position = from->offset, moved = 0;
+    if (argument[2] && copy_in(request, argument[2], &position, sizeof position)) return -EFAULT;
+    if (source->kind != NODE_FILE || source == target || to->flags & OPEN_APPEND ||
+        is_in_proc(to) || (target->kind != NODE_FILE && target->kind != NODE_OUTPUT))
+        return -EINVAL;
+    note_reading(request->process, from);
+    while (position < source->size && moved < argument[3] && moved < TRANSFER_LIMIT) {
+        size_t size = page_part(to->offset, page_part(position, argument[3] - moved));
+        if (size > source->size - position) size = source->size - position;
+        const uint8_t *page =
+            overlay_page(&request->process->overlay, from->node, position >> PAGE_SHIFT);
+        int64_t put = put_bytes(request, to, to->offset, page + position % PAGE_BYTES, size);
+        if (put < 0) return put;
+        if (target->kind == NODE_FILE) to->offset += size;
+        position += size;
+        moved += size;
+    }
+    if (!argument[2]) from->offset = position;
+    if (argument[2] && copy_out(request, argument[2], &position, sizeof position)) return -EFAULT;
+    if (moved) wait_for_disk(request, moved);
+    return (int64_t)moved;
+}
+
 int64_t sys_lseek(struct request *request) {
     struct open_file *file = open_file_of(request->process, request->argument[0]);
     if (!file) return -EBADF;
     const struct node *node = node_of(request, file);
-    uint64_t whence = request->argument[2];
-    if (node->kind == NODE_PIPE || node->kind == NODE_OUTPUT) return -ESPIPE;
+    uint64_t whence = (uint32_t)request->argument[2];
+    if (is_stream(node)) return -ESPIPE;
     uint64_t start = whence == SEEK_CUR ? file->offset : whence == SEEK_END ? node->size : 0;
     uint64_t offset = start + request->argument[1];
-    if (whence > SEEK_END || offset > ADDRESS_LIMIT) return -EINVAL;
+    /* A file system may treat every file as one without holes. */
+    if ((whence == SEEK_DATA || whence == SEEK_HOLE) && offset >= node->size) return -ENXIO;
+    if (whence == SEEK_HOLE) offset = node->size;
+    if (whence > SEEK_HOLE || offset > FILE_BYTES_LIMIT) return -EINVAL;
     file->offset = offset;
     return (int64_t)offset;
 }
@@ -188,11 +259,15 @@ int64_t sys_fsync(struct request *request) {
     return 0;
 }
 
+int64_t sys_fdatasync(struct request *request) {
+    return sys_fsync(request);
+}
+
 int64_t resize_file(struct request *request, uint64_t number, uint64_t size) {
     struct process *process = request->process;
     struct node *node = &process->overlay.nodes[number];
     if (node->kind != NODE_FILE || (int64_t)size < 0) return -EINVAL;
-    if (size > ADDRESS_LIMIT) return -EFBIG;
+    if (size > FILE_BYTES_LIMIT) return -EFBIG;
     if (size && !overlay_prepare(&process->overlay, number)) return -errno;
     overlay_resize(&process->overlay, number, size);
     node->modified = request->now;
@@ -210,71 +285,8 @@ int64_t sys_fallocate(struct request *request) {
     const struct open_file *file = open_file_of(request->process, request->argument[0]);
     uint64_t end = request->argument[2] + request->argument[3];
     if (!file || !may_write(file)) return -EBADF;
-    if (request->argument[1]) return -EOPNOTSUPP;
+    if ((uint32_t)request->argument[1])
+        return refuse(request, EOPNOTSUPP, "fallocate with mode %u",
+                      (uint32_t)request->argument[1]);
     return end > node_of(request, file)->size ? resize_file(request, file->node, end) : 0;
-}
-
-/* Ends poll or select: with `ready` files, or else by waiting. */
-static int64_t await_readiness(struct request *request, int64_t ready, bool has_files,
-                               uint64_t timeout) {
-    uint64_t deadline = NEVER;
-    int64_t failure = read_deadline(request, timeout, (int64_t)request->now, &deadline);
-    if (request->thread->wait.repeats) deadline = request->thread->wait.deadline;
-    if (!failure && !ready && deadline > request->now)
-        wait_for_pipes(request, has_files ? WAIT_IO : WAIT_SLEEP, deadline, INTERRUPTIBLE);
-    return failure ? failure : ready;
-}
-
-int64_t sys_ppoll(struct request *request) {
-    struct pollfd entries[DESCRIPTOR_LIMIT];
-    uint64_t count = request->argument[1];
-    if (count > DESCRIPTOR_LIMIT) return -EINVAL;
-    if (copy_in(request, request->argument[0], entries, count * sizeof *entries)) return -EFAULT;
-    int64_t ready = 0;
-    for (struct pollfd *entry = entries; entry < entries + count; entry++) {
-        const struct open_file *file = open_file_of(request->process, (uint64_t)entry->fd);
-        int state = file ? readiness(request, file) : entry->fd < 0 ? 0 : POLLNVAL;
-        entry->revents = (short)(state & (entry->events | POLLHUP | POLLERR | POLLNVAL));
-        ready += entry->revents != 0;
-    }
-    if (copy_out(request, request->argument[0], entries, count * sizeof *entries)) return -EFAULT;
-    return await_readiness(request, ready, count, request->argument[2]);
-}
-
-/* Keeps in one of select's sets the files that are ready. Returns how many, or -EBADF. */
-static int64_t keep_ready(struct request *request, uint8_t *set, uint32_t count, int events) {
-    int64_t ready = 0;
-    for (uint32_t i = 0; i < count; i++) {
-        uint8_t bit = (uint8_t)(1 << i % 8);
-        if (!(set[i / 8] & bit)) continue;
-        const struct open_file *file = open_file_of(request->process, i);
-        if (!file) return -EBADF;
-        if (readiness(request, file) & events)
-            ready++;
-        else
-            set[i / 8] ^= bit;
-    }
-    return ready;
-}
-
-/* The sets must outlast a wait, so the call is made once more at the deadline to clear them. */
-int64_t sys_pselect6(struct request *request) {
-    static const int events[] = {POLLIN | POLLHUP | POLLERR, POLLOUT | POLLERR, POLLPRI};
-    const uint64_t *addresses = request->argument + 1;
-    uint8_t sets[COUNT_OF(events)][DESCRIPTOR_LIMIT / 8] = {{0}};
-    uint32_t count = (uint32_t)request->argument[0];
-    if (count > DESCRIPTOR_LIMIT) return -EINVAL;
-    int64_t ready = 0;
-    for (size_t i = 0; i < COUNT_OF(events); i++) {
-        if (addresses[i] && copy_in(request, addresses[i], sets[i], (count + 7) / 8))
-            return -EFAULT;
-        int64_t kept = keep_ready(request, sets[i], count, events[i]);
-        if (kept < 0) return kept;
-        ready += kept;
-    }
-    int64_t result = await_readiness(request, ready, count, request->argument[4]);
-    for (size_t i = 0; i < COUNT_OF(events) && result >= 0 && !request->thread->wait.active; i++)
-        if (addresses[i] && copy_out(request, addresses[i], sets[i], (count + 7) / 8))
-            return -EFAULT;
-    return result;
 }

@@ -59,11 +59,15 @@ static const struct library_function {
 };
 
 void calls_watch(struct recorder *recorder) {
+    enum { VERSION_LIMIT = 8 };
     for (size_t i = 0; i < COUNT_OF(functions); i++) {
-        uint64_t address = program_symbol(recorder->program, functions[i].name);
-        if (!address) continue;
-        *map_insert(&recorder->functions, address) = i;
-        program_watch(recorder->program, address);
+        uint64_t addresses[VERSION_LIMIT];
+        size_t count =
+            program_symbols(recorder->program, functions[i].name, addresses, VERSION_LIMIT);
+        while (count--) {
+            *map_insert(&recorder->functions, addresses[count]) = i;
+            program_watch(recorder->program, addresses[count]);
+        }
     }
 }
 

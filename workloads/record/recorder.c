@@ -19,6 +19,10 @@ static void reach(void *context, uint32_t thread, uint64_t address) {
     calls_reach(context, thread_numbered(context, thread), address);
 }
 
+static void new_code(void *context) {
+    calls_watch(context);
+}
+
 static void wake_futex(struct recorder *recorder, struct recorded_thread *thread,
                        const uint64_t *arguments) {
     enum { WAKE = 1, REQUEUE = 3, COMPARE_REQUEUE, WAKE_BITSET = 10, COMMAND_MASK = 127 };
@@ -163,7 +167,7 @@ struct recorder *recorder_attach(struct source *program, const char *name,
     recorder->trace->facts.recorded = true;
     recorder->type.next = next;
     program->type = &recorder->type;
-    program_set_hooks(program, (struct program_hooks){recorder, reach, system_call});
+    program_set_hooks(program, (struct program_hooks){recorder, reach, system_call, new_code});
     calls_watch(recorder);
     return recorder;
 }

@@ -1,5 +1,6 @@
 #include "workloads/riscv/abi.h"
 
+#include "workloads/linux/symbols.h"
 #include "workloads/riscv/decode.h"
 
 #include <elf.h>
@@ -47,9 +48,9 @@ static size_t find_callers(const struct process *process, const struct thread *t
     uint64_t pc = thread->pc, sp = thread->x[RISCV_SP];
     size_t count = 0;
     for (; count < most; callers[count++] = pc--) {
-        const struct symbol *function = symbol_at(process->image, pc);
+        struct symbol function = symbol_at(process, pc);
         struct stack_frame frame = {0};
-        if (function) frame = read_prologue(&process->memory, function->address, pc);
+        if (function.name) frame = read_prologue(&process->memory, function.address, pc);
         sp += frame.size;
         if (!count && !frame.return_offset) /* a leaf, or a wild call */
             pc = thread->x[RISCV_RA];
@@ -82,7 +83,7 @@ static bool enter_handler(struct process *process, struct thread *thread,
     uint64_t address = ((top ? top : thread->x[RISCV_SP]) - sizeof frame) & ~UINT64_C(15);
     if (!space_write(&process->memory, address, &frame, sizeof frame)) return false;
     thread->pc = action->handler & ~UINT64_C(1);
-    thread->x[RISCV_RA] = SIGNAL_RETURN_ADDRESS;
+    thread->x[RISCV_RA] = mapping_limit(&process->memory);
     thread->x[RISCV_SP] = thread->x[RISCV_A0 + 1] = address;
     thread->x[RISCV_A0] = (uint64_t)context->details.signal;
     thread->x[RISCV_A0 + 2] = address + offsetof(struct riscv_signal_frame, flags);

@@ -17,3 +17,7 @@ void x86_write_flags(struct thread *thread, uint64_t flags);
 void x86_save_extended(const struct thread *thread, uint8_t area[X86_XSAVE_BYTES]);
 /* As XRSTOR, but reserved bits are ignored. NULL gives the state that a program starts with. */
 void x86_load_extended(struct thread *thread, const uint8_t *area);
+
+/* abi.find_callers, in callers.c. */
+size_t x86_find_callers(const struct process *process, const struct thread *thread,
+                        uint64_t *callers, size_t most);
