@@ -29,12 +29,14 @@ void process_add_argument(struct workload_process *process, const char *word) {
     words_add(&process->arguments, copy_text(word));
 }
 
-static bool is_elf(const char *path) {
+static bool is_program_file(const char *path) {
     char magic[SELFMAG];
     FILE *file = is_regular_file(path) ? fopen(path, "rbe") : NULL;
-    bool elf = file && fread(magic, 1, SELFMAG, file) == SELFMAG && !memcmp(magic, ELFMAG, SELFMAG);
+    bool read = file && fread(magic, 1, SELFMAG, file) == SELFMAG;
     if (file) fclose(file);
-    return elf;
+    /* In a text trace, "#!" may begin a comment. */
+    return read && (!memcmp(magic, ELFMAG, SELFMAG) || !memcmp(magic, "#!/", 3) ||
+                    !memcmp(magic, "#! /", 4));
 }
 
 static bool no_such_workload(const char *word, const char *path, struct error *error) {
@@ -55,8 +57,10 @@ static bool no_such_workload(const char *word, const char *path, struct error *e
     }
     char **samples = data_names(DATA_SAMPLES);
     for (char **sample = samples; *sample; sample++) suggestion_offer(&nearest, *sample);
-    fail(error, "there is no file %s, and no such bundled workload; the nearest is '%s'", path,
-         nearest.best);
+    fail(error,
+         "there is no file %s, no such program in PATH, and no such bundled workload; the nearest "
+         "is '%s'",
+         path, nearest.best);
     data_names_free(samples);
     return false;
 }
@@ -80,7 +84,7 @@ static bool find_file(struct workload_process *process, const char *word, bool m
     char *path = path_from(options->folder, word);
     if (strcmp(path, "-") == 0 || is_file(path)) {
         process->path = path;
-        process->is_program = must_be_program || is_elf(path);
+        process->is_program = must_be_program || is_program_file(path);
         process->from_pipe = !is_regular_file(path);
     } else if (!must_be_program && trace_is_folder(path)) {
         for (size_t end = strlen(path); end > 1 && path[end - 1] == '/';) path[--end] = '\0';
@@ -90,6 +94,8 @@ static bool find_file(struct workload_process *process, const char *word, bool m
         free(path);
         if (!find_bundled(process, word, options) && !must_be_program)
             process->path = data_find(DATA_SAMPLES, word);
+        if (!process->path && (process->path = program_find_in_path(word)))
+            process->is_program = true;
     }
     if (process->path) process->name = copy_text(process->from_pipe ? word : basename(word));
     return process->path != NULL;
@@ -128,15 +134,19 @@ bool process_load(struct workload_process *process, uint64_t needed,
                   const struct workload_options *options, const struct buffer *input,
                   struct error *error) {
     if (process->is_program) {
+        char *sysroot = options->sysroot ? path_from(options->folder, options->sysroot) : NULL;
         struct program_options program = {.path = process->path,
                                           .arguments = process->arguments.at,
                                           .environment = options->environment.at,
                                           .directory = options->folder,
+                                          .sysroot = sysroot,
+                                          .region = options->region,
                                           .input = input->data,
                                           .input_size = input->size,
                                           .memory_limit = options->memory_limit,
                                           .instruction_limit = options->instruction_limit};
         if (!process->source) process->source = program_open(&program, error);
+        free(sysroot);
         return process->source != NULL;
     }
     if (process->trace && !trace_facts(process->trace)->partial) return true;

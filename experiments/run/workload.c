@@ -36,10 +36,10 @@ static const char *own_path(const char *folder, const char *path) {
 
 static json_t *option_words(const struct workload_options *options) {
     json_t *words = json_array();
-    const char *const texts[][2] = {{"threads", options->threads},
-                                    {"size", options->size},
-                                    {"stdin", options->input},
-                                    {"checkpoint", options->checkpoint}};
+    const char *const texts[][2] = {
+        {"threads", options->threads}, {"size", options->size},
+        {"stdin", options->input},     {"sysroot", options->sysroot},
+        {"region", options->region},   {"checkpoint", options->checkpoint}};
     for (size_t i = 0; i < COUNT_OF(texts); i++)
         if (texts[i][1]) json_append_text(words, "--%s=%s", texts[i][0], texts[i][1]);
     for (size_t i = 0; i < options->environment.count; i++)
@@ -84,6 +84,12 @@ static bool check_options(const struct workload *workload, struct error *error) 
         !workload_facts(workload).has_program)
         return fail(error, "--stdin, --env and --save-files are for programs, and %s is a trace",
                     workload->name);
+    if ((options->sysroot || options->region) && !workload_facts(workload).has_program)
+        return fail(error, "--sysroot and --region are for programs, and %s is a trace",
+                    workload->name);
+    if (options->region && options->ignore_marks)
+        return fail(error,
+                    "--region measures one function and --ignore-marks all; give one of them");
     for (size_t i = 0; i < options->environment.count; i++)
         if (!strchr(options->environment.at[i], '='))
             return fail(error, "--env: '%s' is not NAME=VALUE", options->environment.at[i]);
@@ -323,6 +329,8 @@ json_t *workload_identity(struct workload *workload) {
     if (options->trace_format)
         json_object_set_new(identity, "trace_format",
                             json_string(trace_format_name(options->trace_format)));
+    if (options->sysroot) json_object_set_new(identity, "sysroot", json_text(options->sysroot));
+    if (options->region) json_object_set_new(identity, "region", json_text(options->region));
     if (options->any_exit_code) json_object_set_new(identity, "any_exit_code", json_true());
     if (options->ignore_marks) json_object_set_new(identity, "ignore_marks", json_true());
     return workload->identity = identity;

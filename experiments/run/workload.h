@@ -10,6 +10,7 @@ struct workload_options {
     const char *folder; /* relative paths start here; NULL is the working directory */
     const char *input, *save_files, *checkpoint;
     struct words environment, dependencies;
+    const char *sysroot, *region;
     const char *threads, *size; /* handed to a bundled program */
     unsigned trace_format;
     uint64_t memory_limit, instruction_limit;
