@@ -1,7 +1,7 @@
 /* The executor on programs of a few words, which need no RISC-V compiler. */
 #include "base/allocate.h"
 #include "base/random.h"
-#include "tests/workloads/riscv/guests.h"
+#include "tests/workloads/linux/guests.h"
 
 #include <elf.h>
 #include <string.h>

@@ -2,7 +2,7 @@
  * round loads every register, runs a few random instructions, and logs every register.
  * VARISIM_SEEDS=N tries more programs. */
 #include "base/allocate.h"
-#include "tests/workloads/riscv/guests.h"
+#include "tests/workloads/linux/guests.h"
 #include "tests/workloads/riscv/operands.h"
 #include "workloads/riscv/decode.h"
 #include "workloads/riscv/floating.h"

@@ -1,6 +1,6 @@
 /* Compiled programs on the whole machine. Their own assertions are in guest/. */
 #include "base/allocate.h"
-#include "tests/workloads/riscv/guests.h"
+#include "tests/workloads/linux/guests.h"
 
 #include <string.h>
 

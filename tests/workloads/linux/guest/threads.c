@@ -1,4 +1,4 @@
-#include "tests/workloads/riscv/guest/scenario.h"
+#include "tests/workloads/linux/guest/scenario.h"
 #include "workloads/include/varisim_marks.h"
 
 #include <fcntl.h>

@@ -1,5 +1,5 @@
 /* Programs as a user runs them: through the command line, on the timed machine. */
-#include "tests/workloads/riscv/guests.h"
+#include "tests/workloads/linux/guests.h"
 
 #include <string.h>
 

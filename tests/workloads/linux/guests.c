@@ -1,4 +1,4 @@
-#include "tests/workloads/riscv/guests.h"
+#include "tests/workloads/linux/guests.h"
 
 #include <elf.h>
 #include <sys/stat.h>

@@ -1,7 +1,7 @@
 /* Copies and checkpoints of a program in mid-run. */
 #include "base/allocate.h"
 #include "base/random.h"
-#include "tests/workloads/riscv/guests.h"
+#include "tests/workloads/linux/guests.h"
 
 #include <pthread.h>
 

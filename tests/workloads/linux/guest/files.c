@@ -1,4 +1,4 @@
-#include "tests/workloads/riscv/guest/scenario.h"
+#include "tests/workloads/linux/guest/scenario.h"
 
 #include <dirent.h>
 #include <fcntl.h>
