@@ -4,8 +4,14 @@
 #include "tests/support/harness.h"
 #include "workloads/riscv/abi.h"
 
-#define GUEST(name) BUILD_DIR "/guests/" name
+/* The build compiles some tests a second time, for x86_64. */
+#ifndef GUEST_PROCESSOR
+#define GUEST_PROCESSOR "riscv64"
 #define GUESTS_MISSING "needs gcc-riscv64-linux-gnu and libc6-dev-riscv64-cross"
+#else
+#define GUESTS_MISSING "needs an x86-64 host and Zydis 4"
+#endif
+#define GUEST(name) BUILD_DIR "/guests/" GUEST_PROCESSOR "/" name
 
 /* Where write_executable puts the code and the data, each in a segment of its own. */
 enum { TINY_CODE = 0x101000, TINY_DATA = 0x4000000 };

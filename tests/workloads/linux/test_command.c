@@ -6,7 +6,6 @@
 #define THREADS GUEST("threads")
 #define FILES GUEST("files")
 #define FAULTS GUEST("faults")
-#define COMPILE_LINE "riscv64-linux-gnu-gcc -O2 -static -pthread"
 
 /* Returns what `varisim run` said on standard error. */
 static const char *run_ending_with(int status, const char *words) {
@@ -17,11 +16,8 @@ static const char *run_ending_with(int status, const char *words) {
 
 START_TEST(a_file_that_cannot_run_is_bad_input) {
     write_file("main.c", "int main(void) { return 0; }\n");
-    shell("riscv64-linux-gnu-gcc main.c -o dynamic; head -c 9000 " FILES " > cut");
-    assert_contains(run_ending_with(2, "-- ./dynamic"),
-                    "dynamically linked; build it with: " COMPILE_LINE);
-    assert_contains(run_ending_with(2, "-- " BUILD_DIR "/varisim"), COMPILE_LINE);
-    assert_contains(run_ending_with(2, "-- ./main.c"), COMPILE_LINE);
+    shell("head -c 9000 " FILES " > cut");
+    assert_contains(run_ending_with(2, "-- ./main.c"), "compile it");
     assert_contains(run_ending_with(2, "-- ./cut"), "is corrupt");
     assert_contains(run_ending_with(2, "-- ./absent"), "absent");
     assert_contains(run_ending_with(2, "--stdin absent -- " FILES " echoing"), "absent");

@@ -68,12 +68,12 @@ END_TEST
 
 START_TEST(nothing_of_the_host_shows) {
     const char *environment[] = {"MODE=fast", NULL};
-    struct guest guest = {{.path = THREADS, .environment = environment}, "observing", .cores = 3};
+    struct guest guest = {{.path = "threads", .environment = environment}, "observing", .cores = 3};
+    shell("mkdir -p else/where && cp " THREADS " . && cp threads else/where");
     char *first = copy_text(run_guest(guest).output);
     assert_contains(first, "cores 3, mode fast, path unset");
-    shell("mkdir elsewhere && cp " THREADS " elsewhere/");
-    guest.options.path = "elsewhere/threads";
-    guest.options.directory = "elsewhere";
+    guest.options.path = "else/where/threads";
+    guest.options.directory = "else/where";
     ck_assert_str_eq(run_guest(guest).output, first);
     free(first);
 }
@@ -117,8 +117,9 @@ START_TEST(refused_calls_fail_and_are_named_once) {
     shell("mkfifo fifo; ln -s /proc link");
     const char *warnings = pass_scenario(FILES, "escaping").warnings;
     assert_contains(warnings, "fifo is a FIFO");
-    assert_contains(warnings, "(clone of a new process) is not supported");
-    assert_contains(warnings, "(execve)");
+    assert_contains(warnings, "(clone of a new process, as in fork) is not supported");
+    assert_contains(warnings, "/proc/self/io is not simulated");
+    ck_assert(!path_exists("touched"));
     assert_contains(warnings, "(socket)");
     ck_assert(!contains(strstr(warnings, "(socket)") + 1, "(socket)"));
 }

@@ -181,14 +181,15 @@ static const char *refusal_with_byte(size_t offset, char byte) {
     return refusal_of("changed");
 }
 
-START_TEST(the_wrong_kind_of_program_gets_the_compile_line) {
-    const char *line = "riscv64-linux-gnu-gcc -O2 -static";
-    const char *foreign = refusal_with_byte(offsetof(Elf64_Ehdr, e_machine), EM_X86_64);
-    ck_assert(contains(foreign, "x86-64") && contains(foreign, line));
-    const char *dynamic = refusal_with_byte(sizeof(Elf64_Ehdr), PT_INTERP);
-    ck_assert(contains(dynamic, "dynamically linked") && contains(dynamic, line));
-    write_file("script", "#!/bin/sh\n");
-    ck_assert(contains(refusal_of("script"), "not an ELF") && contains(error.text, line));
+START_TEST(the_wrong_kind_of_file_is_named) {
+    assert_contains(refusal_with_byte(offsetof(Elf64_Ehdr, e_machine), (char)EM_AARCH64),
+                    "for 64-bit Arm");
+    assert_contains(refusal_with_byte(offsetof(Elf64_Ehdr, e_machine), EM_386), "for 32-bit x86");
+    assert_contains(refusal_with_byte(EI_CLASS, ELFCLASS32), "for 32-bit RISC-V");
+    assert_contains(refusal_with_byte(EI_DATA, ELFDATA2MSB), "big-endian");
+    assert_contains(refusal_with_byte(offsetof(Elf64_Ehdr, e_type), ET_REL), "an object file");
+    write_file("text", "echo\n");
+    assert_contains(refusal_of("text"), "not an ELF");
     shell("mkfifo fifo");
     ck_assert(contains(refusal_of("fifo"), "not a regular file"));
     ck_assert(contains(refusal_of("absent"), "No such file"));
@@ -243,7 +244,7 @@ START_TEST(a_checkpoint_of_version_1_still_loads) {
     struct source_call call = {.limit = 1000};
     ck_assert_uint_eq(call_with(source, call, STEP_RUN_AND_DRAIN).instructions,
                       LOOP_INSTRUCTIONS - 100);
-    bytes[0]++;
+    bytes[0] = 100;
     ck_assert(!other->type->load(other, &(struct cursor){bytes, bytes + size, false}, &error));
     assert_contains(error.text, "newer version");
     source->type->destroy(source);
@@ -256,7 +257,6 @@ TEST_MAIN(a_system_call_takes_its_set_time, micro_ops_carry_registers_addresses_
           an_atomic_ends_its_batch_and_takes_effect_in_the_next_call, the_limit_of_a_call_is_exact,
           batches_are_short_while_other_threads_run,
           a_watched_address_is_reported_each_time_before_it_runs,
-          an_unknown_instruction_fails_after_those_before_it,
-          the_wrong_kind_of_program_gets_the_compile_line, a_truncated_program_is_refused,
-          a_damaged_program_is_refused_or_runs_within_its_limits,
+          an_unknown_instruction_fails_after_those_before_it, the_wrong_kind_of_file_is_named,
+          a_truncated_program_is_refused, a_damaged_program_is_refused_or_runs_within_its_limits,
           a_checkpoint_of_version_1_still_loads)

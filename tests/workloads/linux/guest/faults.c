@@ -53,13 +53,17 @@ SCENARIO(remapping) {
 }
 
 SCENARIO(rewriting) {
-    enum { LOAD_A0 = 0x513, RETURN = 0x8067 };
+#ifdef __riscv
+    enum { LOAD_RESULT = 0x513, SHIFT = 20, RETURN = 0x8067 };
+#else
+    enum { LOAD_RESULT = 0xb8, SHIFT = 8, RETURN = 0xc300 };
+#endif
     catch_faults();
     volatile uint32_t *code = map(4096, PROT_READ | PROT_WRITE | PROT_EXEC);
     int (*function)(void) = (int (*)(void))code;
     code[1] = RETURN;
     for (int i = 0; i < 20; i++) {
-        code[0] = LOAD_A0 | (uint32_t)i << 20;
+        code[0] = LOAD_RESULT | (uint32_t)i << SHIFT;
         assert(function() == i);
     }
     mprotect((void *)code, 4096, PROT_READ);

@@ -78,13 +78,15 @@ SCENARIO(mapping) {
 
 SCENARIO(escaping) {
     assert_fails(open("fifo", O_RDONLY), EACCES);
-    assert_fails(open("/proc/self/environ", O_RDONLY), ENOENT);
-    assert_fails(open("link/uptime", O_RDONLY), ENOENT);
+    assert_fails(open("/proc/1/environ", O_RDONLY), ENOENT);
+    assert_fails(open("link/kallsyms", O_RDONLY), ENOENT);
     assert_fails(open("/dev/tty", O_RDONLY), ENOENT);
     assert_fails(socket(AF_UNIX, SOCK_STREAM, 0), ENOSYS);
     assert_fails(socket(AF_UNIX, SOCK_DGRAM, 0), ENOSYS);
     assert_fails(fork(), ENOSYS);
-    assert_fails(execl("/bin/true", "true", NULL), ENOSYS);
+    assert(system("touch touched") != 0); /* NOLINT(cert-env33-c) */
+    assert_fails(open("/proc/self/io", O_RDONLY), ENOENT);
+    assert_fails(open("/proc/sys/vm/drop_caches", O_WRONLY | O_CREAT, 0600), EACCES);
     assert_fails(write(1, mmap(NULL, 1, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0), 1), EFAULT);
 }
 
