@@ -317,6 +317,11 @@ uint64_t proc_lookup(struct process *process, const char *path) {
     return node;
 }
 
+static void add_name(struct buffer *names, char *name) {
+    buffer_put(names, name, strlen(name) + 1);
+    free(name);
+}
+
 void proc_list(struct process *process, const char *path, struct buffer *names) {
     struct buffer found = {0};
     for (const struct proc_row *row = rows; row < rows + COUNT_OF(rows); row++) {
@@ -324,10 +329,10 @@ void proc_list(struct process *process, const char *path, struct buffer *names) 
         const char *rest = match(process, row->path, path, &number);
         if (!rest || !*rest++) continue;
         int length = (int)strcspn(rest, "/#");
-        if (rest[length] != '#') buffer_print(&found, "%.*s%c", length, rest, '\0');
+        if (rest[length] != '#') add_name(&found, format_text("%.*s", length, rest));
         for (number = 0; rest[length] == '#' && number < PROCESS_ID + THREAD_LIMIT; number++)
             if (number_exists(process, row->path, number))
-                buffer_print(&found, "%.*s%" PRIu64 "%c", length, rest, number, '\0');
+                add_name(&found, format_text("%.*s%" PRIu64, length, rest, number));
     }
     sort_names(&found);
     if (found.size) buffer_put(names, found.data, found.size);

@@ -84,7 +84,7 @@ struct guest_result run_guest(struct guest guest) {
 struct guest_result pass_scenario(const char *path, const char *scenario) {
     struct guest_result result =
         run_guest((struct guest){.options.path = path, .scenario = scenario});
-    ck_assert_msg(result.stop == STOP_FINISHED, "%s", result.error);
+    ck_assert_msg(result.stop == STOP_FINISHED, "%s\n%.500s", result.error, result.output);
     assert_contains(result.output, "done\n");
     return result;
 }

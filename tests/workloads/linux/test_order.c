@@ -27,7 +27,7 @@ static const char *outcomes_of(const char *scenario) {
     static struct buffer all;
     const char *wanted = getenv("LITMUS_SEEDS");
     for (uint64_t seed = 1; seed <= (wanted ? strtoull(wanted, NULL, 10) : 6); seed++) {
-        struct machine *machine = at_region(scenario, seed, seed % 3 ? "out-of-order" : "simple");
+        struct machine *machine = at_region(scenario, seed, seed % 3 ? "ooo" : "blocking");
         ck_assert_msg(machine_advance(machine, (struct span){0}, &error) == STOP_REGION_END, "%s",
                       error.text);
         buffer_print(&all, "%s", finish_guest(machine, MODE_SKIP).output);
@@ -62,19 +62,16 @@ static struct counters *counts_in_region(const char *scenario, const char *core_
 }
 
 START_TEST(each_hand_over_moves_its_line) {
-    ck_assert_uint_ge(
-        counters_total(counts_in_region("ping_pong", "out-of-order"), COUNT_TRANSFERS), 1000);
-    ck_assert_uint_ge(counters_total(counts_in_region("ping_pong", "simple"), COUNT_TRANSFERS),
+    ck_assert_uint_ge(counters_total(counts_in_region("ping_pong", "ooo"), COUNT_TRANSFERS), 1000);
+    ck_assert_uint_ge(counters_total(counts_in_region("ping_pong", "blocking"), COUNT_TRANSFERS),
                       1000);
 }
 END_TEST
 
 START_TEST(a_load_may_cover_two_lines_or_pages) {
-    uint64_t lines =
-        counters_total(counts_in_region("straddling_lines", "out-of-order"), COUNT_L1D_MISSES);
+    uint64_t lines = counters_total(counts_in_region("straddling_lines", "ooo"), COUNT_L1D_MISSES);
     ck_assert_msg(lines >= 2000 && lines < 2050, "%d", (int)lines);
-    uint64_t pages =
-        counters_total(counts_in_region("straddling_pages", "out-of-order"), COUNT_DTLB_MISSES);
+    uint64_t pages = counters_total(counts_in_region("straddling_pages", "ooo"), COUNT_DTLB_MISSES);
     ck_assert_msg(pages >= 2000 && pages < 2010, "%d", (int)pages);
 }
 END_TEST
