@@ -20,18 +20,18 @@ static void touch(struct touched_lines *footprint, uint64_t address) {
     footprint->last_line = line;
 }
 
-static void count_uop(struct tally *tally, const struct uop *uop, uint64_t times) {
+static void count_uop(struct trace_tally *tally, const struct uop *uop, uint64_t times) {
     tally->uops[uop->kind] += times;
     if (uop->kind == UOP_BRANCH && uop->flags & UOP_TAKEN) tally->taken_conditionals += times;
     if (!(uop->flags & UOP_FUSED)) tally->instructions += times;
 }
 
-static void count_event(struct tally *tally, struct event event, uint64_t times) {
+static void count_event(struct trace_tally *tally, struct trace_event event, uint64_t times) {
     tally->events[event.kind] += times;
     if (event_has_object(event.kind)) tally->instructions += times;
 }
 
-static void count_script(struct tally *tally, const struct statement *statement) {
+static void count_script(struct trace_tally *tally, const struct statement *statement) {
     for (uint64_t times = 1; statement->kind != STATEMENT_STOP; statement++) {
         switch (statement->kind) {
         case STATEMENT_UOP: count_uop(tally, &statement->uop, times * statement->count); break;
@@ -42,9 +42,10 @@ static void count_script(struct tally *tally, const struct statement *statement)
     }
 }
 
-static struct tally count_thread(struct trace *trace, uint32_t thread, struct arena_cache *cache,
-                                 struct touched_lines *code, struct touched_lines *data) {
-    struct tally tally = {0};
+static struct trace_tally count_thread(struct trace *trace, uint32_t thread,
+                                       struct arena_cache *cache, struct touched_lines *code,
+                                       struct touched_lines *data) {
+    struct trace_tally tally = {0};
     struct uop uops[SOURCE_BATCH];
     struct stream_position position = {0};
     struct batch batch = {.uops = uops, .limit = UINT64_MAX, .cache = cache};
@@ -71,7 +72,7 @@ static struct tally count_thread(struct trace *trace, uint32_t thread, struct ar
     return tally;
 }
 
-static void add_tally(struct tally *total, const struct tally *part) {
+static void add_tally(struct trace_tally *total, const struct trace_tally *part) {
     total->instructions += part->instructions;
     total->repeats += part->repeats;
     total->loads += part->loads;

@@ -5,7 +5,7 @@
 
 enum { CENSUS_LINE = 64 };
 
-struct tally {
+struct trace_tally {
     uint64_t id; /* of a thread in its file; 0 if it has none */
     /* As the file counts them, which is not always as the micro-ops do. */
     uint64_t instructions, repeats, loads, stores;
@@ -15,7 +15,7 @@ struct tally {
 
 struct census {
     struct trace_facts facts; /* with a name of its own */
-    struct tally total, *threads;
+    struct trace_tally total, *threads;
     uint64_t objects;
     /* Not where lines of a text trace stand for many instructions. Then the footprint and the
      * outcomes of branches are unknown. */

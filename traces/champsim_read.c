@@ -162,7 +162,7 @@ static inline struct memo_key take_record(const uint8_t *record, uint64_t next_i
 
 static inline bool add_record(struct store *store, struct memo_table *memos, const uint8_t *record,
                               uint64_t next_ip, bool cloudsuite) {
-    struct stream *stream = store->streams;
+    struct uop_stream *stream = store->streams;
     uint64_t *addresses = store_begin_instruction(store, stream);
     struct memo *memo =
         memo_find(memos, store, take_record(record, next_ip, cloudsuite, addresses));

@@ -154,7 +154,7 @@ static void put_thread(void *writer, uint32_t thread) {
 }
 
 /* ChampSim takes a branch's target from the record after it. */
-static void put_event(void *opaque, struct event event, const struct uop *atomic) {
+static void put_event(void *opaque, struct trace_event event, const struct uop *atomic) {
     struct champsim_output *writer = opaque;
     (void)event;
     if (!atomic) return;

@@ -71,7 +71,7 @@ uint32_t trace_add_object(struct trace *trace, const char *name, uint64_t addres
     return (uint32_t)trace->object_count++;
 }
 
-void trace_count_event(struct trace *trace, struct event event, uint64_t times) {
+void trace_count_event(struct trace *trace, struct trace_event event, uint64_t times) {
     if (event_has_object(event.kind)) trace->facts.instructions += times;
     if (event.kind == EVENT_TRANSACTION) trace->facts.transactions += times;
     if (event.kind == EVENT_REGION_BEGIN) trace->facts.has_region = true;
@@ -79,7 +79,7 @@ void trace_count_event(struct trace *trace, struct event event, uint64_t times) 
     if (event.kind == EVENT_REGION_END) trace->region_ends += times;
 }
 
-void trace_add_event(struct trace *trace, uint32_t thread, struct event event) {
+void trace_add_event(struct trace *trace, uint32_t thread, struct trace_event event) {
     trace_count_event(trace, event, 1);
     store_add_event(&trace->store, thread, event);
 }
@@ -106,7 +106,7 @@ bool trace_seal(struct trace *trace, struct error *error) {
     return store_seal(&trace->store, error) || fail_at(error, "%s", trace->name);
 }
 
-bool trace_resolve_event(const struct trace *trace, struct event *event) {
+bool trace_resolve_event(const struct trace *trace, struct trace_event *event) {
     if (event->kind != EVENT_DEFERRED) return true;
     const uint32_t *first = &trace->deferred.first[event->value];
     if (event->object >= first[1] - first[0]) return false;
@@ -114,7 +114,7 @@ bool trace_resolve_event(const struct trace *trace, struct event *event) {
     return true;
 }
 
-bool walk_next(struct trace *trace, uint32_t thread, struct walk *walk, struct batch *batch) {
+bool walk_next(struct trace *trace, uint32_t thread, struct trace_walk *walk, struct batch *batch) {
     for (;;) {
         if (walk->in_script && script_read(&trace->script, thread, &walk->script, batch)) break;
         walk->in_script = false;
@@ -134,13 +134,14 @@ bool walk_next(struct trace *trace, uint32_t thread, struct walk *walk, struct b
     return true;
 }
 
-struct uop walk_atomic(const struct trace *trace, const struct walk *walk, struct event event) {
+struct uop walk_atomic(const struct trace *trace, const struct trace_walk *walk,
+                       struct trace_event event) {
     return (struct uop){.pc = walk->has_pc ? walk->pc : DEFAULT_PC,
                         .address = trace->objects[event.object].address,
                         .kind = UOP_ATOMIC};
 }
 
-void walk_save(const struct walk *walk, struct buffer *state) {
+void walk_save(const struct trace_walk *walk, struct buffer *state) {
     const uint64_t numbers[] = {
         walk->stream.chunk,     walk->stream.mark, walk->stream.address,   walk->stream.code,
         walk->script.statement, walk->script.done, walk->script.iteration, walk->in_script,
@@ -148,7 +149,7 @@ void walk_save(const struct walk *walk, struct buffer *state) {
     for (size_t i = 0; i < COUNT_OF(numbers); i++) buffer_put_number(state, numbers[i]);
 }
 
-bool walk_load(const struct trace *trace, uint32_t thread, struct walk *walk,
+bool walk_load(const struct trace *trace, uint32_t thread, struct trace_walk *walk,
                struct cursor *state) {
     walk->stream.chunk = (uint32_t)cursor_number(state, UINT32_MAX);
     walk->stream.mark = (uint32_t)cursor_number(state, UINT32_MAX);

@@ -34,7 +34,7 @@ struct file_counts {
 
 /* Lists of events that a reader knew only when it had read on. */
 struct deferred_events {
-    struct event *events;
+    struct trace_event *events;
     uint32_t *first; /* of each list, and the end of the last */
 };
 
@@ -65,14 +65,14 @@ struct file_counts *trace_add_counted_thread(struct trace *trace, uint64_t id);
 /* A named object lies on a cache line of its own, and `address` is not used. */
 uint32_t trace_add_object(struct trace *trace, const char *name, uint64_t address);
 /* Counts an event in the facts. trace_add_event does so itself. */
-void trace_count_event(struct trace *trace, struct event event, uint64_t times);
-void trace_add_event(struct trace *trace, uint32_t thread, struct event event);
+void trace_count_event(struct trace *trace, struct trace_event event, uint64_t times);
+void trace_add_event(struct trace *trace, uint32_t thread, struct trace_event event);
 /* Whether all that was added could be kept. A reader asks now and then, to stop early. */
 bool trace_check(const struct trace *trace, struct error *error);
 bool trace_seal(struct trace *trace, struct error *error);
 
 /* Where one thread is in a sealed trace. A zeroed struct is at the start. */
-struct walk {
+struct trace_walk {
     struct stream_position stream;
     struct script_position script;
     bool in_script, has_pc;
@@ -80,10 +80,12 @@ struct walk {
 };
 
 /* False if the event is a deferred one that came to nothing; otherwise it becomes the real one. */
-bool trace_resolve_event(const struct trace *trace, struct event *event);
+bool trace_resolve_event(const struct trace *trace, struct trace_event *event);
 /* Fills the batch. False at the end of the thread, or if the batch's cache fails. */
-bool walk_next(struct trace *trace, uint32_t thread, struct walk *walk, struct batch *batch);
+bool walk_next(struct trace *trace, uint32_t thread, struct trace_walk *walk, struct batch *batch);
 /* The instruction that an event with an object stands for. */
-struct uop walk_atomic(const struct trace *trace, const struct walk *walk, struct event event);
-void walk_save(const struct walk *walk, struct buffer *state);
-bool walk_load(const struct trace *trace, uint32_t thread, struct walk *walk, struct cursor *state);
+struct uop walk_atomic(const struct trace *trace, const struct trace_walk *walk,
+                       struct trace_event event);
+void walk_save(const struct trace_walk *walk, struct buffer *state);
+bool walk_load(const struct trace *trace, uint32_t thread, struct trace_walk *walk,
+               struct cursor *state);

@@ -138,7 +138,7 @@ static size_t translate(struct dr_reader *reader, struct dr_thread *thread, uint
 void dr_store_instruction(struct dr_reader *reader, struct dr_thread *thread, uint64_t next_pc) {
     const struct outline *instruction = &thread->instruction;
     struct store *store = &reader->trace->store;
-    struct stream *stream = &store->streams[thread->number];
+    struct uop_stream *stream = &store->streams[thread->number];
     thread->waiting = false;
     if (thread->has_target) next_pc = instruction->target;
     memcpy(store_begin_instruction(store, stream), instruction->addresses,

@@ -24,7 +24,7 @@ enum event_kind {
     EVENT_DEFERRED, /* event `object` of list `value`, if the list turned out that long */
 };
 
-struct event {
+struct trace_event {
     uint32_t kind, object;
     uint64_t value;
 };

@@ -38,7 +38,7 @@ struct writer_type {
     void (*thread)(void *writer, uint32_t thread);
     void (*instructions)(void *writer, const struct uop *uops, size_t count);
     /* `atomic` is the instruction that an event with an object stands for. */
-    void (*event)(void *writer, struct event event, const struct uop *atomic);
+    void (*event)(void *writer, struct trace_event event, const struct uop *atomic);
     void (*end)(void *writer); /* also frees it */
 };
 

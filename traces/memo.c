@@ -6,7 +6,7 @@ struct memo_table *memo_table_create(void) {
     return memset(allocate_huge(sizeof(struct memo_table)), 0, sizeof(struct memo_table));
 }
 
-void memo_learn(struct memo *memo, struct store *store, struct stream *stream,
+void memo_learn(struct memo *memo, struct store *store, struct uop_stream *stream,
                 const struct uop *uops, size_t count) {
     uint16_t *codes = stream->codes + stream->open.codes;
     memo->accesses = 0;

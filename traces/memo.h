@@ -56,12 +56,12 @@ static inline struct memo *memo_find(struct memo_table *table, const struct stor
     return &table->entries[table->current];
 }
 
-static inline void memo_append(const struct memo *memo, struct stream *stream) {
+static inline void memo_append(const struct memo *memo, struct uop_stream *stream) {
     memcpy(stream->codes + stream->open.codes, memo->codes, sizeof memo->codes);
     stream->open.codes += memo->uops;
     stream->open.addresses += memo->accesses;
 }
 
 /* Appends the micro-ops, and remembers them unless they are too many. */
-void memo_learn(struct memo *memo, struct store *store, struct stream *stream,
+void memo_learn(struct memo *memo, struct store *store, struct uop_stream *stream,
                 const struct uop *uops, size_t count);

@@ -111,7 +111,7 @@ static bool decode_template(struct native_input *reader) {
 }
 
 static bool decode_event(struct native_input *reader) {
-    struct event event = {.kind = (uint32_t)cursor_number(&reader->tokens, EVENT_KINDS - 1)};
+    struct trace_event event = {.kind = (uint32_t)cursor_number(&reader->tokens, EVENT_KINDS - 1)};
     if (event_has_object(event.kind)) {
         event.object = (uint32_t)cursor_number(&reader->tokens, OBJECT_LIMIT);
         if (event.object >= reader->trace->object_count) return false;

@@ -132,7 +132,7 @@ static void put_instructions(void *opaque, const struct uop *uops, size_t count)
     flush_if_full(writer);
 }
 
-static void put_event(void *opaque, struct event event, const struct uop *atomic) {
+static void put_event(void *opaque, struct trace_event event, const struct uop *atomic) {
     struct native_output *writer = opaque;
     put_token(writer, TOKEN_EVENT);
     buffer_put_number(&writer->tokens, event.kind);

@@ -42,7 +42,7 @@ bool order_add_block(struct order_log *log, struct trace *trace, struct order_bl
     if (log->block_count == ORDER_LIMIT) return false;
     for (uint32_t i = 0; i < BLOCK_EVENTS; i++)
         store_add_event(&trace->store, block.thread,
-                        (struct event){EVENT_DEFERRED, i, log->block_count});
+                        (struct trace_event){EVENT_DEFERRED, i, log->block_count});
     RESERVE(log->blocks, log->block_room, log->block_count + 1);
     log->blocks[log->block_count++] = block;
     return true;
@@ -71,7 +71,7 @@ static size_t points_up_to(const struct order_log *log, uint64_t key, uint64_t t
 }
 
 struct block_events {
-    struct event at[BLOCK_EVENTS];
+    struct trace_event at[BLOCK_EVENTS];
     size_t count;
 };
 
@@ -93,7 +93,7 @@ static const struct order_point *follow(const struct order_log *log, uint32_t th
         if (point->key != key || point->time < since || events->count == BLOCK_EVENTS) break;
         if (point->thread == thread || waits_for(events, point->thread)) continue;
         events->at[events->count++] =
-            (struct event){EVENT_AFTER, point->thread, point->instructions};
+            (struct trace_event){EVENT_AFTER, point->thread, point->instructions};
         if (!latest) latest = point;
         most--;
     }
@@ -121,9 +121,9 @@ static struct block_events resolve_block(const struct order_log *log,
         return events;
     uint64_t microseconds = block->ended - block->began;
     uint64_t most = SLEEP_NANOSECONDS_LIMIT / SLEEP_NANOSECONDS_PER_MICROSECOND;
-    events.at[events.count++] = (struct event){EVENT_SLEEP, 0,
-                                               (microseconds < most ? microseconds : most) *
-                                                   SLEEP_NANOSECONDS_PER_MICROSECOND};
+    events.at[events.count++] = (struct trace_event){EVENT_SLEEP, 0,
+                                                     (microseconds < most ? microseconds : most) *
+                                                         SLEEP_NANOSECONDS_PER_MICROSECOND};
     return events;
 }
 

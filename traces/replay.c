@@ -4,7 +4,7 @@
 
 enum { NANOSECONDS_PER_SECOND = 1000000000 };
 
-static enum source_step touch_object(struct replay *replay, struct source_call *call) {
+static enum source_step touch_object(struct trace_replay *replay, struct source_call *call) {
     struct replay_thread *thread = &replay->threads[call->thread];
     if (call->uops)
         call->uops[call->uop_count++] = walk_atomic(replay->trace, &thread->walk, thread->event);
@@ -13,7 +13,7 @@ static enum source_step touch_object(struct replay *replay, struct source_call *
     return STEP_RUN;
 }
 
-static enum source_step block(const struct replay *replay, struct source_call *call) {
+static enum source_step block(const struct trace_replay *replay, struct source_call *call) {
     static const enum wait_kind kinds[EVENT_KINDS] = {
         [EVENT_LOCK] = WAIT_LOCK,       [EVENT_READ_LOCK] = WAIT_LOCK,
         [EVENT_BARRIER] = WAIT_BARRIER, [EVENT_WAIT] = WAIT_CONDITION,
@@ -27,7 +27,7 @@ static enum source_step block(const struct replay *replay, struct source_call *c
     return STEP_BLOCK;
 }
 
-static uint64_t delay_of(const struct source_host *host, struct event event) {
+static uint64_t delay_of(const struct source_host *host, struct trace_event event) {
     if (event.kind == EVENT_SLEEP) return event.value;
     if (!host->io_bytes_per_second) return host->io_latency_ns;
     return host->io_latency_ns + (uint64_t)((__uint128_t)event.value * NANOSECONDS_PER_SECOND /
@@ -36,7 +36,8 @@ static uint64_t delay_of(const struct source_host *host, struct event event) {
 
 /* False if the machine need not hear of the event. The region lasts from the first mark of its
  * beginning to the last mark of its end, so that all threads may share the lines that mark it. */
-static bool begin_event(struct replay *replay, struct source_call *call, enum source_step *step) {
+static bool begin_event(struct trace_replay *replay, struct source_call *call,
+                        enum source_step *step) {
     struct replay_thread *thread = &replay->threads[call->thread];
     switch (thread->event.kind) {
     case EVENT_SLEEP:
@@ -62,7 +63,7 @@ static bool begin_event(struct replay *replay, struct source_call *call, enum so
 }
 
 /* False if the thread has only changed its phase. */
-static bool run(struct replay *replay, struct source_call *call, enum source_step *step) {
+static bool run(struct trace_replay *replay, struct source_call *call, enum source_step *step) {
     struct replay_thread *thread = &replay->threads[call->thread];
     struct batch batch = {.uops = call->uops, .limit = call->limit, .cache = &replay->cache};
     /* A follower goes on when just the instructions that it waits for have completed. */
@@ -90,7 +91,7 @@ static bool run(struct replay *replay, struct source_call *call, enum source_ste
 }
 
 static enum source_step next(struct source *source, struct source_call *call) {
-    struct replay *replay = (struct replay *)source;
+    struct trace_replay *replay = (struct trace_replay *)source;
     struct replay_thread *thread = &replay->threads[call->thread];
     thread->passed = thread->given;
     sync_release_followers(replay, call);
@@ -116,7 +117,7 @@ static enum source_step next(struct source *source, struct source_call *call) {
 }
 
 static struct source *copy(const struct source *source) {
-    struct replay *replay = duplicate(source, 1, sizeof *replay);
+    struct trace_replay *replay = duplicate(source, 1, sizeof *replay);
     atomic_fetch_add(&replay->trace->users, 1);
     replay->cache = (struct arena_cache){.other_places = replay->cache.other_places};
     replay->warnings = copy_text(replay->warnings);
@@ -126,7 +127,7 @@ static struct source *copy(const struct source *source) {
 }
 
 static void destroy(struct source *source) {
-    struct replay *replay = (struct replay *)source;
+    struct trace_replay *replay = (struct trace_replay *)source;
     trace_close(replay->trace);
     arena_cache_free(&replay->cache);
     free(replay->warnings);
@@ -140,7 +141,7 @@ static void put_numbers(struct buffer *state, const uint64_t *numbers, size_t co
 }
 
 static void save(const struct source *source, struct buffer *state) {
-    const struct replay *replay = (const struct replay *)source;
+    const struct trace_replay *replay = (const struct trace_replay *)source;
     const uint64_t whole[] = {replay->region_begins, replay->region_ends, replay->forced};
     put_numbers(state, whole, COUNT_OF(whole));
     for (uint32_t i = 0; i < source->first_threads; i++) {
@@ -161,7 +162,7 @@ static void save(const struct source *source, struct buffer *state) {
     }
 }
 
-static bool load_thread(struct replay *replay, uint32_t number, struct cursor *state) {
+static bool load_thread(struct trace_replay *replay, uint32_t number, struct cursor *state) {
     struct replay_thread *thread = &replay->threads[number];
     thread->phase = (enum phase)cursor_number(state, PHASE_FOLLOWING);
     thread->event.kind = (uint32_t)cursor_number(state, EVENT_KINDS - 1);
@@ -182,7 +183,7 @@ static bool load_thread(struct replay *replay, uint32_t number, struct cursor *s
     return thread->phase != PHASE_FOLLOWING || thread->event.object < replay->source.first_threads;
 }
 
-static bool load_object(struct replay *replay, uint32_t number, struct cursor *state) {
+static bool load_object(struct trace_replay *replay, uint32_t number, struct cursor *state) {
     uint32_t threads = replay->source.first_threads;
     replay->objects[number].count = cursor_number(state, UINT64_MAX);
     replay->objects[number].holder = (uint32_t)cursor_number(state, threads);
@@ -195,7 +196,7 @@ static bool load_object(struct replay *replay, uint32_t number, struct cursor *s
 }
 
 static bool load(struct source *source, struct cursor *state, struct error *error) {
-    struct replay *replay = (struct replay *)source;
+    struct trace_replay *replay = (struct trace_replay *)source;
     replay->region_begins = cursor_number(state, UINT64_MAX);
     replay->region_ends = cursor_number(state, UINT64_MAX);
     replay_note_forced(replay, cursor_number(state, UINT64_MAX));
@@ -210,13 +211,13 @@ static bool load(struct source *source, struct cursor *state, struct error *erro
 }
 
 static void attach(struct source *source, const struct source_host *host) {
-    struct replay *replay = (struct replay *)source;
+    struct trace_replay *replay = (struct trace_replay *)source;
     uint32_t at_once = host->cores < source->first_threads ? host->cores : source->first_threads;
     replay->host = *host;
     replay->cache.other_places = at_once ? at_once - 1 : 0;
 }
 
-void replay_note_forced(struct replay *replay, uint64_t waits) {
+void replay_note_forced(struct trace_replay *replay, uint64_t waits) {
     const char *others = replay->trace->warnings;
     replay->forced += waits;
     if (replay->forced && !replay->warnings)
@@ -227,7 +228,7 @@ void replay_note_forced(struct replay *replay, uint64_t waits) {
 }
 
 static struct source_outcome outcome(const struct source *source) {
-    const struct replay *replay = (const struct replay *)source;
+    const struct trace_replay *replay = (const struct trace_replay *)source;
     return (struct source_outcome){.warnings = replay->warnings ? replay->warnings
                                                                 : replay->trace->warnings};
 }
@@ -241,7 +242,7 @@ struct source *trace_source(struct trace *trace) {
                                             .load = load,
                                             .attach = attach,
                                             .outcome = outcome};
-    struct replay *replay = allocate(1, sizeof *replay);
+    struct trace_replay *replay = allocate(1, sizeof *replay);
     atomic_fetch_add(&trace->users, 1);
     replay->source = (struct source){&type, trace->facts.threads, trace->facts.has_region};
     replay->trace = trace;

@@ -16,9 +16,9 @@ enum phase {
 
 /* Threads are linked by their number plus one, so that 0 is nobody. */
 struct replay_thread {
-    struct walk walk;
+    struct trace_walk walk;
     enum phase phase;
-    struct event event;
+    struct trace_event event;
     uint64_t deadline;
     uint32_t next;
     /* Instructions: those given to the machine, those given before its latest call, and the fewest
@@ -31,7 +31,7 @@ struct replay_object {
     uint32_t holder, first, last;
 };
 
-struct replay {
+struct trace_replay {
     struct source source;
     struct trace *trace;
     struct source_host host;
@@ -43,15 +43,15 @@ struct replay {
     char *warnings; /* once a wait has been cut short */
 };
 
-void replay_note_forced(struct replay *replay, uint64_t waits); /* that were cut short */
+void replay_note_forced(struct trace_replay *replay, uint64_t waits); /* that were cut short */
 
 /* Carries out the calling thread's event on an object, which leaves it running or queued. */
-void sync_perform(struct replay *replay, struct source_call *call);
-void sync_enqueue(struct replay *replay, uint32_t number); /* on the object of its event */
+void sync_perform(struct trace_replay *replay, struct source_call *call);
+void sync_enqueue(struct trace_replay *replay, uint32_t number); /* on the object of its event */
 /* Leaves a thread with an EVENT_AFTER running or following. */
-void sync_follow(struct replay *replay, uint32_t number);
+void sync_follow(struct trace_replay *replay, uint32_t number);
 /* Wakes those that follow the calling thread, if it has passed what they wait for. */
-void sync_release_followers(struct replay *replay, struct source_call *call);
+void sync_release_followers(struct trace_replay *replay, struct source_call *call);
 /* If every thread of a recording waits, lets one go on. */
-void sync_avoid_deadlock(struct replay *replay, struct source_call *call);
+void sync_avoid_deadlock(struct trace_replay *replay, struct source_call *call);
 void sync_describe_wait(const struct source *source, uint32_t thread, struct buffer *text);

@@ -29,7 +29,7 @@ struct statement {
     uint64_t count; /* of micro-ops or iterations; at least 1 */
     struct uop uop;
     struct pattern pattern;
-    struct event event;
+    struct trace_event event;
 };
 
 struct script {

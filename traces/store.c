@@ -9,10 +9,10 @@ enum { OPEN_UOPS = 1 << 21, CHUNK_MARKS = 1 << 10 };
 
 void store_reach(struct store *store, size_t threads) {
     RESERVE(store->streams, store->thread_room, threads);
-    while (store->threads < threads) store->streams[store->threads++] = (struct stream){0};
+    while (store->threads < threads) store->streams[store->threads++] = (struct uop_stream){0};
 }
 
-static void close_chunk(struct store *store, struct stream *stream) {
+static void close_chunk(struct store *store, struct uop_stream *stream) {
     struct chunk chunk = stream->open;
     if (!chunk.codes && !chunk.marks) return;
     const struct arena_piece pieces[] = {
@@ -36,7 +36,7 @@ static void close_dictionary(struct store *store) {
     dictionary_free(&store->dictionary);
 }
 
-void store_make_room(struct store *store, struct stream *stream) {
+void store_make_room(struct store *store, struct uop_stream *stream) {
     if (store->dictionary.count + INSTRUCTION_UOP_LIMIT > DICTIONARY_LIMIT) close_dictionary(store);
     size_t codes = stream->open.codes + INSTRUCTION_UOP_LIMIT;
     if (codes > CHUNK_UOPS || codes * store->threads > OPEN_UOPS) close_chunk(store, stream);
@@ -46,27 +46,27 @@ void store_make_room(struct store *store, struct stream *stream) {
 }
 
 void store_add(struct store *store, uint32_t thread, const struct uop *uop) {
-    struct stream *stream = &store->streams[thread];
+    struct uop_stream *stream = &store->streams[thread];
     if (!(uop->flags & UOP_FUSED)) store_begin_instruction(store, stream);
     stream->codes[stream->open.codes++] = dictionary_code(&store->dictionary, uop);
     if (uop_accesses_data(uop->kind)) stream->addresses[stream->open.addresses++] = uop->address;
 }
 
-void store_add_event(struct store *store, uint32_t thread, struct event event) {
-    struct stream *stream = &store->streams[thread];
+void store_add_event(struct store *store, uint32_t thread, struct trace_event event) {
+    struct uop_stream *stream = &store->streams[thread];
     if (stream->open.marks == CHUNK_MARKS) close_chunk(store, stream);
     RESERVE(stream->marks, stream->mark_room, stream->open.marks + 1);
     stream->marks[stream->open.marks++] = (struct chunk_mark){stream->open.codes, event};
 }
 
-static void free_open_chunk(struct stream *stream) {
+static void free_open_chunk(struct uop_stream *stream) {
     free(stream->marks);
     free(stream->addresses);
     free(stream->codes);
-    *stream = (struct stream){.chunks = stream->chunks,
-                              .count = stream->count,
-                              .room = stream->room,
-                              .instructions = stream->instructions};
+    *stream = (struct uop_stream){.chunks = stream->chunks,
+                                  .count = stream->count,
+                                  .room = stream->room,
+                                  .instructions = stream->instructions};
 }
 
 void store_close_thread(struct store *store, uint32_t thread) {
@@ -159,7 +159,7 @@ static void read_instructions(const struct chunk *chunk, struct chunk_view view,
 
 bool store_read(struct store *store, uint32_t thread, struct stream_position *position,
                 struct batch *batch) {
-    const struct stream *stream = &store->streams[thread];
+    const struct uop_stream *stream = &store->streams[thread];
     if (!stream->count) return false;
     const struct chunk *chunk = &stream->chunks[position->chunk];
     if (position->code == chunk->codes && position->mark == chunk->marks) {
@@ -182,7 +182,7 @@ bool store_read(struct store *store, uint32_t thread, struct stream_position *po
 
 bool store_position_valid(const struct store *store, uint32_t thread,
                           const struct stream_position *position) {
-    const struct stream *stream = &store->streams[thread];
+    const struct uop_stream *stream = &store->streams[thread];
     if (position->chunk >= stream->count) return !stream->count;
     const struct chunk *chunk = &stream->chunks[position->chunk];
     if (position->code > chunk->codes || position->mark > chunk->marks) return false;

@@ -32,7 +32,7 @@ static inline bool idiom_fits(const struct uop *uop) {
 /* An event that comes before micro-op `at` of its chunk. */
 struct chunk_mark {
     uint64_t at;
-    struct event event;
+    struct trace_event event;
 };
 
 /* Its block holds the marks, the addresses and the codes, in that order. */
@@ -41,7 +41,7 @@ struct chunk {
     uint32_t marks, addresses, codes, instructions;
 };
 
-struct stream {
+struct uop_stream {
     struct chunk *chunks;
     size_t count, room;
     uint64_t instructions;
@@ -56,7 +56,7 @@ struct stream {
 /* A zeroed struct with a budget for its arena is an empty store. */
 struct store {
     struct arena arena;
-    struct stream *streams;
+    struct uop_stream *streams;
     size_t threads, thread_room;
     uint32_t *dictionaries; /* the block of each finished one */
     size_t dictionary_count, dictionary_room;
@@ -68,7 +68,7 @@ struct store {
 void store_reach(struct store *store, size_t threads);
 /* A fused micro-op must follow another, up to INSTRUCTION_UOP_LIMIT for one instruction. */
 void store_add(struct store *store, uint32_t thread, const struct uop *uop);
-void store_add_event(struct store *store, uint32_t thread, struct event event);
+void store_add_event(struct store *store, uint32_t thread, struct trace_event event);
 /* Frees what writing to a thread takes, when little or nothing more will come for it. */
 void store_close_thread(struct store *store, uint32_t thread);
 bool store_seal(struct store *store, struct error *error);
@@ -77,8 +77,8 @@ void store_free(struct store *store);
 /* For a reader that remembers codes, which hold for as long as dictionary_count stays the same.
  * After store_begin_instruction it may append to the open chunk. That gives the place for the
  * instruction's addresses. */
-void store_make_room(struct store *store, struct stream *stream);
-static inline uint64_t *store_begin_instruction(struct store *store, struct stream *stream) {
+void store_make_room(struct store *store, struct uop_stream *stream);
+static inline uint64_t *store_begin_instruction(struct store *store, struct uop_stream *stream) {
     if (stream->open.codes + INSTRUCTION_UOP_LIMIT > stream->code_room ||
         stream->open.addresses + INSTRUCTION_UOP_LIMIT > stream->address_room ||
         store->dictionary.count + INSTRUCTION_UOP_LIMIT > DICTIONARY_LIMIT)
@@ -101,7 +101,7 @@ struct batch {
     uint32_t uop_count;
     uint64_t instructions; /* 0 for an event */
     uint64_t last_pc;      /* only set along with instructions */
-    struct event event;
+    struct trace_event event;
 };
 
 /* Fills the batch from a sealed store. False at the end of the thread, or if the cache fails. */

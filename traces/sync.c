@@ -2,7 +2,7 @@
 
 #include <inttypes.h>
 
-void sync_enqueue(struct replay *replay, uint32_t number) {
+void sync_enqueue(struct trace_replay *replay, uint32_t number) {
     struct replay_object *object = &replay->objects[replay->threads[number].event.object];
     replay->threads[number].phase = PHASE_QUEUED;
     replay->threads[number].next = 0;
@@ -12,8 +12,8 @@ void sync_enqueue(struct replay *replay, uint32_t number) {
 }
 
 /* Takes the waiter after `before` off the queue. */
-static void release(struct replay *replay, struct source_call *call, struct replay_object *object,
-                    uint32_t before, enum phase phase) {
+static void release(struct trace_replay *replay, struct source_call *call,
+                    struct replay_object *object, uint32_t before, enum phase phase) {
     uint32_t *link = before ? &replay->threads[before - 1].next : &object->first;
     uint32_t number = *link - 1;
     *link = replay->threads[number].next;
@@ -23,12 +23,13 @@ static void release(struct replay *replay, struct source_call *call, struct repl
     call_wake(call, number);
 }
 
-static bool first_wants(const struct replay *replay, const struct replay_object *object,
+static bool first_wants(const struct trace_replay *replay, const struct replay_object *object,
                         enum event_kind kind) {
     return object->first && replay->threads[object->first - 1].event.kind == kind;
 }
 
-static void unlock(struct replay *replay, struct source_call *call, struct replay_object *object) {
+static void unlock(struct trace_replay *replay, struct source_call *call,
+                   struct replay_object *object) {
     if (object->holder == call->thread + 1)
         object->holder = 0;
     else if (object->count)
@@ -41,7 +42,7 @@ static void unlock(struct replay *replay, struct source_call *call, struct repla
             release(replay, call, object, 0, PHASE_RETRYING);
 }
 
-static void signal_waiters(struct replay *replay, struct source_call *call,
+static void signal_waiters(struct trace_replay *replay, struct source_call *call,
                            struct replay_object *object) {
     object->count++;
     for (uint32_t before = 0, link = object->first; link;) {
@@ -55,7 +56,8 @@ static void signal_waiters(struct replay *replay, struct source_call *call,
 }
 
 /* False if the thread has to wait. */
-static bool attempt(struct replay *replay, struct source_call *call, struct event event) {
+static bool attempt(struct trace_replay *replay, struct source_call *call,
+                    struct trace_event event) {
     struct replay_object *object = &replay->objects[event.object];
     switch (event.kind) {
     case EVENT_LOCK:
@@ -78,7 +80,7 @@ static bool attempt(struct replay *replay, struct source_call *call, struct even
     }
 }
 
-void sync_perform(struct replay *replay, struct source_call *call) {
+void sync_perform(struct trace_replay *replay, struct source_call *call) {
     struct replay_thread *thread = &replay->threads[call->thread];
     if (attempt(replay, call, thread->event))
         thread->phase = PHASE_RUNNING;
@@ -86,7 +88,7 @@ void sync_perform(struct replay *replay, struct source_call *call) {
         sync_enqueue(replay, call->thread);
 }
 
-void sync_follow(struct replay *replay, uint32_t number) {
+void sync_follow(struct trace_replay *replay, uint32_t number) {
     struct replay_thread *thread = &replay->threads[number];
     struct replay_thread *leader = &replay->threads[thread->event.object];
     thread->phase = PHASE_RUNNING;
@@ -97,7 +99,7 @@ void sync_follow(struct replay *replay, uint32_t number) {
     replay->idle++;
 }
 
-void sync_release_followers(struct replay *replay, struct source_call *call) {
+void sync_release_followers(struct trace_replay *replay, struct source_call *call) {
     struct replay_thread *leader = &replay->threads[call->thread];
     if (!leader->awaited || leader->passed < leader->awaited) return;
     leader->awaited = 0;
@@ -111,7 +113,8 @@ void sync_release_followers(struct replay *replay, struct source_call *call) {
 }
 
 /* The wait that misses the fewest signals is the least harmful to cut short; a lock is the most. */
-static uint64_t harm_of_release(const struct replay *replay, const struct replay_thread *thread) {
+static uint64_t harm_of_release(const struct trace_replay *replay,
+                                const struct replay_thread *thread) {
     if (thread->phase == PHASE_FOLLOWING) return 0;
     if (thread->event.kind == EVENT_WAIT)
         return thread->event.value - replay->objects[thread->event.object].count;
@@ -120,7 +123,7 @@ static uint64_t harm_of_release(const struct replay *replay, const struct replay
 
 /* A new order of locks can leave a thread waiting, lock in hand, for one that needs that lock. The
  * program would have taken another path then, which a recording cannot. */
-void sync_avoid_deadlock(struct replay *replay, struct source_call *call) {
+void sync_avoid_deadlock(struct trace_replay *replay, struct source_call *call) {
     const struct trace_facts *facts = &replay->trace->facts;
     if (!facts->recorded || replay->idle < facts->threads) return;
     const struct replay_thread *chosen = NULL;
@@ -150,8 +153,8 @@ void sync_avoid_deadlock(struct replay *replay, struct source_call *call) {
 }
 
 void sync_describe_wait(const struct source *source, uint32_t thread, struct buffer *text) {
-    const struct replay *replay = (const struct replay *)source;
-    struct event event = replay->threads[thread].event;
+    const struct trace_replay *replay = (const struct trace_replay *)source;
+    struct trace_event event = replay->threads[thread].event;
     if (replay->threads[thread].phase == PHASE_FOLLOWING) {
         buffer_print(text,
                      "waits for thread %" PRIu32 ", which has run %" PRIu64 " of %" PRIu64

@@ -31,4 +31,4 @@ bool same_word(const char *typed, const char *known);
 /* Each reads the rest of a line into a statement whose kind of micro-op or event is set. For a
  * micro-op, `pc` and the pattern's seed hold the defaults; an event's object has been taken. */
 bool read_uop_operands(struct tokens *tokens, struct statement *statement, struct error *error);
-bool read_event_operands(struct tokens *tokens, struct event *event, struct error *error);
+bool read_event_operands(struct tokens *tokens, struct trace_event *event, struct error *error);

@@ -247,7 +247,7 @@ static bool take_time(struct tokens *tokens, uint64_t *nanoseconds, struct error
     return fail(error, "'sleep' needs a time of at most 1000s, such as 20us (or ns, ms, s)");
 }
 
-static bool take_leader(struct tokens *tokens, struct event *event, struct error *error) {
+static bool take_leader(struct tokens *tokens, struct trace_event *event, struct error *error) {
     uint64_t thread = 0;
     if (!tokens_count(tokens, "a thread", THREAD_LIMIT - 1, &thread, error)) return false;
     event->object = (uint32_t)thread;
@@ -257,7 +257,7 @@ static bool take_leader(struct tokens *tokens, struct event *event, struct error
                         error);
 }
 
-bool read_event_operands(struct tokens *tokens, struct event *event, struct error *error) {
+bool read_event_operands(struct tokens *tokens, struct trace_event *event, struct error *error) {
     bool given = tokens->used < tokens->count;
     switch (event->kind) {
     case EVENT_BARRIER:

@@ -20,7 +20,7 @@ static uint64_t *entry_of_name(struct map *map, const struct trace *trace, const
 }
 
 static bool find_object(struct text_objects *objects, struct trace *trace, const char *word,
-                        struct event *event, struct error *error) {
+                        struct trace_event *event, struct error *error) {
     enum object_use use = use_of(event->kind);
     uint64_t address = 0;
     bool named = strncasecmp(word, "0x", 2) != 0;
@@ -38,9 +38,10 @@ static bool find_object(struct text_objects *objects, struct trace *trace, const
     return true;
 }
 
-bool text_objects_use(struct text_objects *objects, struct trace *trace, struct section section,
-                      const char *word, struct statement *statement, struct error *error) {
-    struct event *event = &statement->event;
+bool text_objects_use(struct text_objects *objects, struct trace *trace,
+                      struct thread_range section, const char *word, struct statement *statement,
+                      struct error *error) {
+    struct trace_event *event = &statement->event;
     if (!find_object(objects, trace, word, event, error)) return false;
     if (use_of(event->kind) == USE_SIGNAL) return true;
     for (uint32_t thread = section.first; thread < section.first + section.count; thread++) {

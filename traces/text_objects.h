@@ -4,7 +4,7 @@
 #include "traces/contents.h"
 
 /* The threads that the lines being read are for. */
-struct section {
+struct thread_range {
     uint32_t first, count;
 };
 
@@ -15,8 +15,9 @@ struct text_objects {
 };
 
 /* Sets the object of the statement's event, and checks that each thread may do that now. */
-bool text_objects_use(struct text_objects *objects, struct trace *trace, struct section section,
-                      const char *word, struct statement *statement, struct error *error);
+bool text_objects_use(struct text_objects *objects, struct trace *trace,
+                      struct thread_range section, const char *word, struct statement *statement,
+                      struct error *error);
 /* On failure these two set `*line` to the line at fault. A repeat must leave the locks as it found
  * them, and the threads must end without any. */
 bool text_objects_check_repeat(const struct trace *trace, size_t body, size_t *line,

@@ -20,7 +20,7 @@ struct text_parser {
     struct trace *trace;
     struct tokens tokens;
     size_t line;
-    struct section section;
+    struct thread_range section;
     struct text_objects objects;
     struct repeat repeats[NESTING_LIMIT];
     size_t depth;
@@ -39,7 +39,7 @@ static bool add_statement(struct text_parser *parser, const struct statement *st
                     STATEMENT_LIMIT);
     for (uint32_t i = 0; !parser->in_script && i < parser->section.count; i++)
         store_add_event(&parser->trace->store, parser->section.first + i,
-                        (struct event){.kind = EVENT_SCRIPT, .value = script->count});
+                        (struct trace_event){.kind = EVENT_SCRIPT, .value = script->count});
     parser->in_script = statement->kind != STATEMENT_STOP;
     RESERVE(script->statements, script->room, script->count + 1);
     script->statements[script->count++] = *statement;
@@ -53,7 +53,7 @@ static void close_script(struct text_parser *parser) {
 
 static void enter_section(struct text_parser *parser, uint64_t first, uint64_t count) {
     close_script(parser);
-    parser->section = (struct section){(uint32_t)first, (uint32_t)count};
+    parser->section = (struct thread_range){(uint32_t)first, (uint32_t)count};
     store_reach(&parser->trace->store, first + count);
 }
 

@@ -78,7 +78,7 @@ static void put_instructions(void *opaque, const struct uop *uops, size_t count)
     }
 }
 
-static void put_event(void *opaque, struct event event, const struct uop *atomic) {
+static void put_event(void *opaque, struct trace_event event, const struct uop *atomic) {
     struct text_output *writer = opaque;
     flush(writer);
     print(writer, "  %s", event_words[event.kind]);

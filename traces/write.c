@@ -10,13 +10,13 @@ struct copier {
     const struct writer_type *type;
     void *writer;
     FILE *stream;
-    struct walk walk;
+    struct trace_walk walk;
     struct arena_cache cache;
     bool alone;      /* the other threads are left out */
     struct map held; /* locks */
 };
 
-static void write_event(struct copier *copier, struct event event) {
+static void write_event(struct copier *copier, struct trace_event event) {
     if (!event_has_object(event.kind)) {
         copier->type->event(copier->writer, event, NULL);
         return;
@@ -30,7 +30,7 @@ static void write_event(struct copier *copier, struct event event) {
 static uint64_t write_thread(struct copier *copier, uint32_t thread, uint64_t limit) {
     struct uop uops[SOURCE_BATCH];
     struct batch batch = {.uops = uops, .limit = limit, .cache = &copier->cache};
-    copier->walk = (struct walk){0};
+    copier->walk = (struct trace_walk){0};
     while (batch.limit && !ferror(copier->stream) &&
            walk_next(copier->trace, thread, &copier->walk, &batch)) {
         if (batch.instructions) {
@@ -46,8 +46,8 @@ static uint64_t write_thread(struct copier *copier, uint32_t thread, uint64_t li
     }
     for (size_t i = 0; i < copier->held.room; i++)
         if (copier->held.entries[i].used)
-            write_event(copier,
-                        (struct event){EVENT_UNLOCK, (uint32_t)copier->held.entries[i].key, 0});
+            write_event(copier, (struct trace_event){EVENT_UNLOCK,
+                                                     (uint32_t)copier->held.entries[i].key, 0});
     map_free(&copier->held);
     return limit - batch.limit;
 }

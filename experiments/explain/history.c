@@ -138,7 +138,7 @@ char *history_lock_name(const struct history *history, const struct decision *de
         const char *symbol = program_symbol_at(source, decision->lock);
         if (symbol) return format_text("0x%" PRIx64 " in '%s'", decision->lock, symbol);
     } else {
-        const struct trace *trace = ((const struct replay *)source)->trace;
+        const struct trace *trace = ((const struct trace_replay *)source)->trace;
         for (size_t i = 0; i < trace->object_count; i++)
             if (trace->objects[i].address == decision->lock && trace->objects[i].name)
                 return format_text("'%s'", trace->objects[i].name);

@@ -37,7 +37,7 @@ const char *text_of(struct trace *trace) {
 
 size_t uops_of(struct trace *trace, uint32_t thread, struct uop *uops, size_t room) {
     struct uop some[SOURCE_BATCH];
-    struct walk walk = {0};
+    struct trace_walk walk = {0};
     struct arena_cache cache = {0};
     size_t count = 0;
     for (struct batch batch = {.uops = some, .limit = UINT64_MAX, .cache = &cache};
@@ -60,12 +60,12 @@ uint64_t digest_of(struct trace *trace) {
     struct arena_cache cache = {0};
     uint64_t digest = 0;
     for (uint32_t thread = 0; thread < trace->facts.threads; thread++) {
-        struct walk walk = {0};
+        struct trace_walk walk = {0};
         for (struct batch batch = {.uops = uops, .limit = UINT64_MAX, .cache = &cache};
              walk_next(trace, thread, &walk, &batch);) {
             for (size_t i = 0; i < batch.uop_count; i++) digest = digest_words(digest, &uops[i]);
             if (batch.instructions) continue;
-            struct event event = batch.event;
+            struct trace_event event = batch.event;
             uint64_t at = event_has_object(event.kind) ? trace->objects[event.object].address : 0;
             digest = digest_words(digest, (uint64_t[]){event.kind, at, event.value});
         }
@@ -92,12 +92,12 @@ static struct uop random_uop(struct random *random, size_t places, bool may_fuse
 
 static void add_every_event(struct trace *trace, uint32_t thread, struct random *random) {
     for (uint32_t kind = EVENT_READ_LOCK; kind < EVENT_KINDS; kind++) {
-        struct event event = {kind, event_has_object(kind) ? use_of(kind) : 0,
-                              event_has_value(kind) ? 1 + random_below(random, 999) : 0};
+        struct trace_event event = {kind, event_has_object(kind) ? use_of(kind) : 0,
+                                    event_has_value(kind) ? 1 + random_below(random, 999) : 0};
         trace_add_event(trace, thread, event);
     }
-    trace_add_event(trace, thread, (struct event){EVENT_LOCK, USE_LOCK, 0});
-    trace_add_event(trace, thread, (struct event){EVENT_UNLOCK, USE_LOCK, 0});
+    trace_add_event(trace, thread, (struct trace_event){EVENT_LOCK, USE_LOCK, 0});
+    trace_add_event(trace, thread, (struct trace_event){EVENT_UNLOCK, USE_LOCK, 0});
 }
 
 struct trace *random_trace(uint64_t seed, uint32_t threads, size_t length, size_t places) {

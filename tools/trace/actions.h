@@ -25,13 +25,14 @@ struct trace *open_named_trace(const char *word, const struct trace_settings *se
                                uint64_t needed, struct error *error);
 
 /* A trace file being made. It is to be discarded in any case. */
-struct destination {
+struct trace_destination {
     struct output output;
     struct trace_target target;
 };
 
 /* The format is that of --format, or else the one that the file's name suggests, or `usual`. */
-bool destination_open(struct destination *destination, const struct arguments *arguments,
+bool destination_open(struct trace_destination *destination, const struct arguments *arguments,
                       const struct trace_settings *settings, enum format_choice usual,
                       struct error *error);
-bool destination_write(struct destination *destination, struct trace *trace, struct error *error);
+bool destination_write(struct trace_destination *destination, struct trace *trace,
+                       struct error *error);

@@ -46,15 +46,16 @@ static void read_name(const char *path, enum format_choice *format, enum packing
     free(name);
 }
 
-bool destination_open(struct destination *destination, const struct arguments *arguments,
+bool destination_open(struct trace_destination *destination, const struct arguments *arguments,
                       const struct trace_settings *settings, enum format_choice usual,
                       struct error *error) {
     static const enum trace_format formats[] = {[FORMAT_NATIVE] = TRACE_NATIVE,
                                                 [FORMAT_TEXT] = TRACE_TEXT,
                                                 [FORMAT_CHAMPSIM] = TRACE_CHAMPSIM};
     const char *path = settings->output ? settings->output : "-";
-    *destination = (struct destination){.target = {.first_thread = (uint32_t)settings->thread,
-                                                   .threads = option_given(arguments, "thread")}};
+    *destination =
+        (struct trace_destination){.target = {.first_thread = (uint32_t)settings->thread,
+                                              .threads = option_given(arguments, "thread")}};
     const char *ending = strrchr(path, '.');
     if (ending && (!strcasecmp(ending, ".bz2") || !strcasecmp(ending, ".zip")))
         return fail(error, "%s: traces are written as .gz, .xz or .zst, not as %s", path, ending);
@@ -82,7 +83,8 @@ static bool fits(const struct trace_facts *facts, struct trace_target target, st
     return true;
 }
 
-bool destination_write(struct destination *destination, struct trace *trace, struct error *error) {
+bool destination_write(struct trace_destination *destination, struct trace *trace,
+                       struct error *error) {
     return fits(trace_facts(trace), destination->target, error) &&
            trace_write(trace, destination->target, destination->output.stream, error) &&
            output_commit(&destination->output, error);
@@ -90,7 +92,7 @@ bool destination_write(struct destination *destination, struct trace *trace, str
 
 static int rewrite(const struct arguments *arguments, const struct trace_settings *settings,
                    enum format_choice usual, struct error *error) {
-    struct destination destination;
+    struct trace_destination destination;
     struct trace *trace = NULL;
     uint64_t most = settings->window.measure.instructions;
     bool done = destination_open(&destination, arguments, settings, usual, error) &&

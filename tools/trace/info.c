@@ -24,7 +24,7 @@ struct named_counts {
     } at[COUNTS];
 };
 
-static struct named_counts counts_of(const struct tally *tally) {
+static struct named_counts counts_of(const struct trace_tally *tally) {
     const uint64_t *uops = tally->uops, *events = tally->events;
     uint64_t branches = 0;
     for (size_t kind = UOP_BRANCH; kind < UOP_KINDS; kind++) branches += uops[kind];
@@ -46,7 +46,7 @@ static struct named_counts counts_of(const struct tally *tally) {
                                   {"transactions", events[EVENT_TRANSACTION], true}}};
 }
 
-static json_t *tally_to_json(const struct census *census, const struct tally *tally) {
+static json_t *tally_to_json(const struct census *census, const struct trace_tally *tally) {
     struct named_counts counts = counts_of(tally);
     json_t *object = json_object();
     if (tally->id) json_object_set_new(object, "id", json_integer((json_int_t)tally->id));
@@ -101,7 +101,7 @@ static void add_counts(struct table *table, const struct census *census) {
         if (total.at[i].in_table && total.at[i].count) table_cell(table, "%s", total.at[i].name);
     table_end_row(table);
     for (uint32_t row = 0; row <= shown; row++) {
-        const struct tally *tally = row < shown ? &census->threads[row] : &census->total;
+        const struct trace_tally *tally = row < shown ? &census->threads[row] : &census->total;
         const struct named_counts counts = counts_of(tally);
         table_cell(table, row < shown ? "%" PRIu32 : "all", row);
         if (has_ids) table_cell(table, row < shown ? "%" PRIu64 : " ", tally->id);
@@ -124,7 +124,7 @@ static const char *summary_of(struct report *report, const struct census *census
 }
 
 static void add_notes(struct report *report, const struct census *census) {
-    const struct tally *total = &census->total;
+    const struct trace_tally *total = &census->total;
     if (census->expanded && total->uops[UOP_BRANCH])
         report_note(report, SHOW_BRIEF,
                     "Of the branches, %" PRIu64 " are conditional (%" PRIu64 " taken) and %" PRIu64

@@ -23,7 +23,7 @@ static void report(const struct run *run, const struct trace_facts *facts, bool 
 }
 
 /* The run is timed, so that its threads share the work as they would in any other. */
-static int record_run(struct run *run, struct destination *destination, struct error *error) {
+static int record_run(struct run *run, struct trace_destination *destination, struct error *error) {
     const struct config *config = run->of->config;
     struct source_host host = {.io_latency_ns = config->os.io_latency,
                                .io_bytes_per_second = config->os.io_bandwidth};
@@ -60,7 +60,7 @@ int trace_record(struct invocation *invocation, const struct arguments *argument
                  const struct trace_settings *settings, struct error *error) {
     (void)invocation;
     struct config config;
-    struct destination destination = {0};
+    struct trace_destination destination = {0};
     struct run_case of = {.config = &config, .window = settings->window};
     struct run_record record = {.seed = settings->seed};
     struct run run = {.of = &of, .record = &record};

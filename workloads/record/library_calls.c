@@ -71,7 +71,7 @@ void calls_watch(struct recorder *recorder) {
     }
 }
 
-static bool releases(struct event event) {
+static bool releases(struct trace_event event) {
     return event.kind == EVENT_UNLOCK || event.kind == EVENT_SIGNAL;
 }
 
@@ -100,7 +100,7 @@ void calls_flush(struct recorder *recorder, struct recorded_thread *thread) {
 }
 
 void calls_add_event(struct recorder *recorder, struct recorded_thread *thread,
-                     struct event event) {
+                     struct trace_event event) {
     struct library_call *call = &thread->call;
     if (recorder->phase != RECORDING) return;
     if (call->event_count == CALL_EVENT_LIMIT) calls_flush(recorder, thread);

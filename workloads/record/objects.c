@@ -31,7 +31,7 @@ void note_lock(struct recorder *recorder, struct recorded_thread *thread, enum e
     uint32_t object = object_at(recorder, USE_LOCK, address);
     recorder->objects[object].holder = kind == EVENT_LOCK ? thread->number + 1 : 0;
     if (++*map_insert(&recorder->held, holding(object, thread->number)) == 1)
-        calls_add_event(recorder, thread, (struct event){kind, object, 0});
+        calls_add_event(recorder, thread, (struct trace_event){kind, object, 0});
 }
 
 /* A lock from before the recording is not in the trace. Some programs unlock another thread's. */
@@ -43,15 +43,16 @@ void note_unlock(struct recorder *recorder, struct recorded_thread *thread, uint
     uint64_t *depth = map_find(&recorder->held, holding(object, thread->number));
     if (!depth || --*depth) return;
     map_remove(&recorder->held, holding(object, thread->number));
-    calls_add_event(recorder, thread, (struct event){EVENT_UNLOCK, object, 0});
+    calls_add_event(recorder, thread, (struct trace_event){EVENT_UNLOCK, object, 0});
 }
 
 void unlock_all(struct recorder *recorder) {
     for (size_t i = 0; i < recorder->held.room; i++) {
         const struct map_entry *entry = &recorder->held.entries[i];
         if (entry->used)
-            calls_add_event(recorder, recorder->threads[entry->key % THREAD_LIMIT],
-                            (struct event){EVENT_UNLOCK, (uint32_t)(entry->key / THREAD_LIMIT), 0});
+            calls_add_event(
+                recorder, recorder->threads[entry->key % THREAD_LIMIT],
+                (struct trace_event){EVENT_UNLOCK, (uint32_t)(entry->key / THREAD_LIMIT), 0});
     }
     map_free(&recorder->held);
 }
@@ -87,9 +88,9 @@ void note_arrival(struct recorder *recorder, struct recorded_thread *thread, uin
         if (waiter->awaited != barrier) continue;
         waiter->awaited = 0;
         if (recorder->phase == RECORDING)
-            calls_add_event(
-                recorder, waiter,
-                (struct event){EVENT_BARRIER, object_at(recorder, USE_BARRIER, barrier), arrived});
+            calls_add_event(recorder, waiter,
+                            (struct trace_event){
+                                EVENT_BARRIER, object_at(recorder, USE_BARRIER, barrier), arrived});
     }
 }
 
@@ -98,7 +99,7 @@ void note_signal(struct recorder *recorder, struct recorded_thread *thread, uint
     if (recorder->phase == RECORDING) {
         uint32_t object = object_at(recorder, USE_SIGNAL, address);
         recorder->objects[object].signals++;
-        calls_add_event(recorder, thread, (struct event){EVENT_SIGNAL, object, 0});
+        calls_add_event(recorder, thread, (struct trace_event){EVENT_SIGNAL, object, 0});
     }
     for (struct recorded_thread *waiter = NULL; most && (waiter = oldest_waiter(recorder, address));
          most--) {
@@ -114,10 +115,11 @@ void note_wait(struct recorder *recorder, struct recorded_thread *thread, uint64
     uint64_t signals = known ? recorder->objects[*known].signals : 0;
     if (signals > spare)
         calls_add_event(recorder, thread,
-                        (struct event){EVENT_WAIT, (uint32_t)*known, signals - spare});
+                        (struct trace_event){EVENT_WAIT, (uint32_t)*known, signals - spare});
 }
 
 void note_sleep(struct recorder *recorder, struct recorded_thread *thread, uint64_t nanoseconds) {
     if (nanoseconds > TRACE_DELAY_LIMIT) nanoseconds = TRACE_DELAY_LIMIT;
-    if (nanoseconds) calls_add_event(recorder, thread, (struct event){EVENT_SLEEP, 0, nanoseconds});
+    if (nanoseconds)
+        calls_add_event(recorder, thread, (struct trace_event){EVENT_SLEEP, 0, nanoseconds});
 }

@@ -13,7 +13,7 @@ struct library_call {
     const struct library_function *function; /* NULL outside one */
     uint64_t arguments[3], return_address, stack;
     uint64_t blocked_ns;
-    struct event events[CALL_EVENT_LIMIT];
+    struct trace_event events[CALL_EVENT_LIMIT];
     size_t event_count, length;
     struct uop path[PATH_LIMIT]; /* what it executed, without its loops */
 };
@@ -92,11 +92,13 @@ void calls_watch(struct recorder *recorder);
 void calls_reach(struct recorder *recorder, struct recorded_thread *thread, uint64_t address);
 void calls_add_uop(struct recorder *recorder, struct recorded_thread *thread,
                    const struct uop *uop);
-void calls_add_event(struct recorder *recorder, struct recorded_thread *thread, struct event event);
+void calls_add_event(struct recorder *recorder, struct recorded_thread *thread,
+                     struct trace_event event);
 /* Passes on what the thread's call has gathered so far. */
 void calls_flush(struct recorder *recorder, struct recorded_thread *thread);
 
 /* spin.c */
 void spin_add_uop(struct recorder *recorder, struct recorded_thread *thread, const struct uop *uop);
-void spin_add_event(struct recorder *recorder, struct recorded_thread *thread, struct event event);
+void spin_add_event(struct recorder *recorder, struct recorded_thread *thread,
+                    struct trace_event event);
 void spin_flush(struct recorder *recorder, struct recorded_thread *thread);

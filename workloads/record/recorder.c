@@ -76,7 +76,7 @@ static void fall_asleep(struct recorder *recorder, struct recorded_thread *threa
     if (call->wait == WAIT_IO && !call->wait_object &&
         call->deadline >= call->nanoseconds + recorder->host.io_latency_ns) {
         uint64_t bytes = bytes_moved(&recorder->host, call->deadline - call->nanoseconds);
-        calls_add_event(recorder, thread, (struct event){EVENT_IO, 0, bytes});
+        calls_add_event(recorder, thread, (struct trace_event){EVENT_IO, 0, bytes});
         return;
     }
     thread->asleep = true;
@@ -129,9 +129,9 @@ static void note_step(struct recorder *recorder, struct recorded_thread *thread,
     }
     if (step == STEP_BLOCK) fall_asleep(recorder, thread, call);
     if (step == STEP_YIELD && !thread->call.function)
-        calls_add_event(recorder, thread, (struct event){.kind = EVENT_YIELD});
+        calls_add_event(recorder, thread, (struct trace_event){.kind = EVENT_YIELD});
     if (step == STEP_TRANSACTION)
-        calls_add_event(recorder, thread, (struct event){.kind = EVENT_TRANSACTION});
+        calls_add_event(recorder, thread, (struct trace_event){.kind = EVENT_TRANSACTION});
 }
 
 static bool has_room(const struct recorder *recorder, struct error *error) {

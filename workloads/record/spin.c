@@ -31,7 +31,7 @@ static void keep_repeats(struct recorder *recorder, struct recorded_thread *thre
     struct loop *loop = &thread->loop;
     for (; loop->repeats; loop->repeats--) add_all(recorder, thread, loop->length);
     for (; loop->yields; loop->yields--)
-        trace_add_event(recorder->trace, thread->number, (struct event){.kind = EVENT_YIELD});
+        trace_add_event(recorder->trace, thread->number, (struct trace_event){.kind = EVENT_YIELD});
     drop_repeats(recorder, thread);
 }
 
@@ -53,7 +53,8 @@ void spin_flush(struct recorder *recorder, struct recorded_thread *thread) {
     loop->closed = false;
 }
 
-void spin_add_event(struct recorder *recorder, struct recorded_thread *thread, struct event event) {
+void spin_add_event(struct recorder *recorder, struct recorded_thread *thread,
+                    struct trace_event event) {
     if (event.kind == EVENT_YIELD && thread->loop.closed) {
         thread->loop.yields++;
         return;
