@@ -3,10 +3,11 @@
 #include "base/allocate.h"
 #include "base/bytes.h"
 #include "base/text.h"
-#include "sim/cache/replacement.h"
 #include "sim/common/numbers.h"
+#include "sim/module/registry.h"
 
 #include <inttypes.h>
+#include <math.h>
 #include <stdio.h>
 #include <string.h>
 #include <strings.h>
@@ -18,6 +19,7 @@ const struct parameter *parameter_find(const char *name, struct error *error) {
     const struct parameter *parameter = NULL;
     for (size_t i = 0; (parameter = parameter_at(i)); i++)
         if (strcasecmp(parameter->name, name) == 0) return parameter;
+    if (module_site_of(name, &(const char *){NULL})) return module_parameter(name, error);
     for (size_t i = 0; (parameter = parameter_at(i)); i++)
         suggestion_offer(&suggestion, parameter->name);
     fail(error, "unknown parameter '%.80s'; did you mean '%s'? ('varisim list parameters' has all)",
@@ -136,6 +138,7 @@ struct config config_default(void) {
     const struct parameter *parameter = NULL;
     for (size_t i = 0; (parameter = parameter_at(i)); i++)
         if (!set_parameter(&config, parameter, parameter->initial, &error)) abort();
+    for (size_t i = 0; i < MODULE_VALUE_LIMIT; i++) config.module_values[i] = NAN;
     return config;
 }
 
@@ -148,7 +151,7 @@ struct parameter_text config_text(const struct config *config, const struct para
         snprintf(result.text, sizeof result.text, "%s",
                  parameter->choice(*(const uint64_t *)field));
     } else if (parameter->kind == PARAMETER_REAL) {
-        double value = *(const double *)field;
+        double value = config_number(config, parameter);
         snprintf(result.text, sizeof result.text, "%.15g", value);
         if (strtod(result.text, NULL) != value)
             snprintf(result.text, sizeof result.text, "%.17g", value);
@@ -160,6 +163,8 @@ struct parameter_text config_text(const struct config *config, const struct para
 
 double config_number(const struct config *config, const struct parameter *parameter) {
     const void *field = (const char *)config + parameter->offset;
+    if (parameter->offset >= offsetof(struct config, module_values))
+        return module_parameter_value(config, parameter->name);
     return parameter->kind == PARAMETER_REAL ? *(const double *)field
                                              : (double)*(const uint64_t *)field;
 }
@@ -178,10 +183,6 @@ static bool check_cache(const char *name, const struct cache_config *cache, uint
                     ") x line_size (%" PRIu64 ") bytes; the next size that is, is %s",
                     name, format_size(cache->size).text, name, cache->ways, line_size,
                     format_size(below + set_size).text);
-    const struct replacement *policy = replacement_at(cache->replacement);
-    if (policy->needs_power_of_two && (cache->ways & (cache->ways - 1)))
-        return fail(error, "%s.ways: %s replacement needs a power of two, not %" PRIu64, name,
-                    policy->name, cache->ways);
     return true;
 }
 
@@ -244,7 +245,7 @@ bool config_validate(const struct config *config, struct error *error) {
            check_table("itlb.", config->itlb.entries, config->itlb.ways, error) &&
            check_table("dtlb.", config->dtlb.entries, config->dtlb.ways, error) &&
            check_table("stlb.", config->stlb.entries, config->stlb.ways, error) &&
-           dram_config_validate(&config->dram, error);
+           modules_validate(config, error) && dram_config_validate(&config->dram, error);
 }
 
 uint64_t config_width(const struct config *config) {

@@ -3,6 +3,7 @@
 #include "base/allocate.h"
 #include "base/text.h"
 #include "sim/common/numbers.h"
+#include "sim/module/registry.h"
 
 #include <ctype.h>
 #include <math.h>
@@ -89,6 +90,26 @@ static double stack_idle(const struct tally *tally) {
                  tally->counts[COUNT_INSTRUCTIONS]);
 }
 
+/* The row names the cache's useful prefetches. */
+static size_t level_of(const struct tally *tally) {
+    return (tally->counter - COUNT_PREFETCH_FATES) / PREFETCH_FATES;
+}
+
+/* A window may use lines that were prefetched before it began. */
+static double prefetch_accuracy(const struct tally *tally) {
+    static const enum counter prefetches[] = {COUNT_L1I_PREFETCHES, COUNT_L1D_PREFETCHES,
+                                              COUNT_L2_PREFETCHES, COUNT_L3_PREFETCHES};
+    uint64_t all = later(tally->counts[prefetches[level_of(tally)]], tally->counts[tally->counter]);
+    return ratio(100 * count(tally), all);
+}
+
+static double prefetch_coverage(const struct tally *tally) {
+    static const enum counter misses[] = {COUNT_L1I_MISSES, COUNT_L1D_MISSES, COUNT_L2_MISSES,
+                                          COUNT_L3_MISSES};
+    return ratio(100 * count(tally),
+                 tally->counts[misses[level_of(tally)]] + tally->counts[tally->counter]);
+}
+
 static double dram_reads(const struct tally *tally) {
     return (double)tally->dram->reads;
 }
@@ -125,6 +146,22 @@ static double dram_power(const struct tally *tally) {
 #define TOTAL(name, counter, unit, per_core, rule) {{name, unit, rule, LOWER, true, per_core}, count, counter}
 #define MPKI(name, counter, of) \
     {{name, "per 1000 instructions", of " per 1000 instructions", LOWER, false, true}, per_thousand, counter}
+#define PREFETCHES(cache, level) \
+    {{#cache ".prefetch.useful", "lines", "Of " #cache ".prefetches, those then asked for from nearer the core, once each; late ones included", HIGHER, true, false}, count, PREFETCH_COUNTER(level, PREFETCH_USEFUL)}, \
+    TOTAL(#cache ".prefetch.late", PREFETCH_COUNTER(level, PREFETCH_LATE), "lines", false, "Useful ones that were asked for while still on their way; they are not misses"), \
+    TOTAL(#cache ".prefetch.useless", PREFETCH_COUNTER(level, PREFETCH_USELESS), "lines", false, "Prefetched lines whose way went to another before any use"), \
+    {{#cache ".prefetch.accuracy", "%", "useful / " #cache ".prefetches, at most 100", HIGHER, false, false}, prefetch_accuracy, PREFETCH_COUNTER(level, PREFETCH_USEFUL)}, \
+    {{#cache ".prefetch.coverage", "%", "useful / (useful + " #cache ".misses)", HIGHER, false, false}, prefetch_coverage, PREFETCH_COUNTER(level, PREFETCH_USEFUL)}
+#define MISSES(cache, level, name, type, cause) \
+    TOTAL(#cache ".misses." name, MISS_COUNTER(level, type), "lines", false, "Of " #cache ".misses, those that " cause " began")
+#define DATA_MISSES(cache, level) \
+    MISSES(cache, level, "load", VARISIM_LOAD, "a load"), \
+    MISSES(cache, level, "store", VARISIM_STORE, "a store or an atomic"), \
+    MISSES(cache, level, "walk", VARISIM_WALK, "a page walk")
+#define OUTER_MISSES(cache, level) \
+    DATA_MISSES(cache, level), \
+    MISSES(cache, level, "fetch", VARISIM_FETCH, "an instruction fetch"), \
+    MISSES(cache, level, "prefetch", VARISIM_PREFETCH, "a prefetch into a cache nearer the core")
 #define STACK(name, value, counter, rule) \
     {{"cpi." name, "core cycles per instruction", "CPI stack: " rule, LOWER, false, false}, value, counter}
 
@@ -142,21 +179,28 @@ static const struct row rows[] = {
     MPKI("branch.mpki", COUNT_MISPREDICTS, "branch.mispredicts"),
     TOTAL("l1i.misses", COUNT_L1I_MISSES, "lines", true, "Lines fetched into an L1I on demand"),
     MPKI("l1i.mpki", COUNT_L1I_MISSES, "l1i.misses"),
-    TOTAL("l1i.prefetches", COUNT_L1I_PREFETCHES, "lines", false, "Lines fetched by an L1I prefetcher"),
+    TOTAL("l1i.prefetches", COUNT_L1I_PREFETCHES, "lines", false, "Lines that a prefetch fetched to fill this cache, and none nearer the core"),
+    PREFETCHES(l1i, 0),
     TOTAL("l1d.misses", COUNT_L1D_MISSES, "lines", true, "Lines fetched into an L1D on demand; merges and upgrades are counted apart"),
     MPKI("l1d.mpki", COUNT_L1D_MISSES, "l1d.misses"),
     TOTAL("l1d.merges", COUNT_L1D_MERGES, "accesses", false, "Accesses that waited for a line that another had asked for, whether or not they first waited for an MSHR"),
     TOTAL("l1d.upgrades", COUNT_L1D_UPGRADES, "lines", false, "Writes to a line held shared"),
     TOTAL("l1d.writebacks", COUNT_L1D_WRITEBACKS, "lines", false, "Modified lines evicted to the L2"),
-    TOTAL("l1d.prefetches", COUNT_L1D_PREFETCHES, "lines", false, "Lines fetched by an L1D prefetcher"),
+    TOTAL("l1d.prefetches", COUNT_L1D_PREFETCHES, "lines", false, "Lines that a prefetch fetched to fill this cache, and none nearer the core"),
+    PREFETCHES(l1d, 1),
+    DATA_MISSES(l1d, 1),
     TOTAL("l2.misses", COUNT_L2_MISSES, "lines", true, "Lines fetched into an L2 because an L1 asked"),
     MPKI("l2.mpki", COUNT_L2_MISSES, "l2.misses"),
     TOTAL("l2.writebacks", COUNT_L2_WRITEBACKS, "lines", false, "Dirty lines evicted to the L3 or memory"),
-    TOTAL("l2.prefetches", COUNT_L2_PREFETCHES, "lines", false, "Lines fetched by the L2 prefetcher"),
+    TOTAL("l2.prefetches", COUNT_L2_PREFETCHES, "lines", false, "Lines that a prefetch fetched to fill this cache, and none nearer the core"),
+    PREFETCHES(l2, 2),
+    OUTER_MISSES(l2, 2),
     TOTAL("l3.misses", COUNT_L3_MISSES, "lines", true, "Lines fetched from memory because an L2 asked; 0 with no L3"),
     MPKI("l3.mpki", COUNT_L3_MISSES, "l3.misses"),
     TOTAL("l3.writebacks", COUNT_L3_WRITEBACKS, "lines", false, "Dirty lines evicted from the L3 to memory"),
-    TOTAL("l3.prefetches", COUNT_L3_PREFETCHES, "lines", false, "Lines fetched by the L3 prefetcher"),
+    TOTAL("l3.prefetches", COUNT_L3_PREFETCHES, "lines", false, "Lines that a prefetch fetched to fill this cache, and none nearer the core"),
+    PREFETCHES(l3, 3),
+    OUTER_MISSES(l3, 3),
     TOTAL("coherence.transfers", COUNT_TRANSFERS, "lines", false, "Requests forwarded to the private cache that has the line"),
     TOTAL("coherence.invalidations", COUNT_INVALIDATIONS, "messages", false, "Invalidations sent to sharers for a write"),
     TOTAL("coherence.back_invalidations", COUNT_BACK_INVALIDATIONS, "messages", false, "Recalls sent to private caches for an eviction from the directory"),
@@ -201,7 +245,10 @@ const struct metric *metric_at(size_t index) {
 }
 
 const struct metric *metric_find(const char *name, struct error *error) {
+    static const struct metric of_module = {
+        "MODULE.COUNTER", "", "A counter that a module declares", LOWER_IS_BETTER, true, false};
     const char *rest = name;
+    if (module_site_of(name, &(const char *){NULL})) return &of_module;
     if (strncasecmp(name, "core", 4) == 0 && isdigit((unsigned char)name[4])) {
         const char *end = name + 4 + strspn(name + 4, "0123456789");
         if (*end == '.') rest = end + 1;
@@ -227,15 +274,30 @@ static struct metric_value *evaluate(struct tally tally, const char *prefix,
     return out;
 }
 
+static struct metric_value *add_module_counters(const struct config *config,
+                                                const struct counters *window,
+                                                struct metric_value *out) {
+    for (size_t site = 0; site < MODULE_SITES; site++) {
+        const char *const *names = config_module(config, site)->type->counters;
+        for (size_t i = 0; names && names[i]; i++, out++) {
+            snprintf(out->name, sizeof out->name, "%s.%s", module_sites[site].name, names[i]);
+            out->value = (double)window->module[site][i];
+        }
+    }
+    return out;
+}
+
 struct metric_value *metrics_compute(const struct config *config, const struct counters *window,
                                      size_t *count) {
-    struct metric_value *values = allocate(COUNT_OF(rows) * (config->cores + 1), sizeof *values);
+    struct metric_value *values =
+        allocate(COUNT_OF(rows) * (config->cores + 1) + (size_t)MODULE_SITES * MODULE_COUNTERS,
+                 sizeof *values);
     uint64_t totals[COUNTERS];
     struct tally tally = {config, &window->dram, totals, window->cycles, 0, 0};
     for (int i = 0; i < COUNTERS; i++) totals[i] = counters_total(window, (enum counter)i);
     for (size_t core = 0; core < config->cores; core++)
         tally.longest_load = later(tally.longest_load, window->longest_load[core]);
-    struct metric_value *end = evaluate(tally, "", values);
+    struct metric_value *end = add_module_counters(config, window, evaluate(tally, "", values));
     for (unsigned core = 0; core < config->cores; core++) {
         char prefix[16];
         snprintf(prefix, sizeof prefix, "core%u.", core);

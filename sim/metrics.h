@@ -22,6 +22,7 @@ const struct metric *metric_at(size_t index);
 /* Ignores case and takes "core3.ipc" too. The error for an unknown name suggests the nearest. */
 const struct metric *metric_find(const char *name, struct error *error);
 
-/* The number and order of the values depend only on config->cores. The caller frees the result. */
+/* The number and order of the values depend only on config->cores and on the modules. The caller
+ * frees the result. */
 struct metric_value *metrics_compute(const struct config *config, const struct counters *window,
                                      size_t *count);

@@ -1,9 +1,7 @@
 /* Every parameter outside DRAM. The defaults are Table 2 of the SPA paper where it gives one. */
 #include "base/allocate.h"
-#include "sim/cache/prefetcher.h"
-#include "sim/cache/replacement.h"
 #include "sim/common/config.h"
-#include "sim/core/predictor.h"
+#include "sim/module/registry.h"
 
 #define NAMES(function, ...)                                                                       \
     const char *function(size_t index) {                                                           \
@@ -15,6 +13,7 @@
 NAMES(off_or_on, "off", "on")
 static NAMES(core_model_name, "ooo", "blocking")
 static NAMES(memory_model_name, "dram", "fixed")
+static NAMES(trigger_name, "all", "loads")
 static NAMES(inclusion_name, "inclusive", "non-inclusive", "victim")
 static NAMES(placement_name, "identity", "first-touch", "random", "auto")
 
@@ -34,8 +33,9 @@ static NAMES(placement_name, "identity", "first-touch", "random", "auto")
     COUNT(field.ways, way_count, 1, 1024, "ways", "Associativity of " what), \
     COUNT(field.latency, cycles, 1, 10000, "cycles", "Access time of " what), \
     COUNT(field.mshrs, mshr_count, 1, 1024, "entries", "Misses that " what " can have in flight"), \
-    CHOICE(field.replacement, "lru", replacement_name, "Replacement policy of " what), \
-    CHOICE(field.prefetcher, "none", prefetcher_name, "Prefetcher of " what)
+    CHOICE(field.replacement, "lru", replacement_name, "Replacement policy of " what "; or the path of a module"), \
+    CHOICE(field.prefetcher, "none", prefetcher_name, "Prefetcher of " what "; or the path of a module"), \
+    CHOICE(field.prefetch_on, "all", trigger_name, "Look-ups that the prefetcher sees; loads leaves out stores and page walks")
 #define TLB(field, entry_count, least, way_count, cycles, what) \
     COUNT(field.entries, entry_count, least, 65536, "entries", "Size of the " what), \
     COUNT(field.ways, way_count, 0, 65536, "ways", "Its associativity; 0 is fully associative"), \
@@ -102,7 +102,7 @@ static const struct parameter parameters[] = {
     OPERATION(vector_multiply, "4", "1", "integer vector multiply or cryptographic round"),
     OPERATION(vector_shuffle, "1", "1", "vector shuffle"),
 
-    CHOICE(branch.predictor, "gshare", predictor_name, "Direction predictor; perfect also knows every target"),
+    CHOICE(branch.predictor, "gshare", predictor_name, "Direction predictor, or the path of a module; perfect also knows every target"),
     COUNT(branch.penalty, "10", 0, 1000, "cycles", "From resolving a mispredicted branch to dispatching its successor, beside l1i.latency"),
     COUNT(branch.btb_penalty, "3", 0, 1000, "cycles", "What fetch loses, beside l1i.latency, when a direct branch's target is found only by decoding it"),
     COUNT(branch.entries, "16384", 16, 1 << 24, "counters", "Size of the direction predictor; a power of two"),

@@ -1,5 +1,6 @@
 /* Asks a source what its thread does next, and carries out the step that it names. */
 #include "sim/machine_state.h"
+#include "sim/module/registry.h"
 
 enum {
     UNTIMED_BATCH = 1 << 20,
@@ -102,10 +103,9 @@ static bool follows_drain(enum source_step step, enum wait_kind wait) {
 }
 
 static void limit_untimed_call(const struct machine *machine, struct source_call *call) {
-    /* A prefetcher needs to know which instruction made an access. */
+    /* The quick way does not say which instruction made an access. */
     const struct config *config = &machine->context.config;
-    call->takes_log =
-        machine->mode == MODE_WARM_L2 && !config->l1d.prefetcher && !config->l2.prefetcher;
+    call->takes_log = machine->mode == MODE_WARM_L2 && !config_needs_pcs(config);
     uint64_t end =
         earlier(untimed_horizon(machine), machine->scheduler.queues[call->core].slice_end);
     call->limit = earlier(call->limit, process_instructions_left(machine, call->process));

@@ -14,22 +14,31 @@ void array_read(struct data_array *array, uint64_t line, struct directory_entry 
     entry->state = HOME_Valid;
     entry->value = array->values[slot];
     entry->dirty = array->victims_only && tags_state(&array->tags, slot) == LINE_DIRTY;
-    if (array->victims_only)
-        tags_set_state(&array->tags, slot, 0);
-    else
-        tags_touch(&array->tags, slot);
+    if (array->victims_only) tags_set_state(&array->tags, slot, 0);
 }
 
-void array_write(struct hierarchy *hierarchy, uint64_t line, const struct directory_entry *entry) {
+static void write_to_memory(struct hierarchy *hierarchy, const struct directory_entry *cause,
+                            uint64_t line, uint32_t value) {
+    count_for(hierarchy, cause->requester, COUNT_L3_WRITEBACKS);
+    memory_write(hierarchy, line, value);
+}
+
+void array_write(struct hierarchy *hierarchy, uint64_t line, const struct directory_entry *entry,
+                 struct access_origin *origin) {
     struct data_array *array = &hierarchy->home.array;
+    struct cache_modules *modules = &hierarchy->home.modules;
     uint32_t slot = tags_search(&array->tags, line);
     if (slot == NO_SLOT) {
-        slot = tags_victim(&array->tags, line);
-        if (tags_state(&array->tags, slot) == LINE_DIRTY) {
-            count_for(hierarchy, entry->requester, COUNT_L3_WRITEBACKS);
-            memory_write(hierarchy, tags_key(&array->tags, slot), array->values[slot]);
-        }
-        tags_insert(&array->tags, slot, line, LINE_CLEAN);
+        slot = policy_victim(modules, &array->tags, line, origin);
+        if (tags_state(&array->tags, slot)) origin->evicted = tags_key(&array->tags, slot) + 1;
+        if (tags_state(&array->tags, slot) == LINE_DIRTY)
+            write_to_memory(hierarchy, entry, tags_key(&array->tags, slot), array->values[slot]);
+        policy_insert(modules, (struct cache_line){&array->tags, line, slot}, LINE_CLEAN, origin);
+    }
+    if (is_bypass_slot(modules, &array->tags, slot)) {
+        if (entry->dirty) write_to_memory(hierarchy, entry, line, entry->value);
+        tags_set_state(&array->tags, slot, 0);
+        return;
     }
     if (entry->dirty) tags_set_state(&array->tags, slot, LINE_DIRTY);
     array->values[slot] = entry->value;

@@ -12,75 +12,65 @@ const struct level_names level_names[] = {
     {"L3", COUNT_L3_MISSES, COUNT_L3_PREFETCHES, COUNT_L3_WRITEBACKS, OBSERVE_L3_MISS,
      OBSERVE_L3_FILL}};
 
-static struct prefetch_unit make_prefetch_unit(const struct cache_config *cache) {
-    const struct prefetcher *type = prefetcher_at(cache->prefetcher);
-    return (struct prefetch_unit){type, type->suggest ? allocate(type->state_size, 1) : NULL};
-}
-
-static void unshare_prefetch_unit(struct prefetch_unit *unit) {
-    unit->state = duplicate(unit->state, unit->type->state_size, 1);
-}
-
 /* The L1s, and after them in the same array any private L2s. */
 static size_t private_count(const struct hierarchy *hierarchy) {
     const struct config *config = &hierarchy->context->config;
     return (config->l3.size ? 3 : 2) * config->cores;
 }
 
-static void private_cache_init(struct private_cache *cache, const struct config *config,
+static void private_cache_init(struct private_cache *cache, struct hierarchy *hierarchy,
                                size_t node, enum cache_level level) {
-    const struct cache_config *own =
-        (const struct cache_config *[]){&config->l1i, &config->l1d, &config->l2}[level];
-    *cache = (struct private_cache){
-        .prefetch = make_prefetch_unit(own),
-        .latency = (uint32_t)own->latency,
-        .miss_delay = level == LEVEL_L2 ? 0 : (uint32_t)own->latency,
-        .node = (uint8_t)node,
-        .level = (uint8_t)level,
-        .values = allocate(own->size / config->line_size, sizeof *cache->values),
-        .mshrs = allocate(2 * own->mshrs, sizeof *cache->mshrs),
-        .miss_limit = (uint32_t)own->mshrs};
-    tags_init(&cache->tags, own->size / config->line_size, own->ways,
-              replacement_at(own->replacement), config->engine.shortcuts && level != LEVEL_L2);
-    cache->plain = cache->tags.lru && !cache->prefetch.state;
+    const struct config *config = &hierarchy->context->config;
+    const struct cache_config *own = config_cache(config, level);
+    *cache = (struct private_cache){.latency = (uint32_t)own->latency,
+                                    .miss_delay = level == LEVEL_L2 ? 0 : (uint32_t)own->latency,
+                                    .node = (uint8_t)node,
+                                    .level = (uint8_t)level,
+                                    .origins = allocate(2 * own->mshrs, sizeof *cache->origins),
+                                    .mshrs = allocate(2 * own->mshrs, sizeof *cache->mshrs),
+                                    .miss_limit = (uint32_t)own->mshrs};
+    modules_init(&cache->modules, &cache->tags, hierarchy, level, (uint32_t)node / 2);
+    cache->values = allocate(tags_size(&cache->tags), sizeof *cache->values);
+    cache->plain = cache->modules.inline_lru && !cache->modules.prefetches;
 }
 
-static void home_init(struct home *home, const struct config *config) {
+/* It comes last, when it is known whether origins are kept. */
+static void home_init(struct home *home, struct hierarchy *hierarchy) {
+    const struct config *config = &hierarchy->context->config;
     const struct cache_config *own = config->l3.size ? &config->l3 : &config->l2;
     bool inclusive = !config->l3.size || config->home.inclusion == L3_INCLUSIVE;
-    uint64_t lines = own->size / config->line_size;
-    *home = (struct home){.prefetch = make_prefetch_unit(own),
-                          .latency = (uint32_t)own->latency,
+    *home = (struct home){.latency = (uint32_t)own->latency,
                           .miss_limit = (uint32_t)own->mshrs,
                           .level = config->l3.size ? LEVEL_L3 : LEVEL_L2};
-    tags_init(inclusive ? &home->tags : &home->array.tags, lines, own->ways,
-              replacement_at(own->replacement), false);
+    modules_init(&home->modules, inclusive ? &home->tags : &home->array.tags, hierarchy,
+                 home->level, 0);
     if (!inclusive) {
-        home->array.values = allocate(lines, sizeof *home->array.values);
+        home->array.values = allocate(tags_size(&home->array.tags), sizeof *home->array.values);
         home->array.victims_only = config->home.inclusion == L3_VICTIM;
         tags_init(&home->tags, config_directory_entries(config), config->home.directory_ways,
-                  &replacement_lru, false);
+                  false);
     }
     home->entries = allocate(tags_size(&home->tags), sizeof *home->entries);
+    if (hierarchy->keeps_origins)
+        home->origins = allocate(tags_size(&home->tags), sizeof *home->origins);
 }
 
 void hierarchy_init(struct hierarchy *hierarchy, struct context *context) {
     const struct config *config = &context->config;
-    *hierarchy =
-        (struct hierarchy){.context = context,
-                           .protocol = &mesi,
-                           .line_shift = lowest_bit(config->line_size),
-                           .page_line_shift = lowest_bit(config->os.page_size / config->line_size),
-                           .crossbar = crossbar_make(config),
-                           .memory.dram_due = UINT64_MAX};
+    *hierarchy = (struct hierarchy){.context = context,
+                                    .protocol = &mesi,
+                                    .line_shift = lowest_bit(config->line_size),
+                                    .crossbar = crossbar_make(config),
+                                    .memory.dram_due = UINT64_MAX};
     hierarchy->l1s = allocate(private_count(hierarchy), sizeof *hierarchy->l1s);
     if (config->l3.size) hierarchy->l2s = hierarchy->l1s + 2 * config->cores;
     for (size_t node = 0; node < 2 * config->cores; node += 2) {
-        private_cache_init(&hierarchy->l1s[node], config, node, LEVEL_L1D);
-        private_cache_init(&hierarchy->l1s[node + 1], config, node + 1, LEVEL_L1I);
-        if (hierarchy->l2s) private_cache_init(&hierarchy->l2s[node / 2], config, node, LEVEL_L2);
+        private_cache_init(&hierarchy->l1s[node], hierarchy, node, LEVEL_L1D);
+        private_cache_init(&hierarchy->l1s[node + 1], hierarchy, node + 1, LEVEL_L1I);
+        if (hierarchy->l2s)
+            private_cache_init(&hierarchy->l2s[node / 2], hierarchy, node, LEVEL_L2);
     }
-    home_init(&hierarchy->home, config);
+    home_init(&hierarchy->home, hierarchy);
     if (config->memory.model == MEMORY_DRAM)
         hierarchy->memory.dram = dram_port_create(&config->dram, config->clock, config->line_size);
 }
@@ -92,14 +82,16 @@ void hierarchy_unshare(struct hierarchy *hierarchy, struct context *context) {
     for (struct private_cache *cache = hierarchy->l1s;
          cache < hierarchy->l1s + private_count(hierarchy); cache++) {
         tags_unshare(&cache->tags);
-        unshare_prefetch_unit(&cache->prefetch);
+        modules_unshare(&cache->modules, &cache->tags, hierarchy);
+        UNSHARE(cache->origins, 2 * (size_t)cache->miss_limit);
         UNSHARE(cache->values, tags_size(&cache->tags));
         UNSHARE(cache->mshrs, 2 * (size_t)cache->miss_limit);
     }
     tags_unshare(&hierarchy->home.tags);
     tags_unshare(&hierarchy->home.array.tags);
     UNSHARE(hierarchy->home.array.values, tags_size(&hierarchy->home.array.tags));
-    unshare_prefetch_unit(&hierarchy->home.prefetch);
+    modules_unshare(&hierarchy->home.modules, home_lines(&hierarchy->home), hierarchy);
+    UNSHARE(hierarchy->home.origins, tags_size(&hierarchy->home.tags));
     UNSHARE(hierarchy->home.entries, tags_size(&hierarchy->home.tags));
     if (hierarchy->memory.dram) hierarchy->memory.dram = dram_port_copy(hierarchy->memory.dram);
 }
@@ -108,7 +100,8 @@ void hierarchy_free(struct hierarchy *hierarchy) {
     for (struct private_cache *cache = hierarchy->l1s;
          cache < hierarchy->l1s + private_count(hierarchy); cache++) {
         tags_free(&cache->tags);
-        free(cache->prefetch.state);
+        modules_free(&cache->modules);
+        free(cache->origins);
         free(cache->values);
         free(cache->mshrs);
     }
@@ -116,7 +109,8 @@ void hierarchy_free(struct hierarchy *hierarchy) {
     tags_free(&hierarchy->home.tags);
     tags_free(&hierarchy->home.array.tags);
     free(hierarchy->home.array.values);
-    free(hierarchy->home.prefetch.state);
+    modules_free(&hierarchy->home.modules);
+    free(hierarchy->home.origins);
     free(hierarchy->home.entries);
     if (hierarchy->memory.dram) dram_port_destroy(hierarchy->memory.dram);
 }
@@ -134,7 +128,7 @@ static void deliver_instant_messages(struct hierarchy *hierarchy) {
 
 void hierarchy_warm(struct hierarchy *hierarchy, struct private_cache *l1, struct access access) {
     cache_access(hierarchy, l1, &access);
-    if (l1->prefetch.state) cache_prefetch(hierarchy, l1, &access);
+    if (l1->modules.prefetches) cache_prefetch(hierarchy, l1, &access);
     deliver_instant_messages(hierarchy);
 }
 
@@ -188,12 +182,4 @@ void report_step(struct hierarchy *hierarchy, const struct event *cause, uint64_
                                                  .thread = context->threads[core],
                                                  .subject = address,
                                                  .coherence = step});
-}
-
-size_t prefetch_suggestions(const struct hierarchy *hierarchy, const struct prefetch_unit *unit,
-                            uint32_t pc, uint64_t line, uint64_t wanted[PREFETCH_DEGREE]) {
-    size_t count = unit->type->suggest(unit->state, pc, line, wanted), kept = 0;
-    for (size_t i = 0; i < count; i++)
-        if (!((wanted[i] ^ line) >> hierarchy->page_line_shift)) wanted[kept++] = wanted[i];
-    return kept;
 }

@@ -4,7 +4,7 @@
 #pragma once
 #include "base/map.h"
 #include "sim/cache/crossbar.h"
-#include "sim/cache/prefetcher.h"
+#include "sim/cache/modules.h"
 #include "sim/cache/protocol.h"
 #include "sim/cache/tags.h"
 #include "sim/common/context.h"
@@ -18,16 +18,11 @@ struct mshr {
     bool demanded; /* counted as a miss */
 };
 
-struct prefetch_unit {
-    const struct prefetcher *type;
-    void *state; /* NULL for no prefetcher */
-};
-
-enum cache_level { LEVEL_L1I, LEVEL_L1D, LEVEL_L2, LEVEL_L3 };
+/* An L1 has so many buffers for lines that bypass it. */
+enum { BYPASS_BUFFERS = 4 };
 
 struct private_cache {
     struct tags tags; /* states I, S, E and M */
-    struct prefetch_unit prefetch;
     uint32_t latency;
     uint32_t miss_delay; /* from an access until its request leaves */
     uint8_t node, level;
@@ -40,6 +35,9 @@ struct private_cache {
     /* Of an L2: when its link to the L1s is free, and their misses that wait for it. */
     uint64_t link_free;
     struct event_list waiting;
+    struct access_origin *origins;               /* one an MSHR, if the hierarchy keeps them */
+    uint64_t bypassed[BYPASS_BUFFERS], bypasses; /* the latest such lines, and their number */
+    struct cache_modules modules;
 };
 
 struct directory_entry {
@@ -61,21 +59,27 @@ struct home {
     struct tags tags; /* of the directory, which in an inclusive home are those of the lines too */
     struct directory_entry *entries;
     struct data_array array;
-    struct prefetch_unit prefetch;
     uint32_t latency, fetches, miss_limit;
     uint8_t level;
-    struct event_list starved; /* requests that found every MSHR in use */
+    struct event_list starved;            /* requests that found every MSHR in use */
+    struct access_origin prefetch_origin; /* of the prefetch that is being served */
+    struct access_origin *origins;        /* one an entry, if the hierarchy keeps them */
+    struct cache_modules modules;
 };
 
 struct memory {
     struct dram_port *dram; /* NULL for a fixed latency */
     uint64_t dram_due, bus_free;
+    /* For memory_busy: the lines moved since a cycle, and what it last found. */
+    uint64_t lines_moved, since;
+    double busy;
 };
 
 struct hierarchy {
     struct context *context;
     const struct protocol *protocol;
-    uint32_t line_shift, page_line_shift;
+    uint32_t line_shift;
+    bool keeps_origins;        /* some module wants to know why each line is fetched */
     struct private_cache *l1s; /* by node */
     struct private_cache *l2s; /* by core; NULL if the L2 is the home */
     struct home home;
@@ -106,8 +110,9 @@ HOT_INLINE bool l1_hits(struct private_cache *l1, uint64_t line, bool write) {
 }
 
 struct access {
-    uint64_t line, cycle;
-    uint32_t pc;
+    uint64_t line, cycle, pc;
+    uint32_t metadata;
+    uint8_t type; /* a varisim_access_type; a load, store or fetch of a core may leave it 0 */
     bool write;
     bool repeated; /* it has waited before, and was counted then */
 };

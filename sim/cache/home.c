@@ -66,9 +66,12 @@ static void start_fetch(struct hierarchy *hierarchy, const struct event *cause) 
     const struct level_names *names = &level_names[hierarchy->home.level];
     hierarchy->home.fetches++;
     count_for(hierarchy, cause->sender, demand ? names->misses : names->prefetches);
-    if (demand)
+    if (demand) {
+        count_for(hierarchy, cause->sender,
+                  MISS_COUNTER(hierarchy->home.level, cause->access_type));
         observe_line(hierarchy, names->miss, hierarchy->context->events.now, cause->sender,
                      cause->line);
+    }
     memory_read(hierarchy, cause->line);
 }
 
@@ -77,7 +80,9 @@ static void write_back(struct hierarchy *hierarchy, const struct directory_entry
     const struct home *home = &hierarchy->home;
     if (!entry->dirty && !home->array.victims_only) return;
     if (home->array.values) {
-        array_write(hierarchy, line, entry);
+        array_write(hierarchy, line, entry,
+                    &(struct access_origin){.type = VARISIM_WRITEBACK,
+                                            .core = (uint8_t)core_of(entry->requester)});
     } else {
         count_for(hierarchy, entry->requester, level_names[home->level].writebacks);
         memory_write(hierarchy, line, entry->value);
@@ -132,6 +137,24 @@ static void replace(struct hierarchy *hierarchy, uint32_t slot, uint8_t sender, 
     take_rule(hierarchy, &home->entries[slot], HOME_ON_Replace, &cause, cycle);
 }
 
+static struct access_origin origin_of(struct hierarchy *hierarchy, const struct event *request) {
+    if (request->message == PREFETCH) return hierarchy->home.prefetch_origin;
+    return request_origin(hierarchy, requester_at(hierarchy, request->sender), request);
+}
+
+/* Gives a line the empty slot, whose tag still names the line that had it last. */
+static void insert(struct home *home, uint32_t slot, uint64_t line, struct access_origin *origin) {
+    if (home->array.values) {
+        tags_insert(&home->tags, slot, line, TAG_VALID);
+        array_read(&home->array, line, &home->entries[slot]);
+    } else {
+        if (home->tags.ranks[slot]) origin->evicted = tags_key(&home->tags, slot) + 1;
+        policy_insert(&home->modules, (struct cache_line){&home->tags, line, slot}, TAG_VALID,
+                      origin);
+    }
+    if (home->origins) home->origins[slot] = *origin;
+}
+
 /* Returns a slot for the missing line. If there is none yet, the request is put aside until there
  * may be; a prefetch is dropped. */
 static uint32_t claim_slot(struct hierarchy *hierarchy, const struct event *request,
@@ -139,13 +162,16 @@ static uint32_t claim_slot(struct hierarchy *hierarchy, const struct event *requ
     struct home *home = &hierarchy->home;
     struct event_list *wait_on = &home->starved;
     if (home->fetches < home->miss_limit || array_holds(&home->array, request->line)) {
-        uint32_t slot = tags_victim(&home->tags, request->line);
+        struct access_origin origin = {0};
+        if (UNLIKELY(home->origins)) origin = origin_of(hierarchy, request);
+        uint32_t slot = home->array.values
+                            ? tags_victim(&home->tags, request->line)
+                            : policy_victim(&home->modules, &home->tags, request->line, &origin);
         struct directory_entry *victim = &home->entries[slot];
         if (victim->state != HOME_Absent && !is_busy(victim))
             replace(hierarchy, slot, request->sender, cycle);
         if (victim->state == HOME_Absent) {
-            tags_insert(&home->tags, slot, request->line, TAG_VALID);
-            if (home->array.values) array_read(&home->array, request->line, victim);
+            insert(home, slot, request->line, &origin);
             return slot;
         }
         wait_on = &victim->stalled;
@@ -160,10 +186,8 @@ static void serve_shared(struct hierarchy *hierarchy, struct directory_entry *en
                          struct event request, uint64_t cycle) {
     struct data_array *array = &hierarchy->home.array;
     enum home_event event = classify(entry, &request);
-    uint32_t slot = tags_search(&array->tags, request.line);
-    if (slot != NO_SLOT) {
-        tags_touch(&array->tags, slot);
-    } else if (event != HOME_ON_Upgrade && request.origin != FROM_MEMORY) {
+    if (!array_holds(array, request.line) && event != HOME_ON_Upgrade &&
+        request.origin != FROM_MEMORY) {
         count_for(hierarchy, request.sender, COUNT_TRANSFERS);
         cycle += hierarchy->crossbar.latency + hierarchy->l2s->latency;
         request.origin = FROM_PEER;
@@ -229,54 +253,131 @@ static void retry_starved(struct hierarchy *hierarchy, uint64_t cycle) {
     }
 }
 
-static void prefetch(struct hierarchy *hierarchy, const struct event *request, uint64_t cycle) {
-    uint64_t wanted[PREFETCH_DEGREE];
-    size_t count = prefetch_suggestions(hierarchy, &hierarchy->home.prefetch, request->value,
-                                        request->line, wanted);
-    for (size_t i = 0; i < count; i++) {
-        struct event message = {
-            .line = wanted[i], .message = PREFETCH, .node = NODE_HOME, .sender = request->sender};
-        if (tags_search(&hierarchy->home.tags, wanted[i]) == NO_SLOT &&
-            !array_holds(&hierarchy->home.array, wanted[i]))
-            serve(hierarchy, &message, NO_SLOT, cycle);
-    }
+bool home_take_prefetch(struct hierarchy *hierarchy, const struct queued_prefetch *prefetch,
+                        uint64_t cycle) {
+    struct home *home = &hierarchy->home;
+    if (prefetch->levels_out || tags_search(&home->tags, prefetch->line) != NO_SLOT ||
+        array_holds(&home->array, prefetch->line))
+        return true;
+    if (home->fetches >= home->miss_limit) return false;
+    struct event message = {.line = prefetch->line,
+                            .message = PREFETCH,
+                            .node = NODE_HOME,
+                            .sender = (uint8_t)(2 * prefetch->origin.core)};
+    home->prefetch_origin = prefetch->origin;
+    serve(hierarchy, &message, NO_SLOT, cycle);
+    return true;
+}
+
+/* Where the home has the data of a line whose directory entry is in `slot`. */
+static struct cache_line line_at(struct home *home, uint64_t line, uint32_t slot) {
+    struct tags *tags = home_lines(home);
+    return (struct cache_line){tags, line, home->array.values ? tags_search(tags, line) : slot};
+}
+
+static bool is_fetching(const struct home *home, uint32_t slot) {
+    return slot != NO_SLOT && home->entries[slot].state == HOME_Fetching;
+}
+
+/* Tells the policy of a request. Returns the line as the prefetcher is to see it. */
+static struct cache_line look_up(struct home *home, uint64_t line, uint32_t slot,
+                                 const struct access_origin *origin) {
+    struct cache_modules *modules = &home->modules;
+    struct cache_line at = line_at(home, line, slot);
+    if (slot != NO_SLOT) tags_touch_lru(&home->tags, slot);
+    if (modules->unused && is_fetching(home, slot))
+        use_prefetched(modules, &home->origins[slot].unused, line, origin->core, true);
+    else if (modules->unused && at.slot != NO_SLOT)
+        use_prefetched(modules, &modules->unused[at.slot], line, origin->core, false);
+    if (!modules->inline_lru)
+        policy_access(modules, at, origin);
+    else if (home->array.values && at.slot != NO_SLOT)
+        tags_touch_lru(at.tags, at.slot);
+    if (is_fetching(home, slot)) at.slot = NO_SLOT;
+    return at;
+}
+
+/* From a prefetcher nearer the core. */
+static void receive_prefetch(struct hierarchy *hierarchy, const struct event *message,
+                             uint32_t slot, uint64_t cycle) {
+    struct home *home = &hierarchy->home;
+    struct queued_prefetch prefetch = {.line = message->line,
+                                       .origin = {.metadata = message->value,
+                                                  .type = VARISIM_PREFETCH,
+                                                  .core = (uint8_t)core_of(message->sender),
+                                                  .prefetched = true,
+                                                  .unused = true}};
+    struct cache_line at = line_at(home, message->line, slot);
+    if (is_fetching(home, slot)) at.slot = NO_SLOT;
+    home_take_prefetch(hierarchy, &prefetch, cycle);
+    if (home->modules.prefetches) prefetcher_access(&home->modules, at, &prefetch.origin, cycle);
+}
+
+static void finish_fill(struct home *home, uint64_t line, const struct access_origin *origin,
+                        uint64_t cycle) {
+    struct tags *tags = home_lines(home);
+    struct cache_line at = {tags, line, tags_search(tags, line)};
+    if (at.slot != NO_SLOT)
+        home->modules.unused[at.slot] = origin->unused;
+    else if (origin->unused)
+        count_prefetch(&home->modules, origin->core, PREFETCH_USELESS);
+    if (home->modules.prefetches) prefetcher_fill(&home->modules, at, origin, cycle);
+}
+
+/* A directory keeps no entry for a line that is in no private cache, nor in the home itself. */
+static void drop_if_unheld(struct hierarchy *hierarchy, uint32_t slot, uint64_t cycle) {
+    struct home *home = &hierarchy->home;
+    if (!home->array.values && !is_bypass_slot(&home->modules, &home->tags, slot)) return;
+    if (home->entries[slot].state != HOME_Valid) return;
+    replace(hierarchy, slot, home->entries[slot].requester, cycle);
+    tags_set_state(&home->tags, slot, 0);
 }
 
 void home_receive(struct hierarchy *hierarchy, const struct event *message) {
     struct home *home = &hierarchy->home;
-    uint64_t cycle = after_lookup(hierarchy, message);
-    uint32_t slot = tags_search(&home->tags, message->line);
+    uint64_t cycle = after_lookup(hierarchy, message), line = message->line;
+    uint32_t slot = tags_search(&home->tags, line);
+    if (UNLIKELY(message->message == PREFETCH)) {
+        receive_prefetch(hierarchy, message, slot, cycle);
+        return;
+    }
     bool get = message->message <= GET_MODIFIED, fill = message->message == MEMORY_DATA;
-    if (get && slot != NO_SLOT) tags_touch(&home->tags, slot);
-    if (fill && slot != NO_SLOT) {
+    struct access_origin origin = {0};
+    struct cache_line found = {0};
+    if (get) {
+        if (UNLIKELY(home->origins)) origin = origin_of(hierarchy, message);
+        found = look_up(home, line, slot, &origin);
+    } else if (fill && slot != NO_SLOT) {
+        if (UNLIKELY(home->origins)) origin = home->origins[slot];
         home->fetches--;
         observe_line(hierarchy, level_names[home->level].fill, hierarchy->context->events.now,
-                     home->entries[slot].requester, message->line);
+                     home->entries[slot].requester, line);
     }
     slot = serve(hierarchy, message, slot, cycle);
     if (fill && home->array.values && !home->array.victims_only)
-        array_write(hierarchy, message->line, &home->entries[slot]);
-    if (slot != NO_SLOT && home->entries[slot].stalled.head && !is_busy(&home->entries[slot]))
-        retry_stalled(hierarchy, slot, message->line, cycle);
-    /* A directory on its own keeps no entry for a line that no L2 has. */
-    if (home->array.values && slot != NO_SLOT && home->entries[slot].state == HOME_Valid) {
-        replace(hierarchy, slot, home->entries[slot].requester, cycle);
-        tags_set_state(&home->tags, slot, 0);
+        array_write(hierarchy, line, &home->entries[slot], &origin);
+    if (slot != NO_SLOT) {
+        if (home->entries[slot].stalled.head && !is_busy(&home->entries[slot]))
+            retry_stalled(hierarchy, slot, line, cycle);
+        drop_if_unheld(hierarchy, slot, cycle);
     }
     if (fill) retry_starved(hierarchy, cycle);
-    if (get && home->prefetch.state) prefetch(hierarchy, message, cycle);
+    if (LIKELY(!home->modules.unused)) return;
+    if (fill) finish_fill(home, line, &origin, cycle);
+    if (get && home->modules.prefetches) prefetcher_access(&home->modules, found, &origin, cycle);
 }
 
 bool home_warm(struct home *home, uint64_t line, bool write) {
+    struct access_origin origin = {.type = write ? VARISIM_STORE : VARISIM_LOAD};
     uint32_t slot = tags_search(&home->tags, line);
+    look_up(home, line, slot, &origin);
     if (slot != NO_SLOT) {
-        tags_touch(&home->tags, slot);
         if (write) home->entries[slot].dirty = true;
         return true;
     }
-    slot = tags_victim(&home->tags, line);
+    slot = policy_victim(&home->modules, &home->tags, line, &origin);
     if (home->entries[slot].state > HOME_Valid) return false;
-    tags_insert(&home->tags, slot, line, TAG_VALID);
+    insert(home, slot, line, &origin);
     home->entries[slot] = (struct directory_entry){.state = HOME_Valid, .dirty = write};
     return true;
 }

@@ -53,7 +53,30 @@ static uint64_t cross_bus(struct hierarchy *hierarchy) {
     return first + (blocks - 1) * config->memory.bus_cycles;
 }
 
+static double cycles_a_line(const struct config *config) {
+    const struct dram_config *dram = &config->dram;
+    if (config->memory.model == MEMORY_FIXED) {
+        uint64_t width = config->memory.bus_width, blocks = (config->line_size + width - 1) / width;
+        return (double)(blocks * config->memory.bus_cycles);
+    }
+    double bytes_a_nanosecond = (double)(dram->channels * dram->bus_width) / 8 * 2 / dram->tCK;
+    return (double)config->line_size / bytes_a_nanosecond * (double)config->clock / 1e9;
+}
+
+double memory_busy(struct hierarchy *hierarchy) {
+    enum { LEAST_CYCLES = 2000 };
+    struct memory *memory = &hierarchy->memory;
+    uint64_t now = hierarchy->context->events.now;
+    if (now - memory->since < LEAST_CYCLES) return memory->busy;
+    double busy = (double)memory->lines_moved * cycles_a_line(&hierarchy->context->config) /
+                  (double)(now - memory->since);
+    memory->lines_moved = 0;
+    memory->since = now;
+    return memory->busy = busy < 1 ? busy : 1;
+}
+
 void memory_read(struct hierarchy *hierarchy, uint64_t line) {
+    hierarchy->memory.lines_moved += !hierarchy->instant;
     if (hierarchy->instant)
         return_line(hierarchy, line, 0);
     else if (hierarchy->memory.dram)
@@ -65,6 +88,7 @@ void memory_read(struct hierarchy *hierarchy, uint64_t line) {
 void memory_write(struct hierarchy *hierarchy, uint64_t line, uint32_t value) {
     if (hierarchy->memory_values) *map_insert(hierarchy->memory_values, line) = value;
     if (hierarchy->instant) return;
+    hierarchy->memory.lines_moved++;
     if (hierarchy->memory.dram)
         ask_dram(hierarchy, line, true);
     else

@@ -64,9 +64,6 @@ HOT_INLINE void send_message(struct hierarchy *hierarchy, struct crossbar_port *
 /* Tells the observer of a rule taken, or breaks the run if `step.after` is NULL: there is none. */
 void report_step(struct hierarchy *hierarchy, const struct event *cause, uint64_t cycle,
                  struct coherence_step step);
-/* The suggestions that lie in the page of `line`. */
-size_t prefetch_suggestions(const struct hierarchy *hierarchy, const struct prefetch_unit *unit,
-                            uint32_t pc, uint64_t line, uint64_t wanted[PREFETCH_DEGREE]);
 
 /* A private cache (private_cache.c). */
 
@@ -95,6 +92,13 @@ HOT_INLINE uint32_t value_at(const struct private_cache *cache, struct line_plac
 struct release cache_fill(struct hierarchy *hierarchy, struct private_cache *cache,
                           struct mshr *mshr, enum cache_state state);
 
+/* Why `cache`, which has an MSHR open for the request, sent it. */
+struct access_origin request_origin(const struct hierarchy *hierarchy, struct private_cache *cache,
+                                    const struct event *request);
+/* False if it needs an MSHR, and no more than `reserved` are free. */
+bool cache_take_prefetch(struct hierarchy *hierarchy, struct private_cache *cache,
+                         const struct queued_prefetch *prefetch, uint64_t cycle, uint32_t reserved);
+
 /* Between the L1s and a private L2 (private_l2.c). */
 
 /* Sends a GET_SHARED or GET_MODIFIED that leaves its L1 at `cycle`. */
@@ -114,13 +118,25 @@ void l2_retry_misses(struct hierarchy *hierarchy, struct private_cache *l2, uint
 /* Warms without messages. False, and nothing done, if a private cache holds the victim. */
 bool home_warm(struct home *home, uint64_t line, bool write);
 
+/* False if it needs an MSHR, and none is free. */
+bool home_take_prefetch(struct hierarchy *hierarchy, const struct queued_prefetch *prefetch,
+                        uint64_t cycle);
+
+/* The tags that the home's modules work on. */
+static inline struct tags *home_lines(struct home *home) {
+    return home->array.values ? &home->array.tags : &home->tags;
+}
+
 static inline bool array_holds(const struct data_array *array, uint64_t line) {
     return array->values && tags_search(&array->tags, line) != NO_SLOT;
 }
 
 /* Gives the line, if it is there, to its new directory entry. */
 void array_read(struct data_array *array, uint64_t line, struct directory_entry *entry);
-void array_write(struct hierarchy *hierarchy, uint64_t line, const struct directory_entry *entry);
+void array_write(struct hierarchy *hierarchy, uint64_t line, const struct directory_entry *entry,
+                 struct access_origin *origin);
 
+/* See struct varisim_occupancy. */
+double memory_busy(struct hierarchy *hierarchy);
 void memory_read(struct hierarchy *hierarchy, uint64_t line);
 void memory_write(struct hierarchy *hierarchy, uint64_t line, uint32_t value);

@@ -35,10 +35,12 @@ HOT_INLINE void send_messages(struct hierarchy *hierarchy, const struct private_
                               const struct cache_rule *rule, const struct event *cause,
                               uint32_t value, uint64_t cycle) {
     struct crossbar_port *port = &hierarchy->crossbar.cores[core_of(cache->node)];
-    struct event message = {.line = cause->line, .value = value, .sender = cache->node};
+    struct event message = {.line = cause->line,
+                            .value = value,
+                            .sender = cache->node,
+                            .access_type = cause->access_type};
     if (UNLIKELY(is_behind_l2(hierarchy, cache))) {
         message.message = rule->to_home;
-        message.value = cause->value;
         if (rule->to_home) l2_send_miss(hierarchy, message, cycle);
         return;
     }
@@ -56,7 +58,6 @@ HOT_INLINE void send_messages(struct hierarchy *hierarchy, const struct private_
         if (is_request(rule->to_home))
             __builtin_prefetch(
                 &hierarchy->home.entries[tags_expect(&hierarchy->home.tags, cause->line)]);
-        if (!carries_data(rule->to_home)) message.value = cause->value;
         send_message(hierarchy, port, message, cycle);
     }
 }
@@ -102,21 +103,103 @@ static void evict(struct hierarchy *hierarchy, struct private_cache *cache, uint
                   hierarchy->context->events.now);
 }
 
+/* A line that bypasses waits in its set's spare way for as long as it is needed. */
+static void drop_if_bypassed(struct hierarchy *hierarchy, struct private_cache *cache,
+                             uint64_t line) {
+    uint32_t slot = tags_search(&cache->tags, line);
+    bool may_write_back = cache->misses + cache->writebacks + 1 < 2 * cache->miss_limit;
+    if (slot != NO_SLOT && is_bypass_slot(&cache->modules, &cache->tags, slot) && may_write_back)
+        evict(hierarchy, cache, slot);
+}
+
+/* Returns the slot, which is then empty. An L2 must include what its L1s have, so it keeps a line
+ * that bypasses until they give it up. Otherwise only the latest few are kept. */
+static uint32_t make_room(struct hierarchy *hierarchy, struct private_cache *cache, uint64_t line,
+                          struct access_origin *origin) {
+    uint32_t slot = policy_victim(&cache->modules, &cache->tags, line, origin);
+    if (tags_state(&cache->tags, slot) != CACHE_I) {
+        uint64_t victim = tags_key(&cache->tags, slot);
+        origin->evicted = victim + 1;
+        evict(hierarchy, cache, slot);
+        struct private_cache *l2 = requester_at(hierarchy, cache->node);
+        if (UNLIKELY(l2->tags.ways != l2->modules.ways) && l2 != cache &&
+            tags_search(&hierarchy->l1s[cache->node ^ 1].tags, victim) == NO_SLOT)
+            drop_if_bypassed(hierarchy, l2, victim);
+    }
+    if (is_bypass_slot(&cache->modules, &cache->tags, slot) &&
+        (cache->level != LEVEL_L2 || origin->unused)) {
+        uint64_t *oldest = &cache->bypassed[cache->bypasses++ % BYPASS_BUFFERS];
+        drop_if_bypassed(hierarchy, cache, *oldest);
+        *oldest = line;
+    }
+    return slot;
+}
+
 struct release cache_fill(struct hierarchy *hierarchy, struct private_cache *cache,
                           struct mshr *mshr, enum cache_state state) {
     struct release release = {(int)(mshr - cache->mshrs), cache->node, mshr->origin};
-    uint64_t line = mshr->line;
-    uint32_t value = mshr->value;
-    if (mshr->demanded)
-        observe_line(hierarchy, level_names[cache->level].fill, hierarchy->context->events.now,
-                     cache->node, line);
+    struct mshr done = *mshr;
+    uint64_t now = hierarchy->context->events.now;
+    if (done.demanded)
+        observe_line(hierarchy, level_names[cache->level].fill, now, cache->node, done.line);
     close_mshr(cache, mshr);
     if (state == CACHE_I) return release;
-    uint32_t slot = tags_victim(&cache->tags, line);
-    if (tags_state(&cache->tags, slot) != CACHE_I) evict(hierarchy, cache, slot);
-    tags_insert(&cache->tags, slot, line, state);
-    cache->values[slot] = value;
+    struct access_origin *origin = &cache->origins[release.mshr];
+    struct cache_line at = {&cache->tags, done.line,
+                            make_room(hierarchy, cache, done.line, origin)};
+    policy_insert(&cache->modules, at, state, origin);
+    cache->values[at.slot] = done.value;
+    if (LIKELY(!cache->modules.unused)) return release;
+    cache->modules.unused[at.slot] = origin->unused;
+    if (cache->modules.prefetches && (done.demanded || origin->prefetched))
+        prefetcher_fill(&cache->modules, at, origin, now);
     return release;
+}
+
+static enum varisim_access_type type_of(const struct private_cache *cache,
+                                        const struct access *access) {
+    if (access->type != VARISIM_LOAD) return access->type;
+    if (cache->level == LEVEL_L1I) return VARISIM_FETCH;
+    return access->write ? VARISIM_STORE : VARISIM_LOAD;
+}
+
+static struct access_origin origin_of(const struct private_cache *cache,
+                                      const struct access *access) {
+    return (struct access_origin){.pc = access->pc,
+                                  .metadata = access->metadata,
+                                  .type = (uint8_t)type_of(cache, access),
+                                  .core = (uint8_t)core_of(cache->node)};
+}
+
+struct access_origin request_origin(const struct hierarchy *hierarchy, struct private_cache *cache,
+                                    const struct event *request) {
+    struct access_origin origin = {.type = request->access_type,
+                                   .core = (uint8_t)core_of(request->sender)};
+    if (LIKELY(!hierarchy->keeps_origins)) return origin;
+    const struct mshr *mshr = cache_locate(cache, request->line).mshr;
+    assert(mshr);
+    origin.pc = cache->origins[mshr - cache->mshrs].pc;
+    origin.metadata = cache->origins[mshr - cache->mshrs].metadata;
+    return origin;
+}
+
+/* `place` is where the access found the line. The access that brought it in is no reuse of it. */
+static void tell_modules(struct private_cache *cache, struct line_place place,
+                         const struct access *access, bool hit) {
+    struct cache_modules *modules = &cache->modules;
+    if (modules->unused && place.state != CACHE_I && place.state < CACHE_MI_A)
+        use_prefetched(modules,
+                       place.mshr ? &cache->origins[place.mshr - cache->mshrs].unused
+                                  : &modules->unused[place.slot],
+                       access->line, core_of(cache->node), place.mshr != NULL);
+    if (hit ? access->repeated || place.slot == NO_SLOT : place.state != CACHE_I) return;
+    if (!modules->inline_lru) {
+        struct access_origin origin = origin_of(cache, access);
+        policy_access(modules, (struct cache_line){&cache->tags, access->line, place.slot},
+                      &origin);
+    } else if (hit) {
+        tags_touch_lru(&cache->tags, place.slot);
+    }
 }
 
 static void count_access(struct hierarchy *hierarchy, const struct private_cache *cache,
@@ -124,6 +207,7 @@ static void count_access(struct hierarchy *hierarchy, const struct private_cache
     const struct level_names *names = &level_names[cache->level];
     if (state == CACHE_I) {
         count_for(hierarchy, cache->node, names->misses);
+        count_for(hierarchy, cache->node, MISS_COUNTER(cache->level, type_of(cache, access)));
         observe_line(hierarchy, names->miss, access->cycle, cache->node, access->line);
     }
     if (cache->level != LEVEL_L1D || state == CACHE_I) return;
@@ -146,36 +230,76 @@ int cache_access(struct hierarchy *hierarchy, struct private_cache *cache,
     enum cache_event event = access->write ? CACHE_ON_Store : CACHE_ON_Load;
     const struct cache_rule *rule = &hierarchy->protocol->cache[place.state][event];
     if (!place.mshr && !rule->hit && !has_free_mshr(cache)) return ACCESS_NO_MSHR;
+    bool opens_mshr = !place.mshr && !rule->hit;
+    if (UNLIKELY(hierarchy->keeps_origins))
+        tell_modules(cache, place, access, rule->hit);
+    else if (rule->hit && place.slot != NO_SLOT && !access->repeated)
+        tags_touch_lru(&cache->tags, place.slot);
     /* A hit that changes no state is no step of the protocol: observers do not see it. */
     if (!rule->hit || rule->next != place.state) {
-        struct event cause = {.line = access->line, .value = access->pc, .node = cache->node};
+        struct event cause = {
+            .line = access->line, .node = cache->node, .access_type = type_of(cache, access) & 7};
         uint64_t cycle = later(access->cycle + cache->miss_delay, hierarchy->context->events.now);
         if (!take_rule(hierarchy, cache, &place, event, &cause, cycle)) return ACCESS_NO_MSHR;
     }
     if (rule->hit) {
         assert(!access->write || rule->next == CACHE_M);
-        /* The access that brought a line in is no reuse of it. */
-        if (place.slot != NO_SLOT && !access->repeated) tags_touch(&cache->tags, place.slot);
         return ACCESS_HIT;
     }
     count_access(hierarchy, cache, place.state, access);
     if (place.state == CACHE_I) place.mshr->demanded = true;
+    if (UNLIKELY(hierarchy->keeps_origins) && opens_mshr)
+        cache->origins[place.mshr - cache->mshrs] = origin_of(cache, access);
     return (int)(place.mshr - cache->mshrs);
 }
 
 void cache_prefetch(struct hierarchy *hierarchy, struct private_cache *cache,
                     const struct access *access) {
-    uint64_t wanted[PREFETCH_DEGREE],
-        cycle = later(access->cycle + cache->miss_delay, hierarchy->context->events.now);
-    size_t count =
-        prefetch_suggestions(hierarchy, &cache->prefetch, access->pc, access->line, wanted);
-    for (size_t i = 0; i < count && has_free_mshr(cache); i++) {
-        struct line_place place = cache_locate(cache, wanted[i]);
-        if (place.state != CACHE_I) continue;
-        struct event cause = {.line = wanted[i], .value = access->pc, .node = cache->node};
-        take_rule(hierarchy, cache, &place, CACHE_ON_Load, &cause, cycle);
-        count_for(hierarchy, cache->node, level_names[cache->level].prefetches);
+    struct access_origin origin = origin_of(cache, access);
+    struct cache_line at = {&cache->tags, access->line, tags_find(&cache->tags, access->line)};
+    prefetcher_access(&cache->modules, at, &origin,
+                      later(access->cycle + cache->miss_delay, hierarchy->context->events.now));
+}
+
+/* One that is to fill a cache further out takes no MSHR here, and is dropped if it finds none
+ * there. */
+static void pass_prefetch_on(struct hierarchy *hierarchy, const struct private_cache *cache,
+                             struct queued_prefetch prefetch, uint64_t cycle) {
+    if (!is_behind_l2(hierarchy, cache)) {
+        send_message(hierarchy, &hierarchy->crossbar.cores[core_of(cache->node)],
+                     (struct event){.line = prefetch.line,
+                                    .value = prefetch.origin.metadata,
+                                    .message = PREFETCH,
+                                    .node = NODE_HOME,
+                                    .sender = cache->node,
+                                    .access_type = VARISIM_PREFETCH},
+                     cycle);
+        return;
     }
+    struct private_cache *l2 = requester_at(hierarchy, cache->node);
+    struct cache_line at = {&l2->tags, prefetch.line, tags_find(&l2->tags, prefetch.line)};
+    prefetch.levels_out--;
+    cache_take_prefetch(hierarchy, l2, &prefetch, cycle + l2->latency, 0);
+    if (l2->modules.prefetches)
+        prefetcher_access(&l2->modules, at, &prefetch.origin, cycle + l2->latency);
+}
+
+bool cache_take_prefetch(struct hierarchy *hierarchy, struct private_cache *cache,
+                         const struct queued_prefetch *prefetch, uint64_t cycle,
+                         uint32_t reserved) {
+    struct line_place place = cache_locate(cache, prefetch->line);
+    if (place.state != CACHE_I) return true;
+    if (prefetch->levels_out) {
+        pass_prefetch_on(hierarchy, cache, *prefetch, cycle);
+        return true;
+    }
+    if (!has_free_mshr(cache) || cache->misses + reserved >= cache->miss_limit) return false;
+    struct event cause = {
+        .line = prefetch->line, .node = cache->node, .access_type = VARISIM_PREFETCH};
+    if (!take_rule(hierarchy, cache, &place, CACHE_ON_Load, &cause, cycle)) return true;
+    cache->origins[place.mshr - cache->mshrs] = prefetch->origin;
+    count_for(hierarchy, cache->node, level_names[cache->level].prefetches);
+    return true;
 }
 
 static enum cache_event classify(const struct event *message, const struct mshr *mshr) {

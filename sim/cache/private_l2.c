@@ -55,13 +55,16 @@ static struct release fill_l1(struct hierarchy *hierarchy, struct private_cache 
 
 struct release l2_take_miss(struct hierarchy *hierarchy, const struct event *miss) {
     struct private_cache *l2 = requester_at(hierarchy, miss->sender);
+    struct access_origin origin = request_origin(hierarchy, &hierarchy->l1s[miss->sender], miss);
     struct access access = {.line = miss->line,
                             .cycle = hierarchy->context->events.now,
-                            .pc = miss->value,
+                            .pc = origin.pc,
+                            .metadata = origin.metadata,
+                            .type = origin.type,
                             .write = miss->message == GET_MODIFIED,
                             .repeated = miss->admitted};
     int result = cache_access(hierarchy, l2, &access);
-    if (l2->prefetch.state && !access.repeated) cache_prefetch(hierarchy, l2, &access);
+    if (l2->modules.prefetches && !access.repeated) cache_prefetch(hierarchy, l2, &access);
     if (result == ACCESS_HIT) return fill_l1(hierarchy, l2, miss);
     struct event waiter = *miss;
     waiter.admitted = true;

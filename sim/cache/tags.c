@@ -21,8 +21,7 @@ static uint32_t matching_lanes(const uint8_t *bytes, uint8_t wanted) {
 }
 #endif
 
-void tags_init(struct tags *tags, uint64_t entries, uint64_t ways, const struct replacement *policy,
-               bool hinted) {
+void tags_init(struct tags *tags, uint64_t entries, uint64_t ways, bool hinted) {
     if (!ways) ways = entries;
     *tags = (struct tags){.words = allocate(entries + 1, sizeof *tags->words),
                           .ranks = allocate(entries, sizeof *tags->ranks),
@@ -30,9 +29,7 @@ void tags_init(struct tags *tags, uint64_t entries, uint64_t ways, const struct 
                           .sets = (uint32_t)(entries / ways),
                           .sets_reciprocal = UINT64_MAX / (entries / ways),
                           .ways = (uint32_t)ways,
-                          .lru = policy == &replacement_lru,
-                          .hinted = hinted,
-                          .policy = policy};
+                          .hinted = hinted};
     if (hinted)
         tags->hint_mask = power_of_two_from(later(HINTS_PER_SLOT * entries, LEAST_HINTS)) - 1;
     tags->hints = allocate(tags->hint_mask + 1, sizeof *tags->hints);
@@ -54,10 +51,6 @@ void tags_free(struct tags *tags) {
     free(tags->hints);
 }
 
-static struct ranked_set ranked_set(struct tags *tags, uint32_t first) {
-    return (struct ranked_set){tags->ranks + first, tags->ways, &tags->clock};
-}
-
 static uint8_t fingerprint_of(uint64_t key) {
     return (uint8_t)(key * UINT64_C(0x9e3779b97f4a7c15) >> 56 | 1);
 }
@@ -74,26 +67,28 @@ uint32_t tags_search(const struct tags *tags, uint64_t key) {
     return NO_SLOT;
 }
 
-uint32_t tags_victim(struct tags *tags, uint64_t key) {
-    uint32_t first = tags_first_slot(tags, key), end = first + tags->ways;
-    for (uint32_t slot = first; slot < end; slot += LANES) {
+uint32_t tags_empty_slot(const struct tags *tags, uint32_t first, uint32_t count) {
+    for (uint32_t slot = first, end = first + count; slot < end; slot += LANES) {
         uint32_t lanes = matching_lanes(tags->fingerprints + slot, 0);
         if (lanes && slot + lowest_bit(lanes) < end) return slot + lowest_bit(lanes);
     }
-    return first + tags->policy->victim(ranked_set(tags, first));
+    return NO_SLOT;
 }
 
-void tags_tell_policy(struct tags *tags, uint32_t slot, bool inserted) {
-    uint32_t way = slot % tags->ways;
-    tags->policy->touch(ranked_set(tags, slot - way), way, inserted);
+uint32_t tags_victim(struct tags *tags, uint64_t key) {
+    enum { WAY_BITS = 16 };
+    uint32_t first = tags_first_slot(tags, key), empty = tags_empty_slot(tags, first, tags->ways);
+    if (empty != NO_SLOT) return empty;
+    const uint64_t *ranks = tags->ranks + first;
+    uint64_t oldest = UINT64_MAX; /* rank and way in one word, so that the search has no branch */
+    for (uint32_t way = 0; way < tags->ways; way++)
+        oldest = earlier(oldest, ranks[way] << WAY_BITS | way);
+    return first + (uint32_t)(oldest & ((1U << WAY_BITS) - 1));
 }
 
 void tags_insert(struct tags *tags, uint32_t slot, uint64_t key, unsigned state) {
     tags->words[slot] = key << TAG_STATE_BITS | state;
     tags->fingerprints[slot] = fingerprint_of(key);
     if (tags->hinted) tags->hints[key & tags->hint_mask] = slot;
-    if (LIKELY(tags->lru))
-        tags_touch_lru(tags, slot);
-    else
-        tags_tell_policy(tags, slot, true);
+    tags_touch_lru(tags, slot);
 }

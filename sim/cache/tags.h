@@ -1,8 +1,10 @@
-/* A set-associative array of keys, each with two bits of state. Caches, TLBs and the BTB keep their
- * payloads beside it, by slot. */
+/* A set-associative array of keys, each with two bits of state, in LRU order. Caches, TLBs and the
+ * BTB keep their payloads beside it, by slot. */
 #pragma once
-#include "sim/cache/replacement.h"
 #include "sim/common/numbers.h"
+
+#include <stdbool.h>
+#include <stddef.h>
 
 #define NO_SLOT UINT32_MAX
 
@@ -16,31 +18,34 @@ struct tags {
     uint32_t *hints;   /* where a key was last found: a guess that saves the host a search */
     uint64_t hint_mask, sets_reciprocal;
     uint32_t sets, ways;
-    bool lru, hinted;
+    bool hinted;
     uint64_t clock;
-    const struct replacement *policy;
 };
 
 /* `ways` 0 is fully associative. An array that is not `hinted` always guesses an empty slot. */
-void tags_init(struct tags *tags, uint64_t entries, uint64_t ways, const struct replacement *policy,
-               bool hinted);
+void tags_init(struct tags *tags, uint64_t entries, uint64_t ways, bool hinted);
 void tags_unshare(struct tags *tags);
 void tags_free(struct tags *tags);
 
 uint32_t tags_search(const struct tags *tags, uint64_t key);
-/* An empty slot of the key's set, or else the one that the policy gives up. */
+/* An empty slot of the key's set, or else the least recently used. */
 uint32_t tags_victim(struct tags *tags, uint64_t key);
 void tags_insert(struct tags *tags, uint32_t slot, uint64_t key, unsigned state);
-void tags_tell_policy(struct tags *tags, uint32_t slot, bool inserted);
+/* Among the `count` slots from `first`, or NO_SLOT. */
+uint32_t tags_empty_slot(const struct tags *tags, uint32_t first, uint32_t count);
 
 static inline size_t tags_size(const struct tags *tags) {
     return (size_t)tags->sets * tags->ways;
 }
 
-static inline uint32_t tags_first_slot(const struct tags *tags, uint64_t key) {
+static inline uint32_t tags_set_of(const struct tags *tags, uint64_t key) {
     /* key % sets without a division; the quotient is at most one too small. */
     uint64_t set = key - (uint64_t)((__uint128_t)key * tags->sets_reciprocal >> 64) * tags->sets;
-    return (uint32_t)earlier(set, set - tags->sets) * tags->ways;
+    return (uint32_t)earlier(set, set - tags->sets);
+}
+
+static inline uint32_t tags_first_slot(const struct tags *tags, uint64_t key) {
+    return tags_set_of(tags, key) * tags->ways;
 }
 
 /* Has the host fetch the key's set into its own cache, ahead of a search. Returns its first slot.
@@ -87,18 +92,11 @@ HOT_INLINE void tags_touch_lru(struct tags *tags, size_t slot) {
     tags->ranks[slot] = ++tags->clock;
 }
 
-HOT_INLINE void tags_touch(struct tags *tags, uint32_t slot) {
-    if (LIKELY(tags->lru))
-        tags_touch_lru(tags, slot);
-    else
-        tags_tell_policy(tags, slot, false);
-}
-
 /* For an array with no payload: whether the key was there. It is there afterwards. */
 HOT_INLINE bool tags_use(struct tags *tags, uint64_t key) {
     uint32_t slot = tags_find(tags, key);
     if (LIKELY(slot != NO_SLOT))
-        tags_touch(tags, slot);
+        tags_touch_lru(tags, slot);
     else
         tags_insert(tags, tags_victim(tags, key), key, TAG_VALID);
     return slot != NO_SLOT;

@@ -5,15 +5,18 @@
 #include "sim/common/parameter.h"
 
 enum { CORE_LIMIT = 64, WALK_LEVEL_LIMIT = 5 };
+/* The places that take a module, and the names of modules' parameters in one process. */
+enum { MODULE_SITES = 9, MODULE_VALUE_LIMIT = 64 };
 
 enum core_model { CORE_OUT_OF_ORDER, CORE_BLOCKING };
 enum memory_model { MEMORY_DRAM, MEMORY_FIXED };
 enum page_placement { PAGES_IDENTITY, PAGES_FIRST_TOUCH, PAGES_RANDOM, PAGES_AUTO };
 
 enum inclusion { L3_INCLUSIVE, L3_NON_INCLUSIVE, L3_VICTIM };
+enum prefetch_trigger { PREFETCH_ON_ALL, PREFETCH_ON_LOADS };
 
 struct cache_config {
-    uint64_t size, ways, latency, mshrs, replacement, prefetcher;
+    uint64_t size, ways, latency, mshrs, replacement, prefetcher, prefetch_on;
 };
 
 struct tlb_config {
@@ -72,6 +75,7 @@ struct config {
     struct {
         uint64_t shortcuts;
     } engine;
+    double module_values[MODULE_VALUE_LIMIT]; /* NAN unless set; see sim/module/parameters.c */
 };
 
 struct config config_default(void);
@@ -94,6 +98,12 @@ struct parameter_text {
 struct parameter_text config_text(const struct config *config, const struct parameter *parameter);
 /* For every kind but PARAMETER_TEXT. */
 double config_number(const struct config *config, const struct parameter *parameter);
+
+/* From the L1I, at 0, outward. */
+static inline const struct cache_config *config_cache(const struct config *config, size_t level) {
+    return (const struct cache_config *[]){&config->l1i, &config->l1d, &config->l2,
+                                           &config->l3}[level];
+}
 
 static inline bool config_is_decoupled(const struct config *config) {
     return config->frontend.lookahead && config->core.model == CORE_OUT_OF_ORDER;

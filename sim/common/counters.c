@@ -9,6 +9,9 @@ void counters_subtract(struct counters *later, const struct counters *earlier) {
             *count = *count > before ? *count - before : 0;
         }
     }
+    for (size_t site = 0; site < MODULE_SITES; site++)
+        for (size_t i = 0; i < MODULE_COUNTERS; i++)
+            later->module[site][i] -= earlier->module[site][i];
     later->dram.reads -= earlier->dram.reads;
     later->dram.writes -= earlier->dram.writes;
     later->dram.bytes -= earlier->dram.bytes;

@@ -3,6 +3,15 @@
 #include "sim/common/config.h"
 #include "sim/dram/port.h"
 
+enum prefetch_fate { PREFETCH_USEFUL, PREFETCH_LATE, PREFETCH_USELESS, PREFETCH_FATES };
+enum { CACHE_LEVELS = 4, MISS_TYPES = 5, MODULE_COUNTERS = 16 };
+
+/* A level counts from the L1I, at 0; a type is a varisim_access_type. */
+#define PREFETCH_COUNTER(level, fate)                                                              \
+    ((enum counter)(COUNT_PREFETCH_FATES + (int)(level)*PREFETCH_FATES + (int)(fate)))
+#define MISS_COUNTER(level, type)                                                                  \
+    ((enum counter)(COUNT_MISS_TYPES + (int)(level)*MISS_TYPES + (int)(type)))
+
 /* The counting rules are in the table in metrics.c. */
 enum counter {
     COUNT_INSTRUCTIONS,
@@ -23,7 +32,9 @@ enum counter {
     COUNT_L3_MISSES,
     COUNT_L3_WRITEBACKS,
     COUNT_L3_PREFETCHES,
-    COUNT_TRANSFERS,
+    COUNT_PREFETCH_FATES,
+    COUNT_MISS_TYPES = COUNT_PREFETCH_FATES + CACHE_LEVELS * PREFETCH_FATES,
+    COUNT_TRANSFERS = COUNT_MISS_TYPES + CACHE_LEVELS * MISS_TYPES,
     COUNT_INVALIDATIONS,
     COUNT_BACK_INVALIDATIONS,
     COUNT_ITLB_MISSES,
@@ -56,6 +67,7 @@ struct counters {
     uint64_t core[CORE_LIMIT][COUNTERS];
     uint64_t
         longest_load[CORE_LIMIT]; /* since machine_open_window: a maximum cannot be subtracted */
+    uint64_t module[MODULE_SITES][MODULE_COUNTERS]; /* the modules' own, over all cores */
     struct dram_totals dram;
 };
 

@@ -23,11 +23,12 @@ enum event_kind {
 /* Coherence messages are events too; sim/cache/protocol.h names their fields' values. */
 struct event {
     uint64_t line;
-    uint32_t value; /* stands for the line's data; in a request, the low half of the pc */
+    uint32_t value; /* stands for the line's data; in a prefetch, its metadata */
     uint32_t next;
     uint8_t kind, message, node, sender, requester, acks, origin;
-    bool admitted : 1; /* it has already been to the receiver once */
-    bool starved : 1;  /* and found no MSHR there */
+    bool admitted : 1;       /* it has already been to the receiver once */
+    bool starved : 1;        /* and found no MSHR there */
+    uint8_t access_type : 3; /* of a request: a varisim_access_type */
 };
 
 /* A first-in, first-out list of events held in the queue's pool. Zeroed, it is empty. */

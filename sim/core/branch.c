@@ -5,27 +5,28 @@
 /* Traces have no instruction lengths: a return is right if it lands this near after its call. */
 enum { LONGEST_CALL = 15 };
 
-static size_t table_bytes(const struct branch_unit *unit) {
-    return unit->predictor->bytes_per_entry * ((size_t)unit->state.entry_mask + 1) +
-           PREDICTOR_SPARE_BYTES;
-}
-
-void branch_unit_init(struct branch_unit *unit, const struct config *config) {
+void branch_unit_init(struct branch_unit *unit, struct context *context, uint32_t core) {
+    const struct config *config = &context->config;
+    const struct varisim_module *predictor = config_module(config, SITE_PREDICTOR)->type;
     *unit = (struct branch_unit){
-        .predictor = predictor_at(config->branch.predictor),
-        .state = {NULL, (uint32_t)config->branch.entries - 1, (1U << config->branch.history) - 1},
+        .perfect = predictor == &module_perfect,
+        .entry_mask = (uint32_t)config->branch.entries - 1,
+        .history_mask = (1U << config->branch.history) - 1,
         .btb_targets = allocate(config->branch.btb_entries, sizeof(uint64_t)),
         .indirect_targets = allocate(config->branch.indirect_entries, sizeof(uint64_t)),
         .return_stack = allocate(config->branch.return_stack, sizeof(uint64_t)),
         .indirect_entries = (uint32_t)config->branch.indirect_entries,
         .stack_size = (uint32_t)config->branch.return_stack};
-    unit->state.tables = allocate(table_bytes(unit), 1);
-    tags_init(&unit->btb, config->branch.btb_entries, config->branch.btb_ways, &replacement_lru,
+    if (predictor == &module_gshare && config->engine.shortcuts)
+        unit->gshare = allocate(config->branch.entries, 1);
+    instance_init(&unit->predictor, context, SITE_PREDICTOR, core);
+    tags_init(&unit->btb, config->branch.btb_entries, config->branch.btb_ways,
               config->engine.shortcuts);
 }
 
-void branch_unit_unshare(struct branch_unit *unit) {
-    unit->state.tables = duplicate(unit->state.tables, table_bytes(unit), 1);
+void branch_unit_unshare(struct branch_unit *unit, struct context *context) {
+    UNSHARE(unit->gshare, (size_t)unit->entry_mask + 1);
+    instance_unshare(&unit->predictor, context);
     tags_unshare(&unit->btb);
     UNSHARE(unit->btb_targets, tags_size(&unit->btb));
     UNSHARE(unit->indirect_targets, unit->indirect_entries);
@@ -33,7 +34,8 @@ void branch_unit_unshare(struct branch_unit *unit) {
 }
 
 void branch_unit_free(struct branch_unit *unit) {
-    free(unit->state.tables);
+    free(unit->gshare);
+    instance_free(&unit->predictor);
     tags_free(&unit->btb);
     free(unit->btb_targets);
     free(unit->indirect_targets);
@@ -53,7 +55,31 @@ static bool return_is_wrong(struct branch_unit *unit, const struct uop *branch) 
     return branch->address - call - 1 >= LONGEST_CALL;
 }
 
+bool ask_predictor(struct branch_unit *unit, const struct uop *branch, uint64_t history) {
+    struct module_instance *predictor = &unit->predictor;
+    const struct varisim_module *type = instance_enter(predictor);
+    struct varisim_branch shown = {.pc = branch->pc, .history = history};
+    bool predicted = type->predict(predictor->state, &predictor->host, &shown);
+    shown.taken = branch->flags & UOP_TAKEN;
+    shown.target = shown.taken ? branch->address : 0;
+    if (type->update) type->update(predictor->state, &predictor->host, &shown);
+    instance_leave();
+    return predicted;
+}
+
+_Static_assert(UOP_RETURN - UOP_BRANCH == VARISIM_RETURN, "the kinds are in one order");
+
+static void show_jump(struct module_instance *predictor, const struct uop *branch,
+                      uint64_t history) {
+    const struct varisim_module *type = instance_enter(predictor);
+    struct varisim_branch shown = {branch->pc, history, branch->address, branch->kind - UOP_BRANCH,
+                                   true};
+    if (type->jump) type->jump(predictor->state, &predictor->host, &shown);
+    instance_leave();
+}
+
 enum prediction predict_jump(struct branch_unit *unit, const struct uop *branch, uint64_t history) {
+    if (UNLIKELY(unit->predictor.type->jump)) show_jump(&unit->predictor, branch, history);
     if (branch->kind == UOP_RETURN)
         return return_is_wrong(unit, branch) ? PREDICTED_WRONG : PREDICTED_RIGHT;
     if (branch->kind >= UOP_CALL) {

@@ -4,19 +4,22 @@
 #include "sim/cache/tags.h"
 #include "sim/common/config.h"
 #include "sim/common/source.h"
-#include "sim/core/predictor.h"
+#include "sim/module/counter.h"
+#include "sim/module/instance.h"
 
 struct branch_unit {
-    const struct predictor *predictor;
-    struct predictor_state state;
+    bool perfect;
+    uint8_t *gshare; /* the counters of the default predictor, which is kept inline; or NULL */
+    uint32_t entry_mask, history_mask;
     uint64_t history;
     struct tags btb;
     uint64_t *btb_targets, *indirect_targets, *return_stack;
     uint32_t indirect_entries, stack_size, stack_top;
+    struct module_instance predictor;
 };
 
-void branch_unit_init(struct branch_unit *unit, const struct config *config);
-void branch_unit_unshare(struct branch_unit *unit);
+void branch_unit_init(struct branch_unit *unit, struct context *context, uint32_t core);
+void branch_unit_unshare(struct branch_unit *unit, struct context *context);
 void branch_unit_free(struct branch_unit *unit);
 
 enum prediction {
@@ -24,11 +27,6 @@ enum prediction {
     TARGET_MISSED, /* a direct branch whose way was right: decoding it gives the target */
     PREDICTED_WRONG,
 };
-
-/* Spreads branches over the tables whether instructions are aligned to 1, 2 or 4 bytes. */
-HOT_INLINE uint64_t site_of(uint64_t pc) {
-    return pc ^ pc >> 2;
-}
 
 HOT_INLINE bool target_is_wrong(uint64_t *known, uint64_t target) {
     bool wrong = *known != target;
@@ -50,17 +48,27 @@ HOT_INLINE bool btb_is_wrong(struct branch_unit *unit, const struct uop *branch)
 
 enum prediction predict_jump(struct branch_unit *unit, const struct uop *branch, uint64_t history);
 
+bool ask_predictor(struct branch_unit *unit, const struct uop *branch, uint64_t history);
+
+HOT_INLINE bool predict_direction(struct branch_unit *unit, const struct uop *branch,
+                                  uint64_t history, bool taken) {
+    if (UNLIKELY(!unit->gshare)) return ask_predictor(unit, branch, history);
+    uint8_t *counter =
+        &unit->gshare[(site_of(branch->pc) ^ (history & unit->history_mask)) & unit->entry_mask];
+    bool predicted = counter_says_taken(*counter);
+    counter_learn(counter, taken);
+    return predicted;
+}
+
 /* `unseen` is how many of the latest conditional branches have not reached the history yet. */
 HOT_INLINE enum prediction branch_predict(struct branch_unit *unit, const struct uop *branch,
                                           unsigned unseen) {
-    bool usual = LIKELY(unit->predictor == &predictor_gshare);
-    if (!usual && !unit->predictor->predict) return PREDICTED_RIGHT;
-    uint64_t history = unit->history >> unseen, site = site_of(branch->pc);
+    if (UNLIKELY(unit->perfect)) return PREDICTED_RIGHT;
+    uint64_t history = unit->history >> unseen;
     if (branch->kind != UOP_BRANCH) return predict_jump(unit, branch, history);
     bool taken = branch->flags & UOP_TAKEN;
     unit->history = unit->history << 1 | taken;
-    bool predicted = usual ? gshare_predict(&unit->state, site, history, taken)
-                           : unit->predictor->predict(&unit->state, site, history, taken);
+    bool predicted = predict_direction(unit, branch, history, taken);
     bool missed = taken && btb_is_wrong(unit, branch);
     return predicted != taken ? PREDICTED_WRONG : missed ? TARGET_MISSED : PREDICTED_RIGHT;
 }

@@ -45,11 +45,10 @@ void core_init(struct core *core, uint32_t index, struct hierarchy *hierarchy,
     tlb_init(&core->itlb, &config->itlb, config->engine.shortcuts);
     tlb_init(&core->dtlb, &config->dtlb, config->engine.shortcuts);
     tlb_init(&core->stlb, &config->stlb, config->engine.shortcuts);
-    branch_unit_init(&core->branches, config);
+    branch_unit_init(&core->branches, hierarchy->context, index);
     walker_init(&core->walker, config);
     if (config->branch.near_btb_entries)
-        tags_init(&core->near_btb, config->branch.near_btb_entries, 0, &replacement_lru,
-                  config->engine.shortcuts);
+        tags_init(&core->near_btb, config->branch.near_btb_entries, 0, config->engine.shortcuts);
     front_end_init(&core->front, config);
     window_init(&core->window, config);
     bool plain = config->engine.shortcuts && !core->window.limits && !core->window.commit_width &&
@@ -62,7 +61,7 @@ void core_unshare(struct core *core, struct hierarchy *hierarchy, struct pages *
     tlb_unshare(&core->itlb);
     tlb_unshare(&core->dtlb);
     tlb_unshare(&core->stlb);
-    branch_unit_unshare(&core->branches);
+    branch_unit_unshare(&core->branches, hierarchy->context);
     walker_unshare(&core->walker);
     tags_unshare(&core->near_btb);
     front_end_unshare(&core->front);

@@ -19,7 +19,7 @@ void front_end_init(struct front_end *front, const struct config *config) {
     front->starved = true;
     if (config->frontend.decoded_entries)
         tags_init(&front->decoded_cache, config->frontend.decoded_entries,
-                  config->frontend.decoded_ways, &replacement_lru, config->engine.shortcuts);
+                  config->frontend.decoded_ways, config->engine.shortcuts);
 }
 
 void front_end_unshare(struct front_end *front) {

@@ -69,7 +69,7 @@ uint64_t request_translate(struct core *core, struct tlb *tlb, struct request *r
 
 uint64_t request_translate_data(struct core *core, struct request *request, const struct uop *uop) {
     uint64_t ready = request_translate(core, &core->dtlb, request, extent_of(uop), now_of(core));
-    request->pc = (uint32_t)uop->pc;
+    request->pc = uop->pc;
     request->write = uop->kind != UOP_LOAD;
     return ready;
 }
@@ -87,7 +87,7 @@ HOT_INLINE struct access access_of(const struct core *core, const struct private
 
 HOT_INLINE void show_lines(struct core *core, struct private_cache *l1, struct request *request,
                            unsigned lines) {
-    for (; l1->prefetch.state && !request->shown && lines; lines &= lines - 1) {
+    for (; l1->modules.prefetches && !request->shown && lines; lines &= lines - 1) {
         struct access access = access_of(core, l1, request, lowest_bit(lines));
         cache_prefetch(core->hierarchy, l1, &access);
     }

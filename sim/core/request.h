@@ -9,7 +9,7 @@ struct tlb;
 
 struct request {
     uint64_t line, second_page_line; /* physical: its first line, and the first in its next page */
-    uint32_t pc;
+    uint64_t pc;
     uint8_t in_first_page; /* how many of its lines */
     uint8_t unserved;      /* a bit a line */
     uint8_t waited;        /* likewise: the L1 has counted a miss or a merge for it */

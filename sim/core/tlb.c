@@ -5,7 +5,7 @@
 void tlb_init(struct tlb *tlb, const struct tlb_config *config, bool hinted) {
     *tlb = (struct tlb){.miss_latency = (uint32_t)config->miss_latency};
     if (!config->entries) return;
-    tags_init(&tlb->tags, config->entries, config->ways, &replacement_lru, hinted);
+    tags_init(&tlb->tags, config->entries, config->ways, hinted);
     tlb->translations = allocate(config->entries, sizeof *tlb->translations);
 }
 

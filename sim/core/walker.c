@@ -83,7 +83,8 @@ uint64_t walk_start(struct core *core, uint64_t key, uint64_t cycle, uint32_t fa
     struct walk walk = {.serial = ++walker->serials, .key = key, .fault = fault};
     if (core->hierarchy->instant) {
         for (find_first_line(core, &walk); walk.level >= 0; find_next_line(core, &walk))
-            hierarchy_warm(core->hierarchy, core->l1d, (struct access){.line = walk.line});
+            hierarchy_warm(core->hierarchy, core->l1d,
+                           (struct access){.line = walk.line, .type = VARISIM_WALK});
         return 0;
     }
     RESERVE(walker->walks, walker->room, walker->count + 1);
@@ -102,7 +103,10 @@ struct walk *walk_of(const struct walker *walker, uint64_t pending_time) {
 
 /* `latency` is the part of the L1D's that the read has not yet paid. */
 static void read_entry(struct core *core, struct walk *walk, uint64_t latency) {
-    struct access access = {.line = walk->line, .cycle = now_of(core), .repeated = walk->repeated};
+    struct access access = {.line = walk->line,
+                            .cycle = now_of(core),
+                            .type = VARISIM_WALK,
+                            .repeated = walk->repeated};
     walk->mshr = cache_access(core->hierarchy, core->l1d, &access);
     if (walk->mshr == ACCESS_HIT) {
         find_next_line(core, walk);

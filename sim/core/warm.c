@@ -26,7 +26,7 @@ void core_warm(struct core *core) {
         else if (is_access(uop->kind) &&
                  !hits_quickly(core, &core->dtlb, core->l1d, uop->address, uop->size, write, NEVER))
             touch_slowly(core, &core->dtlb, core->l1d, extent_of(uop),
-                         (struct access){.pc = (uint32_t)uop->pc, .write = write});
+                         (struct access){.pc = uop->pc, .write = write});
     }
     core->next_uop = core->uop_count;
 }

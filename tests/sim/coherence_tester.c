@@ -116,7 +116,7 @@ static void attempt(struct tester *tester, struct agent *agent) {
     bool quick = random_below(&tester->random, 2) && l1_hits(l1, access->line, access->write);
     enum cache_state before = state_in(l1, access->line);
     agent->waits_for = quick ? ACCESS_HIT : cache_access(&tester->hierarchy, l1, access);
-    if (l1->prefetch.state && !access->repeated) cache_prefetch(&tester->hierarchy, l1, access);
+    if (l1->modules.prefetches && !access->repeated) cache_prefetch(&tester->hierarchy, l1, access);
     access->repeated = true;
     if (agent->waits_for != ACCESS_HIT) return;
     /* Observers are not told of a hit that changes no state. */
@@ -165,14 +165,51 @@ static void step(struct tester *tester) {
     }
 }
 
+/* Modules that do all that they may, at random. */
+static size_t one_word(const struct varisim_host *host) {
+    (void)host;
+    return sizeof(uint64_t);
+}
+
+static uint32_t any_victim(void *state, struct varisim_host *host,
+                           const struct varisim_access *fill) {
+    uint64_t bits = mix_bits(++*(uint64_t *)state + fill->cycle);
+    return bits % 3 ? (uint32_t)(bits / 3 % host->ways) : VARISIM_BYPASS;
+}
+
+static void any_prefetch(void *state, struct varisim_host *host,
+                         const struct varisim_access *access) {
+    uint64_t bits = mix_bits(++*(uint64_t *)state + access->cycle);
+    host->prefetch_queue = access->core % 2 * 4;
+    if (bits % 4 == 0)
+        host->prefetch(host, (bits >> 8) % MOST_LINES * host->line_size, (bits >> 32) % 4 / 2, 0);
+}
+
+static size_t wild_module(enum varisim_module_kind kind) {
+    static const struct varisim_module types[] = {
+        [VARISIM_PREFETCHER] = {.kind = VARISIM_PREFETCHER,
+                                .state_size = one_word,
+                                .access = any_prefetch,
+                                .fill = any_prefetch},
+        [VARISIM_REPLACEMENT] = {
+            .kind = VARISIM_REPLACEMENT, .state_size = one_word, .victim = any_victim}};
+    static size_t indices[COUNT_OF(types)];
+    if (!indices[kind])
+        module_register(&(struct module_entry){&types[kind], .path = "wild"}, &indices[kind],
+                        &(struct error){0});
+    return indices[kind];
+}
+
 static struct cache_config random_cache(struct random *random, uint64_t most_sets,
                                         uint64_t most_mshrs) {
     struct cache_config cache = {.ways = 1 + random_below(random, 2)};
     cache.size = 64 * cache.ways * (1 + random_below(random, most_sets));
     cache.latency = 1 + random_below(random, 3);
     cache.mshrs = 1 + random_below(random, most_mshrs);
-    cache.replacement = random_below(random, 4);
-    cache.prefetcher = !random_below(random, 6);
+    cache.replacement =
+        random_below(random, 4) ? random_below(random, 6) : wild_module(VARISIM_REPLACEMENT);
+    cache.prefetcher =
+        random_below(random, 6) ? !random_below(random, 6) : wild_module(VARISIM_PREFETCHER);
     return cache;
 }
 
