@@ -11,6 +11,7 @@
 #include "experiments/machines/device_file.h"
 #include "experiments/machines/peer_parameters.h"
 #include "sim/dram/energy.h"
+#include "sim/module/registry.h"
 
 #include <string.h>
 #include <strings.h>
@@ -219,7 +220,7 @@ void recipe_free(struct recipe *recipe) {
 json_t *config_to_json(const struct config *config) {
     json_t *object = json_object();
     const struct parameter *parameter = NULL;
-    for (size_t i = 0; (parameter = parameter_at(i)); i++) {
+    for (size_t i = 0; (parameter = config_parameter_at(config, i)); i++) {
         bool named = parameter->kind == PARAMETER_CHOICE || parameter->kind == PARAMETER_TEXT;
         json_object_set_new(object, parameter->name,
                             named ? json_text(config_text(config, parameter).text)

@@ -4,6 +4,7 @@
 #include "base/fingerprint.h"
 #include "base/json.h"
 #include "experiments/machines/machines.h"
+#include "sim/module/registry.h"
 
 #include <string.h>
 
@@ -25,7 +26,7 @@ static void add_settings(json_t *command, const struct config *config) {
     struct config plain = config_default();
     bool other_device = strcmp(config->dram.device, plain.dram.device) != 0;
     const struct parameter *parameter = NULL;
-    for (size_t i = 0; (parameter = parameter_at(i)); i++) {
+    for (size_t i = 0; (parameter = config_parameter_at(config, i)); i++) {
         struct parameter_text value = config_text(config, parameter);
         if (strcmp(value.text, config_text(&plain, parameter).text) == 0 &&
             !(other_device && strncmp(parameter->name, "dram.", strlen("dram.")) == 0))
