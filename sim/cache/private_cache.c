@@ -41,6 +41,7 @@ HOT_INLINE void send_messages(struct hierarchy *hierarchy, const struct private_
                             .access_type = cause->access_type};
     if (UNLIKELY(is_behind_l2(hierarchy, cache))) {
         message.message = rule->to_home;
+        message.value = cause->value;
         if (rule->to_home) l2_send_miss(hierarchy, message, cycle);
         return;
     }
@@ -58,6 +59,7 @@ HOT_INLINE void send_messages(struct hierarchy *hierarchy, const struct private_
         if (is_request(rule->to_home))
             __builtin_prefetch(
                 &hierarchy->home.entries[tags_expect(&hierarchy->home.tags, cause->line)]);
+        if (!carries_data(rule->to_home)) message.value = cause->value;
         send_message(hierarchy, port, message, cycle);
     }
 }
@@ -237,8 +239,10 @@ int cache_access(struct hierarchy *hierarchy, struct private_cache *cache,
         tags_touch_lru(&cache->tags, place.slot);
     /* A hit that changes no state is no step of the protocol: observers do not see it. */
     if (!rule->hit || rule->next != place.state) {
-        struct event cause = {
-            .line = access->line, .node = cache->node, .access_type = type_of(cache, access) & 7};
+        struct event cause = {.line = access->line,
+                              .value = (uint32_t)access->pc,
+                              .node = cache->node,
+                              .access_type = type_of(cache, access) & 7};
         uint64_t cycle = later(access->cycle + cache->miss_delay, hierarchy->context->events.now);
         if (!take_rule(hierarchy, cache, &place, event, &cause, cycle)) return ACCESS_NO_MSHR;
     }
@@ -294,8 +298,10 @@ bool cache_take_prefetch(struct hierarchy *hierarchy, struct private_cache *cach
         return true;
     }
     if (!has_free_mshr(cache) || cache->misses + reserved >= cache->miss_limit) return false;
-    struct event cause = {
-        .line = prefetch->line, .node = cache->node, .access_type = VARISIM_PREFETCH};
+    struct event cause = {.line = prefetch->line,
+                          .value = (uint32_t)prefetch->origin.pc,
+                          .node = cache->node,
+                          .access_type = VARISIM_PREFETCH};
     if (!take_rule(hierarchy, cache, &place, CACHE_ON_Load, &cause, cycle)) return true;
     cache->origins[place.mshr - cache->mshrs] = prefetch->origin;
     count_for(hierarchy, cache->node, level_names[cache->level].prefetches);

@@ -23,7 +23,8 @@ enum event_kind {
 /* Coherence messages are events too; sim/cache/protocol.h names their fields' values. */
 struct event {
     uint64_t line;
-    uint32_t value; /* stands for the line's data; in a prefetch, its metadata */
+    uint32_t
+        value; /* stands for the line's data; in a get the pc's low half, in a prefetch metadata */
     uint32_t next;
     uint8_t kind, message, node, sender, requester, acks, origin;
     bool admitted : 1;       /* it has already been to the receiver once */
