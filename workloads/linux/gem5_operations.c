@@ -1,13 +1,5 @@
-/* gem5's pseudo-instructions, with the numbers of its include/gem5/asm/generic/m5ops.h. */
+/* gem5's pseudo-instructions, as marks. */
 #include "workloads/linux/isa.h"
-
-enum {
-    M5_RESET_STATS = 0x40,
-    M5_DUMP_STATS,
-    M5_DUMP_RESET_STATS,
-    M5_WORK_BEGIN = 0x5a,
-    M5_WORK_END,
-};
 
 bool gem5_begins_region(unsigned function) {
     return function == M5_RESET_STATS || function == M5_WORK_BEGIN;

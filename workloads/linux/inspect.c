@@ -56,16 +56,23 @@ const char *program_symbol_at(const struct source *source, uint64_t address) {
     return symbol_at(process_of(source), address).name;
 }
 
+static const char *program_path(const struct process *process) {
+    if (!process->executable) return process->image->path;
+    char *name = path_on_host(process->image->directory, process->executable);
+    const char *path = host_files_examine(process->image->host, name).path;
+    free(name);
+    return path;
+}
+
 struct program_place program_code_at(const struct source *source, uint64_t address) {
     const struct process *process = process_of(source);
-    const struct region *region = space_region(&process->memory, address);
     struct module module = module_at(process, address);
     const char *path = NULL;
-    if (region && region->node && process->overlay.nodes[region->node].base == module.file.bytes) {
-        const char *name = overlay_origin(&process->overlay, region->node);
+    if (module.node) {
+        const char *name = overlay_origin(&process->overlay, module.node);
         if (name) path = host_files_examine(process->image->host, name).path;
-    } else if (address >= process->program_bias && address < process->break_start) {
-        path = process->image->path;
+    } else if (module_holds(module, address)) {
+        path = program_path(process);
     }
     if (!path) return (struct program_place){.address = address};
     return (struct program_place){path, module.file.bytes, module.file.size, address - module.bias};
@@ -85,6 +92,12 @@ struct program_frame program_frame(const struct source *source, uint32_t number)
         frame.arguments[i] = thread->x[abi->function_arguments[i]];
     abi->find_return(process, thread, &frame.return_address, &frame.return_stack);
     return frame;
+}
+
+size_t program_callers(const struct source *source, uint32_t thread, uint64_t *callers,
+                       size_t most) {
+    const struct process *process = process_of(source);
+    return abi_of(process)->find_callers(process, process->threads[thread], callers, most);
 }
 
 bool program_read(struct source *source, uint64_t address, void *bytes, size_t size) {

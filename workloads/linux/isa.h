@@ -32,7 +32,8 @@ struct isa {
     /* Runs at most `most` instructions from thread->pc, and sets call->instructions and, if
      * process->gives_uops, call->uops and call->uop_count. It stops:
      *  - before an instruction that faults, which has no effect but to set thread->fault;
-     *  - before an address in process->watches, unless that is the first of the batch;
+     *  - before an address in process->watches, unless that is the first of the batch or
+     *    batch_passes_watch allows it;
      *  - after an instruction that depends on time or on other threads: a system call, a mark, a
      *    read of a counter, an atomic or a fence. It gives its micro-ops, moves the pc past it, and
      *    leaves in thread->deferred what `complete` needs (32 bits, not 0) to let it take effect.
@@ -53,6 +54,19 @@ struct isa {
     bool (*has_region_mark)(const uint8_t *code, size_t size);
     /* Appends why the instruction at `pc` cannot run, with its bytes and mnemonic. */
     void (*describe_illegal)(const struct process *process, uint64_t pc, struct buffer *text);
+};
+
+/* For a thread that reaches a watched address in the middle of a batch: tells the hook, and returns
+ * true, if the batch may go on. The hook may have made decoded code stale. */
+bool batch_passes_watch(struct process *process, const struct thread *thread);
+
+/* Those of gem5's function numbers (include/gem5/asm/generic/m5ops.h) that mark a region. */
+enum {
+    M5_RESET_STATS = 0x40,
+    M5_DUMP_STATS,
+    M5_DUMP_RESET_STATS,
+    M5_WORK_BEGIN = 0x5a,
+    M5_WORK_END
 };
 
 /* The step for one of gem5's pseudo-instructions, given its function number. One that has no

@@ -115,6 +115,13 @@ static enum source_step reach_watch(struct process *process, const struct thread
     return step;
 }
 
+bool batch_passes_watch(struct process *process, const struct thread *thread) {
+    const uint64_t *reasons = map_find(&process->watches, thread->pc);
+    if (!process->hooks.within_batches || !reasons || *reasons != WATCH_HOOK) return false;
+    process->hooks.reach(process->hooks.context, thread->number, thread->pc);
+    return true;
+}
+
 static void execute(struct process *process, struct thread *thread, struct source_call *call) {
     uint64_t most = process->instruction_limit - process->instructions;
     process->access_count = 0;

@@ -60,6 +60,9 @@ struct program_hooks {
     void (*system_call)(void *context, uint32_t thread, uint64_t number, const uint64_t *arguments);
     /* A library was mapped, so there may be new symbols. */
     void (*new_code)(void *context);
+    /* Calls `reach` in the middle of a batch, before its earlier micro-ops are delivered, so that
+     * the run is the same as without watches. */
+    bool within_batches;
 };
 
 /* Copies of the source have neither hooks nor watches. */
@@ -74,9 +77,9 @@ size_t program_symbols(const struct source *source, const char *name, uint64_t *
                        size_t most);
 /* The name of the function or object that holds the address, or NULL. */
 const char *program_symbol_at(const struct source *source, uint64_t address);
-/* Where the code at an address came from. It holds while the source or any copy does. */
+/* Where the code or data at an address came from. It holds while the source or any copy does. */
 struct program_place {
-    const char *path;  /* on the host; NULL for code that the program made itself */
+    const char *path;  /* on the host; NULL for what the program made itself */
     const void *bytes; /* of the whole ELF file */
     size_t size;
     uint64_t address; /* as the file's symbols and lines give it */
@@ -91,5 +94,8 @@ struct program_frame {
     uint64_t arguments[3], return_address, return_stack; /* at its beginning only */
 };
 struct program_frame program_frame(const struct source *source, uint32_t thread);
+/* The return addresses of the thread's callers, innermost first. Returns how many were found. */
+size_t program_callers(const struct source *source, uint32_t thread, uint64_t *callers,
+                       size_t most);
 /* False if the program could not read those bytes itself. */
 bool program_read(struct source *source, uint64_t address, void *bytes, size_t size);

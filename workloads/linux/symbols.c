@@ -150,10 +150,25 @@ bool next_module(const struct process *process, size_t *position, struct module 
     return false;
 }
 
+bool module_holds(struct module module, uint64_t address) {
+    Elf64_Phdr segment;
+    for (size_t i = 0; elf_segment(module.file, i, &segment); i++)
+        if (segment.p_type == PT_LOAD && address - module.bias - segment.p_vaddr < segment.p_memsz)
+            return true;
+    return false;
+}
+
+/* A library's data lie in the few mappings that follow its code. */
 struct module module_at(const struct process *process, uint64_t address) {
+    enum { DATA_MAPPINGS = 6 };
     const struct region *region = space_region(&process->memory, address);
     struct module module;
-    return region && library_in(process, region, &module) ? module : program_module(process);
+    for (size_t back = 0;
+         region && back <= DATA_MAPPINGS && back <= (size_t)(region - process->memory.regions);
+         back++)
+        if (library_in(process, region - back, &module) && (!back || module_holds(module, address)))
+            return module;
+    return program_module(process);
 }
 
 struct symbol symbol_at(const struct process *process, uint64_t address) {

@@ -22,7 +22,8 @@ void symbol_tables_destroy(struct symbol_tables *tables);
 
 /* The program and then its libraries, in order of address. Start with `*position` at 0. */
 bool next_module(const struct process *process, size_t *position, struct module *module);
-/* The library whose code holds the address, or else the program. */
+bool module_holds(struct module module, uint64_t address);
+/* The library that holds the address, or else the program. */
 struct module module_at(const struct process *process, uint64_t address);
 /* In order of address, the plainest of equals last, and without the bias. */
 const struct symbol *module_symbols(const struct process *process, struct module module,

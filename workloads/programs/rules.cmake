@@ -22,9 +22,12 @@ foreach(name oltp web heap pipeline nbody stencil)
                         RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/native)
   if(RISCV_CC)
     set(program ${PROJECT_BINARY_DIR}/programs/${name})
-    add_custom_command(OUTPUT ${program}
-      COMMAND ${RISCV_CC} ${program_flags} -static ${program_sources} ${common_sources} -lm
-              -o ${program}
+    # NAME.debug is the same code with its source lines, for profiles. Checkpoints know a program
+    # by its bytes, which -g would tie to the folder of the build.
+    set(compile ${RISCV_CC} ${program_flags} -static ${program_sources} ${common_sources} -lm)
+    add_custom_command(OUTPUT ${program} ${program}.debug
+      COMMAND ${compile} -o ${program}
+      COMMAND ${compile} -g1 -o ${program}.debug
       DEPENDS ${program_sources} ${common_sources} ${program_headers}
       COMMENT "Building ${name} for RISC-V" VERBATIM)
     add_custom_target(program.${name} DEPENDS ${program})

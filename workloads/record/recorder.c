@@ -167,7 +167,8 @@ struct recorder *recorder_attach(struct source *program, const char *name,
     recorder->trace->facts.recorded = true;
     recorder->type.next = next;
     program->type = &recorder->type;
-    program_set_hooks(program, (struct program_hooks){recorder, reach, system_call, new_code});
+    program_set_hooks(program,
+                      (struct program_hooks){recorder, reach, system_call, new_code, false});
     calls_watch(recorder);
     return recorder;
 }

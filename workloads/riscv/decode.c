@@ -126,6 +126,7 @@ enum source_step mark_step(uint32_t bits) {
 
 bool is_deferred(const struct instruction *instruction) {
     return encodings[instruction->opcode].unit == UOP_ATOMIC || instruction->opcode == OP_ecall ||
+           instruction->opcode == OP_gem5 ||
            (is_csr_access(instruction->opcode) && instruction->bits >> 20 >= CSR_CYCLE) ||
            mark_step(instruction->bits) != STEP_RUN || instruction->opcode == OP_fence_i ||
            (instruction->opcode == OP_fence && orders_stores_before_loads(instruction->bits));

@@ -13,6 +13,8 @@ enum {
 };
 
 enum { ATOMIC_MAJOR_OPCODE = 0x2f, FENCE_MAJOR_OPCODE = 0x0f, SYSTEM_MAJOR_OPCODE = 0x73 };
+/* One of gem5's operations has its function number in the top seven bits. */
+enum { GEM5_MAJOR_OPCODE = 0x7b, GEM5_FUNCTION_SHIFT = 25 };
 
 _Static_assert((int)ECALL == (int)DEFERRED_SYSTEM_CALL, "a deferred instruction is its own bits");
 
@@ -101,6 +103,8 @@ static enum source_step complete(struct process *process, struct thread *thread,
     uint32_t csr = bits >> 20, rd = bit_field(bits, 7, 5);
     if (is_atomic(bits)) complete_atomic(process, thread, call, bits);
     if (is_atomic(bits) || is_fence(bits)) return STEP_RUN;
+    if ((bits & 0x7f) == GEM5_MAJOR_OPCODE)
+        return gem5_operation(process, bits >> GEM5_FUNCTION_SHIFT);
     if (rd)
         thread->x[rd] = csr == CSR_CYCLE  ? call->cycle
                         : csr == CSR_TIME ? process_time(process, call)
@@ -121,7 +125,8 @@ static struct block *find_block(struct process *process, uint64_t pc) {
 static struct block *next_block(struct process *process, struct thread *thread, bool first) {
     if (process->memory.code_changed || process->memory.code_added) discard_code(process);
     struct block *block = find_block(process, thread->pc);
-    if (block && block->watched && !first) return NULL;
+    if (block && block->watched && !first)
+        return batch_passes_watch(process, thread) ? next_block(process, thread, true) : NULL;
     if (!block) thread->fault = (struct fault){FAULT_FETCH, thread->pc};
     return block;
 }
@@ -196,18 +201,28 @@ static bool is_valid(const struct thread *thread) {
            (!thread->deferred || is_deferred(&deferred));
 }
 
+static bool has_code(const uint8_t *code, size_t size, const uint32_t *wanted, size_t length) {
+    for (const uint8_t *at = code; (at = memmem(at, size - (size_t)(at - code), wanted, length));
+         at++)
+        if ((at - code) % 2 == 0) return true;
+    return false;
+}
+
 static bool has_region_mark(const uint8_t *code, size_t size) {
     enum { SLTI = 0x2013 };
     const uint32_t pair[] = {VARISIM_MARK_SIGNATURE << 20 | SLTI,
                              VARISIM_MARK_REGION_BEGIN << 20 | SLTI};
-    return memmem(code, size, pair, sizeof pair) != NULL;
+    const uint32_t gem5[] = {(uint32_t)M5_RESET_STATS << GEM5_FUNCTION_SHIFT | GEM5_MAJOR_OPCODE,
+                             (uint32_t)M5_WORK_BEGIN << GEM5_FUNCTION_SHIFT | GEM5_MAJOR_OPCODE};
+    return has_code(code, size, pair, sizeof pair) || has_code(code, size, gem5, sizeof *gem5) ||
+           has_code(code, size, gem5 + 1, sizeof *gem5);
 }
 
 static void describe_illegal(const struct process *process, uint64_t pc, struct buffer *text) {
     uint32_t bits = 0;
     space_fetch(&process->memory, pc, &bits, sizeof bits);
     buffer_print(text,
-                 "0x%08x is not a valid RV64GC instruction here (is it built with -march=rv64gc?)",
+                 "0x%08x is not a valid instruction here; varisim runs -march=rv64gc_zba_zbb_zbs",
                  is_compressed(bits) ? bits & 0xffff : bits);
 }
 

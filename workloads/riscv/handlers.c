@@ -45,6 +45,24 @@ static int64_t signed_remainder(int64_t a, int64_t b) {
     return b == 0 ? a : b == -1 ? 0 : a % b;
 }
 
+static uint64_t rotate_right(uint64_t a, uint64_t b) {
+    return a >> (b & 63) | a << ((0 - b) & 63);
+}
+
+static int32_t rotate_word_right(uint64_t a, uint64_t b) {
+    return (int32_t)((uint32_t)a >> (b & 31) | (uint32_t)a << ((0 - b) & 31));
+}
+
+static uint64_t single_bit(uint64_t index) {
+    return UINT64_C(1) << (index & 63);
+}
+
+/* Adding 0x7f to a byte's low bits carries into its top bit unless they are all zero. */
+static uint64_t fill_nonzero_bytes(uint64_t a) {
+    const uint64_t low = UINT64_C(0x7f7f7f7f7f7f7f7f);
+    return (((((a & low) + low) | a) & ~low) >> 7) * 0xff;
+}
+
 /* A simple instruction has a step, which does its work unless that needs a slow path. */
 #define STEP(name)                                                                                 \
     __attribute__((always_inline)) static inline bool step_##name(                                 \
@@ -59,7 +77,7 @@ static uint64_t second_operand(const struct op *op, const struct thread *thread,
 #define INTEGER_HANDLER(name, match, format, unit, result)                                         \
     STEP(name) {                                                                                   \
         __attribute__((unused)) uint64_t a = thread->x[op->rs1];                                   \
-        uint64_t b = second_operand(op, thread, FORMAT_##format);                                  \
+        __attribute__((unused)) uint64_t b = second_operand(op, thread, FORMAT_##format);          \
         thread->x[op->rd] = (uint64_t)(result);                                                    \
         return true;                                                                               \
     }                                                                                              \

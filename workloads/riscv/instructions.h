@@ -1,5 +1,5 @@
-/* RV64GC, one row an instruction: its encoding, the unit that times it and what it computes.
- * Compressed instructions are expanded into these first. */
+/* RV64GC with Zba, Zbb and Zbs, one row an instruction: its encoding, the unit that times it and
+ * what it computes. Compressed instructions are expanded into these first. */
 #pragma once
 
 /* Each row: name, the bits that identify an instruction, the register file of rd, rs1, rs2 and
@@ -9,11 +9,13 @@
     X(I, 0x0000707f, "xx--", I)                                                                    \
     X(SHIFT, 0xfc00707f, "xx--", I)                                                                \
     X(SHIFT_WORD, 0xfe00707f, "xx--", I)                                                           \
+    X(ONE_SOURCE, 0xfff0707f, "xx--", NONE)                                                        \
     X(S, 0x0000707f, "-xx-", S)                                                                    \
     X(B, 0x0000707f, "-xx-", B)                                                                    \
     X(U, 0x0000007f, "x---", U)                                                                    \
     X(J, 0x0000007f, "x---", J)                                                                    \
     X(EXACT, 0xffffffff, "----", WHOLE)                                                            \
+    X(GEM5, 0x01ffffff, "----", WHOLE)                                                             \
     X(FENCE, 0x0000707f, "----", WHOLE)                                                            \
     X(CSR, 0x0000407f, "xx--", WHOLE)                                                              \
     X(CSR_IMMEDIATE, 0x0000407f, "x---", WHOLE)                                                    \
@@ -77,7 +79,50 @@
     X(divw, 0x0200403b, R, DIVIDE, (int32_t)signed_quotient((int32_t)a, (int32_t)b))               \
     X(divuw, 0x0200503b, R, DIVIDE, (uint32_t)b ? (int32_t)((uint32_t)a / (uint32_t)b) : -1)       \
     X(remw, 0x0200603b, R, DIVIDE, (int32_t)signed_remainder((int32_t)a, (int32_t)b))              \
-    X(remuw, 0x0200703b, R, DIVIDE, (int32_t)((uint32_t)b ? (uint32_t)a % (uint32_t)b : a))
+    X(remuw, 0x0200703b, R, DIVIDE, (int32_t)((uint32_t)b ? (uint32_t)a % (uint32_t)b : a))        \
+    BIT_INSTRUCTIONS(X)
+
+#define BIT_INSTRUCTIONS(X)                                                                        \
+    X(add_uw, 0x0800003b, R, ALU, (uint32_t)a + b)                                                 \
+    X(sh1add, 0x20002033, R, ALU, (a << 1) + b)                                                    \
+    X(sh2add, 0x20004033, R, ALU, (a << 2) + b)                                                    \
+    X(sh3add, 0x20006033, R, ALU, (a << 3) + b)                                                    \
+    X(sh1add_uw, 0x2000203b, R, ALU, ((a & UINT32_MAX) << 1) + b)                                  \
+    X(sh2add_uw, 0x2000403b, R, ALU, ((a & UINT32_MAX) << 2) + b)                                  \
+    X(sh3add_uw, 0x2000603b, R, ALU, ((a & UINT32_MAX) << 3) + b)                                  \
+    X(slli_uw, 0x0800101b, SHIFT, ALU, (a & UINT32_MAX) << (b & 63))                               \
+    X(andn, 0x40007033, R, ALU, (a & ~b))                                                          \
+    X(orn, 0x40006033, R, ALU, a | ~b)                                                             \
+    X(xnor, 0x40004033, R, ALU, ~(a ^ b))                                                          \
+    X(clz, 0x60001013, ONE_SOURCE, ALU, a ? __builtin_clzll(a) : 64)                               \
+    X(ctz, 0x60101013, ONE_SOURCE, ALU, a ? __builtin_ctzll(a) : 64)                               \
+    X(cpop, 0x60201013, ONE_SOURCE, ALU, __builtin_popcountll(a))                                  \
+    X(clzw, 0x6000101b, ONE_SOURCE, ALU, (uint32_t)a ? __builtin_clz((uint32_t)a) : 32)            \
+    X(ctzw, 0x6010101b, ONE_SOURCE, ALU, (uint32_t)a ? __builtin_ctz((uint32_t)a) : 32)            \
+    X(cpopw, 0x6020101b, ONE_SOURCE, ALU, __builtin_popcount((uint32_t)a))                         \
+    X(max, 0x0a006033, R, ALU, (int64_t)a > (int64_t)b ? a : b)                                    \
+    X(maxu, 0x0a007033, R, ALU, a > b ? a : b)                                                     \
+    X(min, 0x0a004033, R, ALU, (int64_t)a < (int64_t)b ? a : b)                                    \
+    X(minu, 0x0a005033, R, ALU, a < b ? a : b)                                                     \
+    X(sext_b, 0x60401013, ONE_SOURCE, ALU, (int8_t)a)                                              \
+    X(sext_h, 0x60501013, ONE_SOURCE, ALU, (int16_t)a)                                             \
+    X(zext_h, 0x0800403b, ONE_SOURCE, ALU, (uint16_t)a)                                            \
+    X(rol, 0x60001033, R, ALU, rotate_right(a, 0 - b))                                             \
+    X(ror, 0x60005033, R, ALU, rotate_right(a, b))                                                 \
+    X(rori, 0x60005013, SHIFT, ALU, rotate_right(a, b))                                            \
+    X(rolw, 0x6000103b, R, ALU, rotate_word_right(a, 0 - b))                                       \
+    X(rorw, 0x6000503b, R, ALU, rotate_word_right(a, b))                                           \
+    X(roriw, 0x6000501b, SHIFT_WORD, ALU, rotate_word_right(a, b))                                 \
+    X(orc_b, 0x28705013, ONE_SOURCE, ALU, fill_nonzero_bytes(a))                                   \
+    X(rev8, 0x6b805013, ONE_SOURCE, ALU, __builtin_bswap64(a))                                     \
+    X(bclr, 0x48001033, R, ALU, (a & ~single_bit(b)))                                              \
+    X(bclri, 0x48001013, SHIFT, ALU, (a & ~single_bit(b)))                                         \
+    X(bext, 0x48005033, R, ALU, (a >> (b & 63) & 1))                                               \
+    X(bexti, 0x48005013, SHIFT, ALU, (a >> (b & 63) & 1))                                          \
+    X(binv, 0x68001033, R, ALU, a ^ single_bit(b))                                                 \
+    X(binvi, 0x68001013, SHIFT, ALU, a ^ single_bit(b))                                            \
+    X(bset, 0x28001033, R, ALU, a | single_bit(b))                                                 \
+    X(bseti, 0x28001013, SHIFT, ALU, a | single_bit(b))
 
 /* Then the type in memory, and the bits to set above it. */
 #define LOAD_INSTRUCTIONS(X)                                                                       \
@@ -159,6 +204,7 @@
     X(fence, 0x0000000f, FENCE, FENCE, do_nothing)                                                 \
     X(fence_i, 0x0000100f, FENCE, FENCE, do_nothing)                                               \
     X(ecall, 0x00000073, EXACT, ALU, defer)                                                        \
+    X(gem5, 0x0000007b, GEM5, ALU, defer)                                                          \
     X(ebreak, 0x00100073, EXACT, ALU, breakpoint)                                                  \
     X(csr, 0x00000073, CSR, FENCE, access_csr)                                                     \
     X(csr_immediate, 0x00004073, CSR_IMMEDIATE, FENCE, access_csr)                                 \

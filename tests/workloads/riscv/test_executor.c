@@ -157,12 +157,38 @@ START_TEST(a_watched_address_is_reported_each_time_before_it_runs) {
 END_TEST
 
 START_TEST(an_unknown_instruction_fails_after_those_before_it) {
-    static const uint32_t words[] = {0x06400313, 0x20a5a533 /* sh1add, of Zba */};
+    static const uint32_t words[] = {0x06400313, 0x0ab51533 /* clmul, of Zbc */};
     struct source *source = open_words(words, sizeof words);
     ck_assert_uint_eq(next_batch(source, STEP_RUN), 1);
     next_batch(source, STEP_FAIL);
-    assert_contains(error.text, "SIGILL: 0x20a5a533");
+    assert_contains(error.text, "SIGILL: 0x0ab51533");
     assert_contains(error.text, "at 0x101004");
+    source->type->destroy(source);
+}
+END_TEST
+
+START_TEST(ctzw_looks_only_at_the_lower_half) {
+    static const uint32_t words[] = {0x28a01313 /* bseti t1, zero, 10 */,
+                                     0x01e31313 /* slli t1, t1, 30 */, 0x6013131b /* ctzw t1, t1 */,
+                                     ECALL};
+    struct source *source = open_words(words, sizeof words);
+    ck_assert_uint_eq(next_batch(source, STEP_RUN_AND_DRAIN), 4);
+    ck_assert_uint_eq(program_register(source, 0, 6), 32);
+    source->type->destroy(source);
+}
+END_TEST
+
+START_TEST(gem5s_operations_mark_a_region) {
+    static const uint32_t words[] = {0x8000007b /* reset_stats */, 0x0e00007b /* rpns */,
+                                     0x8200007b /* dump_stats */};
+    struct source *source = open_words(words, sizeof words);
+    ck_assert(source->has_region);
+    next_batch(source, STEP_RUN);
+    next_batch(source, STEP_REGION_BEGIN);
+    next_batch(source, STEP_RUN);
+    next_batch(source, STEP_RUN);
+    next_batch(source, STEP_REGION_END);
+    assert_contains(source->type->outcome(source).warnings, "gem5's operation 0x07 has no effect");
     source->type->destroy(source);
 }
 END_TEST
@@ -257,6 +283,7 @@ TEST_MAIN(a_system_call_takes_its_set_time, micro_ops_carry_registers_addresses_
           an_atomic_ends_its_batch_and_takes_effect_in_the_next_call, the_limit_of_a_call_is_exact,
           batches_are_short_while_other_threads_run,
           a_watched_address_is_reported_each_time_before_it_runs,
-          an_unknown_instruction_fails_after_those_before_it, the_wrong_kind_of_file_is_named,
+          an_unknown_instruction_fails_after_those_before_it, ctzw_looks_only_at_the_lower_half,
+          gem5s_operations_mark_a_region, the_wrong_kind_of_file_is_named,
           a_truncated_program_is_refused, a_damaged_program_is_refused_or_runs_within_its_limits,
           a_checkpoint_of_version_1_still_loads)

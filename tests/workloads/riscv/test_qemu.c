@@ -79,6 +79,7 @@ static bool is_safe(uint32_t bits) {
         formats[opcode] == FORMAT_FENCE || is_reserved(instruction.rd) ||
         (is_deferred(&instruction) && kind != UOP_ATOMIC))
         return false;
+    if (opcode == OP_ctzw) return false; /* qemu 7.2 counts into the upper half */
     if (kind >= UOP_FP_ADD && kind <= UOP_FP_SQRT) return rounding <= ROUND_AWAY || rounding == 7;
     /* Whether a store-conditional succeeds after other stores is each machine's own choice. */
     if (kind >= UOP_LOAD && kind <= UOP_ATOMIC)
