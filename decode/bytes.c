@@ -1,7 +1,7 @@
 /* The part of decode/ that is built even without Zydis. */
 #include "decode/uops.h"
 
-#ifdef HAVE_ZYDIS
+#ifdef VARISIM_X86
 #include "decode/instruction.h"
 
 bool x86_is_supported(void) {

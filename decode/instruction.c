@@ -1,5 +1,17 @@
 #include "decode/instruction.h"
 
+/* Zydis 4.0.0 takes r13d for the base of a 32-bit address whose SIB byte says that it has none. */
+static void mend_absolute_address(struct x86_instruction *instruction) {
+    const ZydisDecodedInstruction *info = &instruction->info;
+    if (info->address_width != 32 || info->raw.modrm.mod) return;
+    for (size_t i = 0; i < info->operand_count; i++) {
+        ZydisDecodedOperand *operand = &instruction->operands[i];
+        if (!x86_is_memory(operand) || operand->mem.base != ZYDIS_REGISTER_R13D) continue;
+        operand->mem.base = ZYDIS_REGISTER_NONE;
+        operand->mem.disp.value = info->raw.disp.value;
+    }
+}
+
 enum x86_decoding x86_decode(const uint8_t *bytes, size_t size, uint64_t pc, bool long_mode,
                              struct x86_instruction *instruction) {
     ZydisDecoder decoder;
@@ -14,8 +26,10 @@ enum x86_decoding x86_decode(const uint8_t *bytes, size_t size, uint64_t pc, boo
     instruction->pc = pc;
     ZyanStatus status =
         ZydisDecoderDecodeFull(&decoder, bytes, size, &instruction->info, instruction->operands);
-    if (ZYAN_SUCCESS(status)) return X86_DECODED;
-    return status == ZYDIS_STATUS_NO_MORE_DATA ? X86_TRUNCATED : X86_INVALID;
+    if (!ZYAN_SUCCESS(status))
+        return status == ZYDIS_STATUS_NO_MORE_DATA ? X86_TRUNCATED : X86_INVALID;
+    mend_absolute_address(instruction);
+    return X86_DECODED;
 }
 
 void x86_describe(const uint8_t *bytes, size_t size, uint64_t pc, struct buffer *text) {

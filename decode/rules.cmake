@@ -5,7 +5,8 @@ if(VARISIM_WITH_X86)
   find_file(ZYDIS_4_HEADER Zydis/Disassembler.h) # new in version 4
 endif()
 if(VARISIM_WITH_X86 AND ZYDIS_LIBRARY AND ZYDIS_4_HEADER)
-  target_compile_definitions(varisim_decode PRIVATE HAVE_ZYDIS)
+  set(VARISIM_X86 ON)
+  target_compile_definitions(varisim_decode PUBLIC VARISIM_X86)
   target_link_libraries(varisim_decode PUBLIC ${ZYDIS_LIBRARY})
 else()
   message(NOTICE "Building without x86 programs and DynamoRIO's instruction encodings: "
