@@ -337,7 +337,11 @@ bool dr_file_begin(struct dr_file *file, struct input *input, struct error *erro
     if (!input_peek(input, WIDE_RECORD, &bytes, &size, error)) return false;
     file->record_size = record_size_of(bytes, size);
     if (file->record_size) return true;
-    fail(error, "not a drmemtrace file: it %s", size ? "does not start with a header" : "is empty");
+    const char *other = trace_lookalike(&(struct trace_start){bytes, size, NULL});
+    fail(error, "not a drmemtrace file: it is %s",
+         other  ? other
+         : size ? "without its header"
+                : "empty");
     return input_fail_at(input, 0, error);
 }
 

@@ -141,8 +141,9 @@ void dr_store_instruction(struct dr_reader *reader, struct dr_thread *thread, ui
     struct uop_stream *stream = &store->streams[thread->number];
     thread->waiting = false;
     if (thread->has_target) next_pc = instruction->target;
-    memcpy(store_begin_instruction(store, stream), instruction->addresses,
-           sizeof instruction->addresses);
+    size_t accesses = instruction->loads + instruction->stores;
+    uint64_t *addresses = store_begin_instruction(store, stream);
+    for (size_t i = 0; i < accesses; i++) addresses[i] = instruction->addresses[i];
 
     /* What the decoder makes of an instruction depends on those before it, too. */
     uint64_t sizes = 0;
@@ -156,8 +157,7 @@ void dr_store_instruction(struct dr_reader *reader, struct dr_thread *thread, ui
     struct memo_key key = {instruction->pc, next_pc, {sizes, rest}};
     struct memo forgotten, *memo = &forgotten; /* for more accesses than a key has sizes */
     forgotten.uops = 0;
-    if (instruction->loads + instruction->stores <= sizeof sizes)
-        memo = memo_find(reader->memos, store, key);
+    if (accesses <= sizeof sizes) memo = memo_find(reader->memos, store, key);
     if (memo->uops) {
         memcpy(&thread->history, &memo->note, sizeof memo->note);
         memo_append(memo, stream);

@@ -28,6 +28,9 @@ TRACE_FORMAT_TABLE(DECLARE_READER)
 /* Opens a file, or a zip archive as the bytes of its members. */
 struct input *trace_input_open(const char *path, struct error *error);
 
+/* Such as "a tar archive; unpack it", for what people mistake for a trace; otherwise NULL. */
+const char *trace_lookalike(const struct trace_start *start);
+
 /* Formats that are known only so that they can be refused by name. */
 bool cvp1_recognise(const struct trace_start *start);
 bool champsim2_recognise(const struct trace_start *start);

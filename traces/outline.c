@@ -7,6 +7,10 @@
 
 enum { READS = sizeof(((struct uop *)0)->reads) };
 
+/* Two may gather its sources; then an operation, a transfer, its results in pairs, and its base. */
+_Static_assert(2 + OUTLINE_ACCESSES + 2 + OUTLINE_REGISTERS / 2 + 1 <= INSTRUCTION_UOP_LIMIT,
+               "any outline can be stored");
+
 const uint8_t outline_links[OUTLINE_LINKS] = {255, 254, 253, 252};
 
 void outline_register(uint8_t registers[OUTLINE_REGISTERS], unsigned number) {

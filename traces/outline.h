@@ -3,7 +3,7 @@
 #pragma once
 #include "traces/store.h"
 
-enum { OUTLINE_REGISTERS = 10, OUTLINE_ACCESSES = 14, OUTLINE_LINKS = 4 };
+enum { OUTLINE_REGISTERS = 10, OUTLINE_ACCESSES = 22, OUTLINE_LINKS = 4 };
 
 /* Zeroed, it is one integer operation that depends on nothing. */
 struct outline {

@@ -9,7 +9,7 @@
 #include "traces/dictionary.h"
 #include "traces/event.h"
 
-enum { INSTRUCTION_UOP_LIMIT = 24, CHUNK_UOPS = 1 << 14 };
+enum { INSTRUCTION_UOP_LIMIT = 32, CHUNK_UOPS = 1 << 14 };
 
 static inline bool uop_accesses_data(unsigned kind) {
     return kind - UOP_LOAD <= UOP_ATOMIC - UOP_LOAD;

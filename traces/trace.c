@@ -70,7 +70,7 @@ static char *whole_lines(const uint8_t *bytes, size_t size) {
     return text;
 }
 
-static const char *other_file(const struct trace_start *start) {
+const char *trace_lookalike(const struct trace_start *start) {
     for (size_t i = 0; i < COUNT_OF(other_files); i++) {
         size_t offset = other_files[i].offset, length = strlen(other_files[i].magic);
         if (start->size >= offset + length &&
@@ -87,7 +87,8 @@ static bool find_format(const char *name, const struct trace_start *start,
     for (size_t i = 0; i < COUNT_OF(other_traces); i++)
         if (other_traces[i].recognise(start))
             return fail(error, "%s: it is %s", name, other_traces[i].what);
-    if (other_file(start)) return fail(error, "%s: not a trace: it is %s", name, other_file(start));
+    if (trace_lookalike(start))
+        return fail(error, "%s: not a trace: it is %s", name, trace_lookalike(start));
     if (start->text && request_trace_recognise(start->text))
         return fail(error,
                     "%s: not a trace of instructions: it holds DRAM requests, which "
