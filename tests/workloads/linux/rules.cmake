@@ -26,7 +26,7 @@ if(VARISIM_X86 AND CMAKE_SYSTEM_PROCESSOR STREQUAL "x86_64")
   add_guests(x86_64 ${CMAKE_C_COMPILER} -U_FORTIFY_SOURCE)
 endif()
 
-foreach(name calls command order programs state)
+foreach(name calls command loading order programs state)
   set(test workloads.linux.${name})
   add_executable(${test}.x86 ${CMAKE_CURRENT_LIST_DIR}/test_${name}.c)
   target_link_libraries(${test}.x86 PRIVATE test_support)
