@@ -102,7 +102,8 @@ bool x86_is_locked(const struct x86_instruction *instruction) {
 bool x86_is_nop(const struct x86_instruction *instruction) {
     switch (instruction->info.mnemonic) {
     /* Stores are in order already, and there is nothing to flush a line for. */
-    IS(NOP): IS(FNOP): IS(SFENCE): IS(CLFLUSH): IS(CLFLUSHOPT): IS(CLWB): return true;
+    IS(SFENCE): IS(CLFLUSH): IS(CLFLUSHOPT): IS(CLWB):
+    IS(NOP): IS(FNOP): IS(PREFETCHWT1): return true;
     default: return instruction->info.meta.category == ZYDIS_CATEGORY_PREFETCH;
     }
 }

@@ -27,6 +27,15 @@ static void translate_hint(struct x86_translation *translation) {
     (void)translation;
 }
 
+/* CLFLUSH leaves the caches alone, but faults as a load would. */
+EXACT_STEP(check_address) {
+    return x86_load_exactly(cpu, interpreter, address_of(op, cpu), 1);
+}
+
+static void translate_flush(struct x86_translation *translation) {
+    x86_emit_access(translation, check_address, translation->operands, 0, false);
+}
+
 static void translate_fence(struct x86_translation *translation) {
     x86_emit_deferral(translation, DEFERRED_FENCE);
 }
@@ -95,7 +104,7 @@ const struct x86_rule x86_system_rules[] = {
     HINT(LFENCE),
     HINT(SFENCE),
     HINT(PAUSE),
-    HINT(CLFLUSH),
+    {NAMED(CLFLUSH), translate_flush, {NULL}, 0},
     HINT(PREFETCH),
     HINT(PREFETCHW),
     HINT(PREFETCHWT1),
