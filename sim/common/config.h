@@ -34,7 +34,7 @@ struct config {
             store_sets, miss_queue, fetch_queue, fetch_line_gap, memory_ports, commit_latency,
             fence_penalty;
         uint64_t fetch_width, decode_width, dispatch_width, issue_width, commit_width, load_ports,
-            store_ports, scheduler, registers, register_per_write, rename_pc;
+            store_ports, scheduler, registers, register_per_write, rename_pc, late_stores;
         uint64_t eliminate_moves, eliminate_zeroing, stack_engine, fuse_branches, fuse_loads;
     } core;
     struct {
@@ -47,7 +47,8 @@ struct config {
         vector_alu, vector_multiply, vector_shuffle;
     struct {
         uint64_t predictor, penalty, btb_penalty, entries, history, btb_entries, btb_ways,
-            return_stack, indirect_entries, speculative_update, near_btb_entries, far_btb_bubbles;
+            return_stack, indirect_entries, speculative_update, near_btb_entries, far_btb_bubbles,
+            typed_btb;
     } branch;
     struct cache_config l1i, l1d, l2, l3;
     uint64_t l2_banks;

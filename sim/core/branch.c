@@ -17,6 +17,7 @@ void branch_unit_init(struct branch_unit *unit, struct context *context, uint32_
         .return_stack = allocate(config->branch.return_stack, sizeof(uint64_t)),
         .indirect_entries = (uint32_t)config->branch.indirect_entries,
         .stack_size = (uint32_t)config->branch.return_stack};
+    if (config->branch.typed_btb) unit->btb_kinds = allocate(config->branch.btb_entries, 1);
     if (predictor == &module_gshare && config->engine.shortcuts)
         unit->gshare = allocate(config->branch.entries, 1);
     instance_init(&unit->predictor, context, SITE_PREDICTOR, core);
@@ -29,6 +30,7 @@ void branch_unit_unshare(struct branch_unit *unit, struct context *context) {
     instance_unshare(&unit->predictor, context);
     tags_unshare(&unit->btb);
     UNSHARE(unit->btb_targets, tags_size(&unit->btb));
+    UNSHARE(unit->btb_kinds, tags_size(&unit->btb));
     UNSHARE(unit->indirect_targets, unit->indirect_entries);
     UNSHARE(unit->return_stack, unit->stack_size);
 }
@@ -38,6 +40,7 @@ void branch_unit_free(struct branch_unit *unit) {
     instance_free(&unit->predictor);
     tags_free(&unit->btb);
     free(unit->btb_targets);
+    free(unit->btb_kinds);
     free(unit->indirect_targets);
     free(unit->return_stack);
 }
@@ -49,16 +52,11 @@ void btb_insert(struct branch_unit *unit, const struct uop *branch) {
     unit->btb_targets[slot] = branch->address;
 }
 
-static bool return_is_wrong(struct branch_unit *unit, const struct uop *branch) {
-    uint64_t call = unit->return_stack[unit->stack_top];
-    unit->stack_top = (unit->stack_top ? unit->stack_top : unit->stack_size) - 1;
-    return branch->address - call - 1 >= LONGEST_CALL;
-}
-
 bool ask_predictor(struct branch_unit *unit, const struct uop *branch, uint64_t history) {
     struct module_instance *predictor = &unit->predictor;
     const struct varisim_module *type = instance_enter(predictor);
-    struct varisim_branch shown = {.pc = branch->pc, .history = history};
+    struct varisim_branch shown = {
+        .pc = branch->pc, .history = history, .kind = branch->kind - UOP_BRANCH};
     bool predicted = type->predict(predictor->state, &predictor->host, &shown);
     shown.taken = branch->flags & UOP_TAKEN;
     shown.target = shown.taken ? branch->address : 0;
@@ -81,11 +79,9 @@ static void show_jump(struct module_instance *predictor, const struct uop *branc
 enum prediction predict_jump(struct branch_unit *unit, const struct uop *branch, uint64_t history) {
     if (UNLIKELY(unit->predictor.type->jump)) show_jump(&unit->predictor, branch, history);
     if (branch->kind == UOP_RETURN)
-        return return_is_wrong(unit, branch) ? PREDICTED_WRONG : PREDICTED_RIGHT;
-    if (branch->kind >= UOP_CALL) {
-        unit->stack_top = unit->stack_top + 1 == unit->stack_size ? 0 : unit->stack_top + 1;
-        unit->return_stack[unit->stack_top] = branch->pc;
-    }
+        return branch->address - pop_call(unit) - 1 >= LONGEST_CALL ? PREDICTED_WRONG
+                                                                    : PREDICTED_RIGHT;
+    if (branch->kind >= UOP_CALL) push_call(unit, branch->pc);
     if (branch->kind == UOP_JUMP || branch->kind == UOP_CALL)
         return btb_is_wrong(unit, branch) ? TARGET_MISSED : PREDICTED_RIGHT;
     uint64_t index = (site_of(branch->pc) ^ history) & (unit->indirect_entries - 1);

@@ -7,6 +7,8 @@
 #include "sim/module/counter.h"
 #include "sim/module/instance.h"
 
+enum { CALL_LENGTHS = 1024 };
+
 struct branch_unit {
     bool perfect;
     uint8_t *gshare; /* the counters of the default predictor, which is kept inline; or NULL */
@@ -16,6 +18,10 @@ struct branch_unit {
     uint64_t *btb_targets, *indirect_targets, *return_stack;
     uint32_t indirect_entries, stack_size, stack_top;
     struct module_instance predictor;
+    /* For typed_btb.c. */
+    uint8_t *btb_kinds; /* NULL without it */
+    uint64_t all_history;
+    int8_t call_lengths[CALL_LENGTHS];
 };
 
 void branch_unit_init(struct branch_unit *unit, struct context *context, uint32_t core);
@@ -46,6 +52,18 @@ HOT_INLINE bool btb_is_wrong(struct branch_unit *unit, const struct uop *branch)
     return target_is_wrong(&unit->btb_targets[slot], branch->address);
 }
 
+static inline void push_call(struct branch_unit *unit, uint64_t pc) {
+    unit->stack_top = unit->stack_top + 1 == unit->stack_size ? 0 : unit->stack_top + 1;
+    unit->return_stack[unit->stack_top] = pc;
+}
+
+static inline uint64_t pop_call(struct branch_unit *unit) {
+    uint64_t call = unit->return_stack[unit->stack_top];
+    unit->stack_top = (unit->stack_top ? unit->stack_top : unit->stack_size) - 1;
+    return call;
+}
+
+enum prediction predict_by_typed_btb(struct branch_unit *unit, const struct uop *branch);
 enum prediction predict_jump(struct branch_unit *unit, const struct uop *branch, uint64_t history);
 
 bool ask_predictor(struct branch_unit *unit, const struct uop *branch, uint64_t history);
@@ -64,6 +82,7 @@ HOT_INLINE bool predict_direction(struct branch_unit *unit, const struct uop *br
 HOT_INLINE enum prediction branch_predict(struct branch_unit *unit, const struct uop *branch,
                                           unsigned unseen) {
     if (UNLIKELY(unit->perfect)) return PREDICTED_RIGHT;
+    if (UNLIKELY(unit->btb_kinds)) return predict_by_typed_btb(unit, branch);
     uint64_t history = unit->history >> unseen;
     if (branch->kind != UOP_BRANCH) return predict_jump(unit, branch, history);
     bool taken = branch->flags & UOP_TAKEN;

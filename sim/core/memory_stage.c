@@ -57,6 +57,11 @@ static bool access_slowly(struct core *core, size_t id) {
         entry->translated = true;
         uint64_t ready = request_translate_data(
             core, &window->requests[store ? store_id(window, entry->store) : id], &entry->uop);
+        if (store && window->late_stores) {
+            store_entry(window, entry->store)->translated = ready;
+            plan_commit_work(core);
+            return true;
+        }
         if (ready >= PENDING) {
             ids_append(window->links, &walk_of(&core->walker, ready)->accesses, id);
         } else if (ready > now_of(core)) {

@@ -64,6 +64,8 @@ HOT_INLINE uint64_t *store_filter_entry(struct window *window, uint64_t word) {
 void enter_store_queue(struct window *window, struct rob_entry *store);
 /* Finds the youngest store before number `end` that has any of the load's bytes. */
 void search_store_queue(struct window *window, struct rob_entry *load, uint64_t end);
+/* With core.late_stores: a page walk has ended. */
+void settle_stores(struct core *core, uint64_t pending_time);
 void drain_stores(struct core *core);
 /* For a store that waited; `cause` is what for. */
 void retry_store(struct core *core, size_t id, enum counter cause);

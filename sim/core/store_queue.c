@@ -34,13 +34,22 @@ void search_store_queue(struct window *window, struct rob_entry *load, uint64_t 
     }
 }
 
+/* When the store has committed and has its translation. */
 HOT_INLINE uint64_t commit_cycle(const struct core *core, uint64_t store) {
     const struct window *window = &core->window;
     if (store == window->stores) return PENDING;
-    uint64_t number = store_entry(window, store)->number;
-    return number < rob_leaving(window)
-               ? 0
-               : cycle_of_slot(core, rob_entry(window, number)->commit_slot);
+    const struct store_entry *entry = store_entry(window, store);
+    if (entry->number < rob_leaving(window)) return entry->translated;
+    return later(entry->translated,
+                 cycle_of_slot(core, rob_entry(window, entry->number)->commit_slot));
+}
+
+void settle_stores(struct core *core, uint64_t pending_time) {
+    struct window *window = &core->window;
+    for (uint64_t store = window->drained; store < window->stores; store++)
+        if (store_entry(window, store)->translated == pending_time)
+            store_entry(window, store)->translated = now_of(core);
+    plan_commit_work(core);
 }
 
 HOT_INLINE bool head_is_waiting(const struct window *window) {

@@ -40,7 +40,7 @@ void units_init(struct units *units, const struct config *config) {
         [UOP_VECTOR_MULTIPLY] = {config->vector_multiply, POOL_VECTOR},
         [UOP_VECTOR_SHUFFLE] = {config->vector_shuffle, POOL_VECTOR},
         [UOP_LOAD] = {{config->l1d.latency, 1}, POOL_MEMORY, POOL_LOAD},
-        [UOP_STORE] = {{1, 1}, POOL_MEMORY, POOL_STORE},
+        [UOP_STORE] = {{!config->core.late_stores, 1}, POOL_MEMORY, POOL_STORE},
         [UOP_ATOMIC] = {{config->l1d.latency, 1}, POOL_MEMORY, POOL_LOAD},
     };
     /* A full ROB waiting for one unit books this many cycles in a row. A booking further ahead than

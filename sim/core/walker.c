@@ -137,6 +137,7 @@ static void finish(struct core *core, struct walk *slot) {
     for (size_t i = 0; i < COUNT_OF(tlbs); i++)
         tlb_settle(tlbs[i], walk.key, pending_time, now_of(core));
     reissue_accesses(core, walk.accesses);
+    if (core->window.late_stores) settle_stores(core, pending_time);
     if (core->fetch.state == ACCESS_TRANSLATED && core->fetch.began == pending_time)
         fetch_translated(core);
     if (core->data.state == ACCESS_TRANSLATED && core->data.began == pending_time)

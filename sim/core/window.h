@@ -53,6 +53,7 @@ struct store_entry {
     struct extent bytes;
     uint64_t pc, number; /* its micro-op's */
     uint64_t free_slot;  /* when the entry can be used again; PENDING until it has drained */
+    uint64_t translated; /* with core.late_stores: a cycle, or the pending time of a walk */
     uint8_t cause;
     bool waiting;  /* on an MSHR, or for one */
     bool buffered; /* it has UOP_BUFFERED */
@@ -92,6 +93,7 @@ struct window {
     struct id_list marks;
     uint64_t miss_room; /* how many more accesses may wait on an MSHR */
 
+    bool late_stores;
     struct access_order *order;     /* NULL if there is no such rule */
     struct back_end_limits *limits; /* likewise */
     struct latest_fill latest_fill; /* that served a load */

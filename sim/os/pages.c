@@ -27,10 +27,16 @@ uint64_t pages_frame(struct pages *pages, struct context *context, uint64_t key,
 }
 
 uint64_t pages_table(struct pages *pages, uint64_t prefix, unsigned level) {
-    enum { TABLES_SHIFT = 58, TABLE_BYTES = 4096, LEVEL_SHIFT = SPACE_SHIFT - 3 };
+    enum {
+        TABLES_SHIFT = 58,
+        TABLE_FRAMES = 1 << 26,
+        SCATTER = 41475559,
+        TABLE_BYTES = 4096,
+        LEVEL_SHIFT = SPACE_SHIFT - 3
+    };
     uint64_t *table = map_insert(&pages->tables, prefix ^ (uint64_t)level << LEVEL_SHIFT);
     if (!*table) *table = pages->tables.count;
-    return (UINT64_C(1) << TABLES_SHIFT) + *table * TABLE_BYTES;
+    return (UINT64_C(1) << TABLES_SHIFT) + *table * SCATTER % TABLE_FRAMES * TABLE_BYTES;
 }
 
 struct pages pages_copy(const struct pages *pages) {

@@ -14,8 +14,8 @@ struct pages {
 };
 
 uint64_t pages_frame(struct pages *pages, struct context *context, uint64_t key, bool *first_touch);
-/* The physical address of the page table of `level` that maps all keys with this prefix. Tables lie
- * in a row of their own, so that walking them moves no page. */
+/* The physical address of the page table of `level` that maps all keys with this prefix. Tables are
+ * scattered over a region of their own, so that walking them moves no page. */
 uint64_t pages_table(struct pages *pages, uint64_t prefix, unsigned level);
 struct pages pages_copy(const struct pages *pages);
 void pages_free(struct pages *pages);
