@@ -67,7 +67,8 @@ double metric_of(const struct outcome *outcome, const char *name) {
 }
 
 static double cycles_of_loop(const char *settings, const char *body, int turns) {
-    char *trace = format_text("repeat %d\n%s\nend\n", turns, body);
+    int head = strncmp(body, "threads", 7) ? 0 : (int)strcspn(body, "\n") + 1;
+    char *trace = format_text("%.*srepeat %d\n%s\nend\n", head, body, turns, body + head);
     uint64_t cycles = simulate(settings, trace).counters.cycles;
     free(trace);
     return (double)cycles;

@@ -23,5 +23,6 @@ struct counters run_to_end(struct machine *machine);
 struct outcome simulate(const char *settings, const char *trace);
 bool same_counts(struct counters a, struct counters b);
 double metric_of(const struct outcome *outcome, const char *name);
-/* The cycles of one turn of a loop in its steady state, without what starting and ending cost. */
+/* The cycles of one turn of a loop in its steady state, without what starting and ending cost. The
+ * body may start with a line `threads N`. */
 double cycles_per_turn(const char *settings, const char *body);

@@ -37,7 +37,7 @@ START_TEST(only_an_inclusive_l3_or_a_full_directory_takes_a_hot_line_away) {
 }
 
 START_TEST(each_core_has_its_own_l2) {
-    const char *trace = "threads 4\nrepeat 640\nload 0x100000 per-thread 1MiB stride 64 span 4KiB "
+    const char *trace = "threads 4\nrepeat 640\nload 0x9000000 per-thread 1MiB stride 64 span 4KiB "
                         "reads r1 writes r1\nend\n";
     ck_assert_double_eq(metric(LEVELS "cores=4", trace, "l2.misses"), 4 * (64 + 1));
 }

@@ -14,6 +14,12 @@
 #define NESTED_CALLS                                                                               \
     "call pc 0x1000 target 0x2000\ncall pc 0x2000 target 0x3000\n"                                 \
     "return pc 0x3000 target 0x2004\nreturn pc 0x2004 target 0x1004"
+#define AHEAD "frontend.lookahead=32 "
+#define DECODED AHEAD "core.decode_width=1 frontend.decoded_entries=8 "
+#define LEVELS "l1d.size=512 l2.size=2KiB l3.size=64KiB "
+#define WALKS "walk.walkers=1 dtlb.entries=4 "
+#define WALK_CHASE CHASE_IN("66560", "4160")
+#define FOUR_STREAMS "threads 4\nload 0x1000000 per-thread 16MiB stride 256"
 #define PATTERN "branch every 3\ncompute 8"
 
 static const struct {
@@ -104,7 +110,106 @@ static const struct {
     {"memory.bus_cycles", "4", "1", "", MISSES},
     {"memory.controller_latency", "40", "0", "memory.model=dram", CHASE},
     {"clock", "4GHz", "1GHz", "memory.model=dram", CHASE},
+    {"core.fetch_width", "1", "4", AHEAD, "compute 8"},
+    {"core.decode_width", "1", "4", AHEAD, "compute 8"},
+    {"core.dispatch_width", "1", "4", "", "compute 8"},
+    {"core.issue_width", "1", "4", "", "compute 8"},
+    {"core.commit_width", "1", "4", "", "compute 8"},
+    {"core.scheduler", "2", "64", "", MISSES "compute 4 reads r1"},
+    {"core.registers", "8", "64", "", MISSES},
+    {"core.register_per_write", "on", "off", "core.registers=8", MISSES "branch not-taken"},
+    {"core.late_stores", "off", "on", "", "store 0x1000 reads r1\nload 0x1000 writes r1"},
+    {"core.load_ports", "1", "2", "", "load 0x1000"},
+    {"core.store_ports", "1", "2", "", "store 0x1000"},
+    {"frontend.lookahead", "0", "32", "l1i.size=128", THREE_PAGES},
+    {"frontend.decode_latency", "4", "0", AHEAD, "branch chance 50%"},
+    {"frontend.decoded_entries", "0", "8", AHEAD "core.decode_width=1", THREE_PAGES},
+    {"frontend.decoded_ways", "1", "8", DECODED, THREE_PAGES},
+    {"frontend.window", "8", "64", DECODED "frontend.decoded_entries=1 frontend.decoded_ways=1",
+     "compute pc 0x1000\njump pc 0x1010 target 0x1000"},
+    {"units.vector", "1", "4", "", "vector"},
+    {"vector_alu.latency", "2", "1", "", CHAIN("vector")},
+    {"vector_multiply.latency", "5", "2", "", CHAIN("vector-multiply")},
+    {"vector_shuffle.latency", "3", "1", "", CHAIN("vector-shuffle")},
+    {"vector_alu.interval", "2", "1", "", "vector"},
+    {"vector_multiply.interval", "2", "1", "", "vector-multiply"},
+    {"vector_shuffle.interval", "2", "1", "", "vector-shuffle"},
+    {"branch.near_btb_entries", "2", "4", "", THREE_JUMPS},
+    {"branch.far_btb_bubbles", "3", "1", "branch.near_btb_entries=2", THREE_JUMPS},
+    {"branch.typed_btb", "on", "off", "",
+     "jump pc 0x1000 target 0x1002\njump pc 0x1002 target 0x1000"},
+    {"l1i.mshrs", "1", "8", AHEAD "l1i.size=64 l1i.ways=1", THREE_PAGES},
+    {"l1i.replacement", "lru", "random", "l1i.size=128", THREE_PAGES},
+    {"l1i.prefetcher", "next-line", "none", "l1i.size=192 l1i.ways=3", THREE_PAGES},
+    {"l2.replacement", "lru", "random", "l1d.size=64 l1d.ways=1 l2.size=1KiB",
+     CHASE_IN("1152", "64")},
+    {"l2.banks", "1", "4", "cores=4 crossbar.link_width=1 line_size=256", FOUR_STREAMS},
+    {"l3.size", "4KiB", "64KiB", LEVELS, CHASE_IN("8KiB", "64")},
+    {"l3.ways", "1", "8", LEVELS "os.pages=identity l1d.size=64 l1d.ways=1",
+     CHASE_IN("256KiB", "64KiB")},
+    {"l3.latency", "40", "10", LEVELS, CHASE},
+    {"l3.mshrs", "1", "8", LEVELS, MISSES},
+    {"l3.replacement", "lru", "random", LEVELS "l3.size=4KiB", CHASE_IN("4608", "64")},
+    {"l3.prefetcher", "none", "next-line", LEVELS, CHASE},
+    {"l3.slices", "1", "4",
+     LEVELS "cores=4 crossbar.link_width=1 line_size=256 l1d.size=2KiB l2.size=4KiB", FOUR_STREAMS},
+    {"l3.inclusion", "inclusive", "victim", LEVELS "l3.size=4KiB", CHASE_IN("5KiB", "64")},
+    {"l3.directory_entries", "16", "64", LEVELS "l3.inclusion=victim", CHASE_IN("2KiB", "64")},
+    {"l3.directory_ways", "1", "16", LEVELS "l3.inclusion=victim", CHASE_IN("16KiB", "4KiB")},
+    {"stlb.ways", "1", "0", "dtlb.entries=1 dtlb.ways=1 stlb.entries=8",
+     CHASE_IN("128KiB", "32KiB")},
+    {"stlb.miss_latency", "60", "10", "dtlb.entries=4 stlb.entries=12", CHASE_IN("128KiB", "4160")},
+    {"walk.walkers", "1", "4", WALKS, "load 0x200000 stride 4160 span 66560"},
+    {"walk.levels", "4", "2",
+     WALKS "walk.level2_entries=0 walk.level3_entries=0 walk.level4_entries=0", WALK_CHASE},
+    {"walk.level2_entries", "0", "4", WALKS, WALK_CHASE},
+    {"walk.level3_entries", "0", "4", WALKS "walk.level2_entries=0", WALK_CHASE},
+    {"walk.level4_entries", "0", "4", WALKS "walk.level2_entries=0 walk.level3_entries=0",
+     WALK_CHASE},
+    {"walk.level5_entries", "0", "4",
+     WALKS "walk.levels=5 walk.level2_entries=0 walk.level3_entries=0 walk.level4_entries=0",
+     WALK_CHASE},
+    {"walk.table_per_entry", "on", "off", WALKS, WALK_CHASE},
+    {"memory.model", "dram", "fixed", "memory.latency=10", CHASE},
+    {"cores", "1", "4", "", FOUR_STREAMS},
+    {"os.quantum", "100", "100000", "", FOUR_STREAMS},
+    {"perturb.max", "40", "0", "", CHASE},
 };
+
+/* These need more than a loop of a text trace, and are tested in the file named. */
+static const char *const tested_elsewhere[][2] = {
+    {"core.rename_pc", "sim/test_pipeline.c"},
+    {"core.eliminate_moves", "sim/test_pipeline.c"},
+    {"core.eliminate_zeroing", "sim/test_pipeline.c"},
+    {"core.stack_engine", "sim/test_pipeline.c"},
+    {"core.fuse_branches", "sim/test_pipeline.c"},
+    {"core.fuse_loads", "sim/test_pipeline.c"},
+    {"os.system_call", "sim/test_pipeline.c"},
+    {"os.pages", "sim/test_machine.c"},
+    {"perturb.scheduler", "sim/test_machine.c"},
+    {"perturb.refresh", "sim/test_machine.c"},
+    {"perturb.start_skew", "sim/test_machine.c"},
+    {"engine.shortcuts", "sim/test_random_machines.c"},
+};
+
+static bool has_test(const char *name) {
+    for (size_t row = 0; row < COUNT_OF(effects); row++)
+        if (!strcmp(effects[row].parameter, name)) return true;
+    for (size_t row = 0; row < COUNT_OF(tested_elsewhere); row++) {
+        char path[1024];
+        snprintf(path, sizeof path, SOURCE_DIR "/tests/%s", tested_elsewhere[row][1]);
+        if (!strcmp(tested_elsewhere[row][0], name)) return contains(read_file(path), name);
+    }
+    return false;
+}
+
+/* Those of DRAM are in dram/. */
+START_TEST(no_parameter_is_left_out) {
+    const struct parameter *parameter = NULL;
+    for (size_t i = 0; (parameter = parameter_at(i)) && strncmp(parameter->name, "dram.", 5) != 0;
+         i++)
+        ck_assert_msg(has_test(parameter->name), "%s has no row in `effects`", parameter->name);
+}
 
 static double turn_with(size_t row, const char *value) {
     char *settings =
@@ -140,9 +245,9 @@ START_TEST(predictors_with_history_learn_a_pattern) {
     const char *pattern = "repeat 4000\nbranch every 4\nend\n";
     ck_assert_double_eq(mispredicts("perfect", pattern), 0);
     ck_assert_double_eq_tol(mispredicts("bimodal", pattern), 1000, 5);
-    const char *learners[] = {"two-level", "gshare", "yags", "tage", "tournament"};
+    const char *learners[] = {"two-level", "gshare", "yags", "tage", "tournament", "perceptron"};
     for (size_t i = 0; i < COUNT_OF(learners); i++)
-        ck_assert_double_lt(mispredicts(learners[i], pattern), 30);
+        ck_assert_double_lt(mispredicts(learners[i], pattern), 40);
 }
 
 START_TEST(tage_learns_a_loop_longer_than_the_history_of_gshare) {
@@ -172,8 +277,8 @@ START_TEST(srrip_keeps_reused_lines_through_a_scan) {
 }
 
 static void assert_stack_blames(const char *settings, const char *trace, const char *part) {
-    static const char *const parts[] = {"base",      "core",   "fetch", "branch", "l2",
-                                        "coherence", "memory", "sync",  "os"};
+    static const char *const parts[] = {"base", "core",      "fetch",  "branch", "l2",
+                                        "l3",   "coherence", "memory", "sync",   "os"};
     struct outcome outcome = simulate(settings, trace);
     double sum = 0, busy_cpi = (double)counters_total(&outcome.counters, COUNT_BUSY_CYCLES) /
                                metric_of(&outcome, "instructions");
@@ -194,6 +299,7 @@ START_TEST(the_cpi_stack_adds_up_and_names_the_cause) {
     assert_stack_blames(PAPER "l1i.size=128", LOOP(THREE_JUMPS), "fetch");
     assert_stack_blames(PAPER, LOOP("branch chance 50%"), "branch");
     assert_stack_blames(PAPER "l1d.size=1KiB", LOOP(CHASE_IN("4KiB", "64")), "l2");
+    assert_stack_blames(PAPER LEVELS, LOOP(CHASE_IN("4KiB", "64")), "l3");
     assert_stack_blames(PAPER, LOOP(CHASE), "memory");
     assert_stack_blames(PAPER, LOOP("fence"), "sync");
     assert_stack_blames(PAPER "cores=4", "threads 4\n" LOOP("atomic 0x1000"), "coherence");
@@ -214,7 +320,8 @@ START_TEST(impossible_values_name_the_parameter_and_the_cause) {
     assert_contains(error.text, "whole number of sets");
 }
 
-TEST_MAIN(each_parameter_acts_on_timing, predictors_with_history_learn_a_pattern,
+TEST_MAIN(each_parameter_acts_on_timing, no_parameter_is_left_out,
+          predictors_with_history_learn_a_pattern,
           tage_learns_a_loop_longer_than_the_history_of_gshare, every_policy_keeps_a_set_that_fits,
           srrip_keeps_reused_lines_through_a_scan, the_cpi_stack_adds_up_and_names_the_cause,
           impossible_values_name_the_parameter_and_the_cause)

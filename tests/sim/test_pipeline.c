@@ -71,6 +71,7 @@ struct loop_source {
     struct source source;
     const struct uop *uops;
     uint32_t count, turns;
+    bool drains; /* as for a system call */
 };
 
 static enum source_step next_turn(struct source *source, struct source_call *call) {
@@ -80,7 +81,7 @@ static enum source_step next_turn(struct source *source, struct source_call *cal
         call->uops[call->uop_count] = loop->uops[call->uop_count];
         call->instructions += !(loop->uops[call->uop_count].flags & UOP_FUSED);
     }
-    return STEP_RUN;
+    return loop->drains ? STEP_RUN_AND_DRAIN : STEP_RUN;
 }
 
 static void keep_source(struct source *source) {
@@ -94,7 +95,11 @@ static void assert_loop(const char *setting, struct uop first, struct uop second
     for (int enabled = 0; enabled < 2; enabled++) {
         char *settings = format_text(PAPER "%s=%d", setting, enabled);
         struct config config = config_from(settings);
-        struct loop_source loop = {{&type, 1, false}, (struct uop[]){first, second}, 2, TURNS};
+        struct loop_source loop = {{&type, 1, false},
+                                   (struct uop[]){first, second},
+                                   2,
+                                   TURNS,
+                                   contains(setting, "system_call")};
         struct counters counters =
             run_to_end(machine_create(&config, (struct source *[]){&loop.source}, 1, 1));
         ck_assert_double_eq_tol((double)counters.cycles / TURNS, enabled ? on : off, 0.02);
@@ -121,9 +126,14 @@ START_TEST(each_idiom_saves_what_its_parameter_says) {
                 (struct uop){.kind = UOP_BRANCH, .flags = IDIOM_READS_PC}, 1, 0.5);
 }
 
-TEST_MAIN(each_stage_can_be_the_narrowest, the_width_and_the_ports_still_set_all_stages,
-          a_taken_branch_ends_a_fetch_group, instruction_misses_overlap,
-          the_decoded_cache_spares_the_decoders_and_the_l1i,
+/* A cycle each to issue, execute and commit. */
+START_TEST(a_system_call_empties_the_pipeline) {
+    assert_loop("os.system_call", (struct uop){0}, (struct uop){0}, 3 + 1, 3);
+}
+
+TEST_MAIN(a_system_call_empties_the_pipeline, each_stage_can_be_the_narrowest,
+          the_width_and_the_ports_still_set_all_stages, a_taken_branch_ends_a_fetch_group,
+          instruction_misses_overlap, the_decoded_cache_spares_the_decoders_and_the_l1i,
           decode_redirects_a_direct_jump_that_the_btb_lacks,
           registers_limit_the_window_as_the_rob_does, only_micro_ops_that_wait_fill_the_scheduler,
           each_idiom_saves_what_its_parameter_says)
