@@ -198,13 +198,16 @@ char *findings_sentence(const struct findings *findings) {
     bool holds = worst == OUTCOME_HOLDS;
     if (all == 1)
         buffer_print(&text, "The claim %s%s", holds ? "" : "is ", outcome_name(worst));
+    else if (count == 2 && all == 2)
+        buffer_print(&text, "Both claims %s%s", holds ? "hold" : "are ",
+                     holds ? "" : outcome_name(worst));
     else if (holds)
         buffer_print(&text, "All %zu claims hold", all);
     else
         buffer_print(&text, "%zu of %zu claims %s %s", count, all, count > 1 ? "are" : "is",
                      outcome_name(worst));
     buffer_print(&text, " at %s confidence", format_level(findings->confidence).text);
-    if (count > 1 && !holds) buffer_print(&text, ", among them");
+    if (count > 1 && !holds) buffer_print(&text, ", the first");
     if (!holds || (all == 1 && first->test_count == 1)) put_deciding_test(&text, first);
     for (size_t i = 0; i < findings->caveats.count; i++)
         buffer_print(&text, "; %s%s", i ? "" : "but ", findings->caveats.at[i]);

@@ -14,6 +14,9 @@ struct judgement_view {
 void judgement_blocks(struct report *report, const struct judgement *judgement,
                       struct judgement_view view);
 
+/* The large figures under a page's headline. */
+void judgement_facts(struct report *report, const struct judgement *judgement,
+                     struct judgement_view view);
 /* One small table with its notes and the warnings, shown from `level` on. */
 void judgement_summary_blocks(struct report *report, const struct judgement *judgement,
                               struct judgement_view view, enum report_level level);

@@ -2,8 +2,6 @@
 
 #include "base/allocate.h"
 #include "base/json.h"
-#include "experiments/property/property.h"
-#include "report/prose.h"
 
 #include <string.h>
 
@@ -56,37 +54,4 @@ void property_blocks(struct report *report, const struct property_finding *findi
     for (size_t i = 0; i < count; i++)
         report_verdict(report, SHOW_BRIEF, property_verdict(&findings[i]), findings[i].group,
                        findings[i].sentence);
-}
-
-json_t *property_to_json(const struct property *property, const struct property_tally *tally,
-                         const char *group, const struct statistics_options *options,
-                         bool sequential) {
-    struct allocations memory = {0};
-    struct property_finding finding =
-        property_judge(property, tally, group, options, sequential, &memory);
-    json_t *object = codec_write(code_property_finding, &finding);
-    allocations_free(&memory);
-    return object;
-}
-
-int properties_exit_code(const json_t *document) {
-    int status = EXIT_DONE;
-    const json_t *property;
-    size_t i;
-    json_array_foreach(json_object_get(document, "properties"), i, property) {
-        const char *verdict = json_get_text(property, "verdict");
-        if (strcmp(verdict, "fails") == 0) return EXIT_REFUTED;
-        if (strcmp(verdict, "undecided") == 0) status = EXIT_UNDECIDED;
-    }
-    return status;
-}
-
-void properties_print(FILE *stream, const json_t *document) {
-    const json_t *property;
-    size_t i;
-    json_array_foreach(json_object_get(document, "properties"), i, property) {
-        print_line(stream, "%sProperty of %s: %s. %s", i ? "" : "\n",
-                   json_get_text(property, "group"), json_get_text(property, "verdict"),
-                   json_get_text(property, "sentence"));
-    }
 }

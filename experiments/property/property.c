@@ -3,8 +3,8 @@
 #include "base/allocate.h"
 #include "base/bytes.h"
 #include "experiments/property/expression.h"
+#include "experiments/run/mix.h"
 #include "report/figure.h"
-#include "sim/metrics.h"
 
 #include <string.h>
 #include <strings.h>
@@ -35,7 +35,7 @@ static enum view view_of(const char *name, char **term) {
 static void note_percent_terms(struct property *property) {
     bool in_percent[PROPERTY_TERM_LIMIT];
     for (size_t i = 0; i < property->count; i++) {
-        const struct metric *metric = metric_find(property->terms[i], &(struct error){0});
+        const struct metric *metric = run_metric_find(property->terms[i], &(struct error){0});
         in_percent[i] = metric && !strcmp(metric->unit, "%") && property->views[i] != VIEW_GAP;
     }
     expression_set_percent_names(property->expression, in_percent);

@@ -37,10 +37,3 @@ struct property_finding property_judge(const struct property *property,
                                        const struct property_tally *tally, const char *group,
                                        const struct statistics_options *options, bool sequential,
                                        struct allocations *memory);
-
-/* Going: use property_judge and finding.h. */
-json_t *property_to_json(const struct property *property, const struct property_tally *tally,
-                         const char *group, const struct statistics_options *options,
-                         bool sequential);
-int properties_exit_code(const json_t *document);
-void properties_print(FILE *stream, const json_t *document);

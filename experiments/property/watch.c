@@ -3,6 +3,7 @@
 #include "base/allocate.h"
 #include "base/json.h"
 #include "experiments/property/monitor.h"
+#include "experiments/run/mix.h"
 
 #include <string.h>
 
@@ -11,7 +12,7 @@ static bool needs_monitor(const char *term) {
 }
 
 bool watch_list_add(struct watch_list *list, const char *term, struct error *error) {
-    if (!needs_monitor(term)) return metric_find(term, error) != NULL;
+    if (!needs_monitor(term)) return run_metric_find(term, error) != NULL;
     struct monitor *monitor = monitor_create(term, 0, error);
     if (!monitor) return false;
     monitor_destroy(monitor);

@@ -205,6 +205,14 @@ static json_t *describe(const void *context) {
 
 const struct run_method external_method = {.describe = describe, .perform = perform};
 
+struct input_watch *external_inputs(const struct external *external) {
+    enum { PROGRAM_AND_SCRIPT = 2 }; /* later words may as well name what it writes */
+    struct input_watch *watch = input_watch_create();
+    input_watch_add_named(watch, external->folder, &external->command, PROGRAM_AND_SCRIPT);
+    input_watch_add_named(watch, external->folder, external->dependencies, SIZE_MAX);
+    return watch;
+}
+
 void external_free(struct external *external) {
     words_free_all(&external->command);
     free(external->read);

@@ -22,6 +22,8 @@ struct external {
 
 /* Its context is a struct external. */
 extern const struct run_method external_method;
+/* The files that its words name and that it depends on, as they are now. */
+struct input_watch *external_inputs(const struct external *external);
 void external_free(struct external *external);
 
 char *fill_seed(const char *text, uint64_t seed);

@@ -1,25 +1,27 @@
-/* What `varisim study` and `varisim check` share. */
+/* The one driver of `run`, `compare`, `study` and `check`. */
 #pragma once
-#include "experiments/study/plan/study.h"
-#include "tools/cli/command.h"
+#include "experiments/study/result/result.h"
+#include "experiments/study/runs/baseline.h"
 
-struct study_settings {
-    struct study_options typed;
-    bool dry_run;
-    const char *junit, *markdown;
+/* Starts zeroed, but for its first three fields; and is to be freed in any case. */
+struct performance {
+    struct study *study;
+    const struct words *command_line;
+    bool judges_claims;
+
+    struct study_result result;
+    struct gathering gathering; /* holds every run, for the writers of runs/run_table.h */
+    struct baselines baselines;
+    struct runner *runner; /* and so the lock of the result folder */
 };
 
-extern const struct option_group dry_run_group; /* fills a struct study_settings */
+/* Does the missing runs, adds more where their number is automatic, judges them, and writes the
+ * tables of a study's folder. Returns an exit code: EXIT_DONE if there is a result, whatever it
+ * says. */
+int study_perform(struct performance *performance, struct error *error);
+/* Only works out what that would take. */
+bool study_dry_run(struct performance *performance, struct error *error);
+void performance_free(struct performance *performance);
 
-#define STUDY_OPTION(group, member)                                                                \
-    { &(group), offsetof(struct study_settings, typed.member) }
-#define STUDY_OPTIONS                                                                              \
-    STUDY_OPTION(replication_group, replication), {&dry_run_group, 0},                             \
-        STUDY_OPTION(runner_group, runner), STUDY_OPTION(machine_group, machine),                  \
-        STUDY_OPTION(window_group, window), STUDY_OPTION(statistics_group, statistics),            \
-        STUDY_OPTION(pairing_group, against_first)
-
-/* Reads the study, does its missing runs, judges its claims if asked to, and emits all results.
- * Returns an exit code. */
-int study_perform(struct invocation *invocation, const struct study_settings *settings, bool judges,
-                  struct error *error);
+/* What the result comes to as an exit code. With EXIT_RUN_FAILED, the error says how many did. */
+int study_exit_code(const struct study_result *result, struct error *error);

@@ -53,7 +53,11 @@ static void read_property(const char *text) {
     struct statistics_options options = {.confidence = 0.95, .proportion = 0.5};
     for (uint64_t seed = 0; seed < RUNS; seed++)
         property_add_run(property, &tally, term_value, &seed);
-    json_decref(property_to_json(property, &tally, "group", &options, false));
+    struct allocations memory = {0};
+    struct property_finding finding =
+        property_judge(property, &tally, "group", &options, false, &memory);
+    json_decref(codec_write(code_property_finding, &finding));
+    allocations_free(&memory);
     property_destroy(property);
 }
 

@@ -9,14 +9,15 @@
 #define SMALL_L2 " --set l2.size=64KiB"
 
 static const struct example examples[] = {
-    {"one-run", "run locks.txt", "runs cpi-stack"},
+    {"one-run", "run locks.txt", "cpi-stack"},
     {"many-runs", "run locks.txt --runs 8 --interval 2000 --property 'ipc > 0'" SMALL_L2,
      "runs " DISTRIBUTION " cpi-stack over-time over-time-2 over-time-3"},
     {"two", "compare locks.txt --vary l2.latency=16,17 --runs 8" SMALL_L2, COMPARISON " cpi-stack"},
     {"twenty",
      "compare locks.txt --vary l2.latency=4,8,16,32,64 --vary core.rob=16,32,64,128 --runs "
      "3" SMALL_L2,
-     "runs speedups sweep sweep-2 anova wcr wrong-by-runs " DISTRIBUTION " cpi-stack"},
+     "runs speedups sweep-l2-latency sweep-core-rob anova wcr wrong-by-runs " DISTRIBUTION
+     " cpi-stack"},
     {"no-variance",
      "compare locks.txt --vary l2.latency=16,30 --set perturb.max=0 --runs 3" SMALL_L2,
      "runs speedups cpi-stack"},
@@ -26,7 +27,7 @@ static const struct example examples[] = {
      "runs gains wcr wrong-by-runs " DISTRIBUTION},
     {"evaluate", "evaluate hostile.csv --metric time --by name --trials 10", "errors-2 errors-4"},
     {"study", "study study.ini --out study",
-     "suite runs speedups wcr wrong-by-runs " DISTRIBUTION " cpi-stack"
+     "suite s-curve runs speedups wcr wrong-by-runs " DISTRIBUTION " cpi-stack"
      " runs-2 speedups-2 wcr-2 wrong-by-runs-2 histogram-2 cumulative-2 confidence-2 cpi-stack-2"},
     {"check", "check check.ini",
      "claims runs starts speedups wcr wrong-by-runs " DISTRIBUTION " cpi-stack over-time"},

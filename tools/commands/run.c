@@ -1,17 +1,7 @@
-#include "experiments/study/experiment.h"
+#include "tools/cli/experiment.h"
 
-static int run(struct invocation *invocation, void *given, struct error *error) {
-    const struct experiment_settings *settings = given;
-    size_t count = 0;
-    struct variant *variants = variants_resolve(&settings->machine, &count, error);
-    if (!variants) return EXIT_BAD_INPUT;
-    int status = EXIT_BAD_INPUT;
-    if (count == 1)
-        status = experiment_perform(invocation, settings, variants, count, error);
-    else
-        fail(error, "`run` takes one -c; `varisim compare` takes several");
-    variants_free(variants, count);
-    return status;
+static int run(struct invocation *invocation, void *settings, struct error *error) {
+    return experiment_command(invocation, settings, EXPERIMENT_RUN, error);
 }
 
 const struct command command_run = {
@@ -20,7 +10,7 @@ const struct command command_run = {
     .usage = "WORKLOAD [OPTIONS]\n[OPTIONS] -- PROGRAM [ARGUMENTS]",
     .description =
         "WORKLOAD is a bundled name (see `varisim list workloads`) or trace files, which\n"
-        "share the machine; PROGRAM is a static RISC-V Linux program. There is one run,\n"
+        "share the machine; PROGRAM is an x86-64 or RISC-V Linux program. There is one run,\n"
         "unless --runs asks for more, or --property, --proportion or --confidence needs\n"
         "them. --runs auto goes on until the properties are decided, or else until the\n"
         "SPA interval is 1% wide.",
@@ -28,10 +18,11 @@ const struct command command_run = {
                 "varisim run cc1.champsimtrace.xz -c champsim --set core.rob=256\n"
                 "varisim run oltp --property 'ipc >= 1.2' --proportion 0.9 --runs auto\n"
                 "varisim run --set cores=8 -- ./program input.txt",
-    .options = (const struct option_use[]){EXPERIMENT_OPTION(machine_group, machine),
-                                           EXPERIMENT_OPTIONS,
+    .options = (const struct option_use[]){STUDY_OPTION(machine_group, machine),
+                                           COMMAND_LINE_OPTIONS,
                                            {0}},
-    .settings_size = sizeof(struct experiment_settings),
+    .settings_size = sizeof(struct study_settings),
     .output = OUTPUT_EXPERIMENT,
     .run = run,
+    .compose = compose_comparison_document,
 };

@@ -1,7 +1,7 @@
-#include "experiments/study/perform.h"
+#include "tools/cli/experiment.h"
 
 static int study(struct invocation *invocation, void *settings, struct error *error) {
-    return study_perform(invocation, settings, false, error);
+    return experiment_command(invocation, settings, EXPERIMENT_STUDY, error);
 }
 
 const struct command command_study = {
@@ -21,8 +21,9 @@ const struct command command_study = {
     .examples = "varisim study sanity --out results\n"
                 "varisim study mine.ini --out results --dry-run\n"
                 "varisim study mine.ini --out results --executor slurm --time 1:00:00 --detach",
-    .options = (const struct option_use[]){STUDY_OPTIONS, {0}},
+    .options = (const struct option_use[]){STUDY_FILE_OPTIONS, {&table_group, 0}, {0}},
     .settings_size = sizeof(struct study_settings),
     .output = OUTPUT_EXPERIMENT,
     .run = study,
+    .compose = compose_study_document,
 };

@@ -5,9 +5,6 @@
 #include "report/figure.h"
 #include "report/page.h"
 
-void compose_experiment(struct page *page, const json_t *document);
-void compose_study(struct page *page, const json_t *document);
-
 /* Reading a document. Text and arrays belong to the page. */
 
 bool has_text(const json_t *object, const char *key, const char *text);

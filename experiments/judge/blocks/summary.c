@@ -194,6 +194,12 @@ static void show_facts(const struct showing *showing) {
                                                : "of single runs give the wrong order");
 }
 
+void judgement_facts(struct report *report, const struct judgement *judgement,
+                     struct judgement_view view) {
+    struct showing showing = showing_of(report, judgement, view, SHOW_BRIEF);
+    show_facts(&showing);
+}
+
 void judgement_detail_blocks(struct report *report, const struct judgement *judgement,
                              struct judgement_view view, enum report_level level) {
     struct showing showing = showing_of(report, judgement, view, level);

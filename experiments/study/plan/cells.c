@@ -6,12 +6,12 @@
 #include "base/json.h"
 #include "base/map.h"
 #include "base/random.h"
+#include "experiments/claim/findings.h"
 #include "experiments/run/store/case_description.h"
 
 #include <string.h>
 
 enum {
-    USUAL_RUNS = 30,
     CELL_LIMIT = 1000000,
     /* Seeds stay below 2^31, which any external command can take. */
     SEED_BLOCK = 1000,
@@ -19,18 +19,17 @@ enum {
 };
 
 static uint64_t default_runs(const struct study *study) {
-    struct comparison comparison = {.group_count = study->config_count,
-                                    .statistics = study->options.statistics,
-                                    .against_first = study->options.against_first};
-    uint64_t runs = comparison_least_runs(&comparison);
-    struct statistics_options strict = {.confidence = study_test_confidence(study)};
+    uint64_t runs = usual_runs(study);
+    struct statistics_options strict = {
+        .confidence =
+            confidence_of_each(study->options.statistics.confidence, study_test_count(study))};
     for (size_t i = 0; i < study->claim_count; i++) {
-        const struct property *property = study->claims[i].property;
+        const struct property *property = study->claims[i].expectation.property;
         strict.proportion = study->claims[i].proportion;
         uint64_t least = property ? property_least_runs(property, &strict) : 0;
         if (least > runs) runs = least;
     }
-    return runs > USUAL_RUNS ? runs : USUAL_RUNS;
+    return runs;
 }
 
 /* Seeds come from the configuration's name and not from its place in the file, so that adding one
@@ -51,7 +50,7 @@ static uint64_t claim_seeds(struct map *taken, const char *config, const char *s
     }
 }
 
-static bool check_placeholders(struct reading *reading, const struct section *section,
+static bool check_placeholders(struct study_reading *reading, const struct study_section *section,
                                const char *key, const char *text, const struct variant *config) {
     struct words names = {0};
     find_placeholders(text, &names);
@@ -67,13 +66,15 @@ static bool check_placeholders(struct reading *reading, const struct section *se
     return known;
 }
 
-static bool make_external(struct reading *reading, const struct section *section, struct cell *cell,
-                          struct run_case *of) {
-    const struct study *study = reading->study;
+static bool make_external(struct study_reading *reading, struct cell *cell) {
+    struct study *study = reading->study;
+    struct run_case *of = &cell->runs;
     const struct study_workload *workload = &study->workloads[cell->workload];
+    const struct study_section *section = workload->section;
     const struct study_options *options = &workload->options;
     const struct variant *config = &study->configs[cell->config];
-    struct external *external = &cell->external;
+    struct external *external = cell->external =
+        allocations_add(&study->memory, 1, sizeof *external);
     *external = (struct external){.folder = study->folder,
                                   .dependencies = &options->workload.dependencies,
                                   .timeout = options->timeout};
@@ -84,6 +85,7 @@ static bool make_external(struct reading *reading, const struct section *section
     of->config = NULL;
     of->method = &external_method;
     of->context = external;
+    of->inputs = external_inputs(external);
     of->external = repeat_in(study->folder, json_words(&external->command));
     if (external->read && !strstr(external->read, "{seed}"))
         return complain(reading, line_of(reading, section, "read"),
@@ -92,32 +94,26 @@ static bool make_external(struct reading *reading, const struct section *section
            (!options->read || check_placeholders(reading, section, "read", options->read, config));
 }
 
-static bool add_cell(struct reading *reading, const struct section *section, struct cell at,
-                     struct map *seeds) {
+static bool add_cells(struct study_reading *reading, size_t index) {
     struct study *study = reading->study;
-    const struct study_workload *workload = &study->workloads[at.workload];
-    const struct start_point *start = &workload->starts[at.start];
-    const struct variant *config = &study->configs[at.config];
-    struct cell *cell = &study->cells[study->cell_count];
-    struct run_case *of = &study->cases[study->cell_count++];
-    *cell = at;
-    *of = (struct run_case){.name = format_text("%s on %s%s%s", workload->name, config->name,
-                                                *start->name ? " from " : "", start->name),
-                            .workload = start->workload,
-                            .config = &config->config,
-                            .window = start->window,
-                            .first_seed =
-                                study->options.replication.seed +
-                                claim_seeds(seeds, config->name, start->name, workload->runs),
-                            .runs = workload->runs,
-                            .method = study->watched.count ? &watch_method : NULL,
-                            .context = &study->watched,
-                            .place = workload->place};
-    return !workload->command.count || make_external(reading, section, cell, of);
+    const struct study_workload *workload = &study->workloads[index];
+    struct map seeds = {0};
+    bool added = true;
+    for (size_t i = 0; added && i < study->config_count * workload->start_count; i++) {
+        size_t config = i / workload->start_count, start = i % workload->start_count;
+        const char *machine = study->configs[config].name, *from = workload->starts[start].name;
+        struct cell *cell = study_add_cell(
+            study, index, config, start,
+            format_text("%s on %s%s%s", workload->name, machine, *from ? " from " : "", from),
+            study->options.replication.seed + claim_seeds(&seeds, machine, from, workload->runs));
+        added = !workload->command.count || make_external(reading, cell);
+    }
+    map_free(&seeds);
+    return added;
 }
 
 /* Also settles each workload's number of runs. */
-static bool count_cells(struct reading *reading, size_t *cells) {
+static bool count_cells(struct study_reading *reading, size_t *cells) {
     struct study *study = reading->study;
     uint64_t usual = default_runs(study);
     double runs = 0;
@@ -125,6 +121,8 @@ static bool count_cells(struct reading *reading, size_t *cells) {
         struct study_workload *workload = &study->workloads[i];
         uint64_t asked = workload->options.replication.runs.count;
         workload->runs = asked ? asked : usual;
+        workload->automatic = workload->options.replication.runs.automatic;
+        if (workload->automatic) workload->runs = workload->options.max_runs;
         workload->first_cell = *cells;
         *cells += study->config_count * workload->start_count;
         runs += (double)(study->config_count * workload->start_count) * (double)workload->runs;
@@ -136,32 +134,18 @@ static bool count_cells(struct reading *reading, size_t *cells) {
                     study->file.name, runs, *cells, RUN_LIMIT, CELL_LIMIT);
 }
 
-void make_cells(struct reading *reading) {
+void make_cells(struct study_reading *reading) {
     struct study *study = reading->study;
     size_t count = 0;
     if (!count_cells(reading, &count)) return;
-    study->cells = allocate(count, sizeof *study->cells);
-    study->cases = allocate(count, sizeof *study->cases);
-    struct cell at = {0};
-    FOR_EACH_SECTION(section, reading, SECTION_WORKLOAD) {
-        struct map seeds = {0};
-        bool added = true;
-        for (at.config = 0; added && at.config < study->config_count; at.config++)
-            for (at.start = 0; added && at.start < study->workloads[at.workload].start_count;
-                 at.start++)
-                added = add_cell(reading, section, at, &seeds);
-        map_free(&seeds);
-        at.workload++;
-    }
-}
-
-size_t study_cell(const struct study *study, size_t workload, size_t config, size_t start) {
-    const struct study_workload *of = &study->workloads[workload];
-    return of->first_cell + config * of->start_count + start;
-}
-
-uint64_t study_run_count(const struct study *study) {
-    uint64_t runs = 0;
-    for (size_t i = 0; i < study->cell_count; i++) runs += study->cases[i].runs;
-    return runs;
+    for (size_t i = 0; i < study->workload_count; i++)
+        if (!settle_mix(study, &study->workloads[i], &reading->error))
+            note_mistake(reading, study->workloads[i].section->line);
+    for (size_t i = 0; i < study->workload_count; i++) add_cells(reading, i);
+    study->grid_cells = study->cell_count;
+    for (struct claim *claim = study->claims; claim < study->claims + study->claim_count; claim++)
+        for (struct claim_test *test = claim->tests; test < claim->tests + claim->test_count;
+             test++)
+            if (test->workload != OVER_SUITE)
+                test->first_cell = study_cell(study, test->workload, test->link.subject, 0);
 }

@@ -2,6 +2,7 @@
 #include "experiments/study/plan/reading.h"
 
 #include "base/allocate.h"
+#include "base/paths.h"
 #include "base/text.h"
 
 #include <string.h>
@@ -29,11 +30,16 @@ static const struct option_group claim_group = {
 static bool mark_workload(const struct study *study, const char *name, bool *about,
                           struct error *error) {
     struct suggestion nearest = {.typed = name};
+    bool found = false;
     for (size_t i = 0; i < study->workload_count; i++) {
-        if (strcmp(study->workloads[i].name, name) == 0) return about[i] = true;
-        suggestion_offer(&nearest, study->workloads[i].name);
+        const struct study_workload *workload = &study->workloads[i];
+        if (!strcmp(workload->name, name) || !strcmp(workload->family, name) ||
+            !strcmp(study->benchmarks[workload->benchmark].name, name))
+            found = about[i] = true;
+        suggestion_offer(&nearest, workload->name);
     }
-    return fail(error, "there is no workload '%.200s'; did you mean '%s'?", name, nearest.best);
+    return found ||
+           fail(error, "there is no workload '%.200s'; did you mean '%s'?", name, nearest.best);
 }
 
 static bool mark_workloads(const struct study *study, const char *names, bool *about,
@@ -53,12 +59,13 @@ static bool find_criteria(struct study *study, struct claim *claim,
     for (size_t i = 0; i < study->workload_count; i++) {
         if (!claim->about[i]) continue;
         const struct study_workload *workload = &study->workloads[i];
-        const char *metric = options->metric ? options->metric : workload->criterion.name;
+        const char *metric = options->metric ? options->metric : workload->criteria->name;
         enum direction better = options->better;
-        if (!better && strcmp(metric, workload->criterion.name) == 0)
+        if (!better && strcmp(metric, workload->criteria->name) == 0)
             better = workload->options.better;
         if (!find_criterion(study, workload, metric, better, &claim->criteria[i], error))
             return false;
+        claim->criteria[i].named = options->metric || workload->criteria->named;
     }
     return true;
 }
@@ -66,7 +73,8 @@ static bool find_criteria(struct study *study, struct claim *claim,
 static bool keep_property_terms(struct study *study, const struct claim *claim,
                                 struct error *error) {
     const char *term = NULL;
-    for (size_t k = 0; claim->property && (term = property_term(claim->property, k)); k++)
+    const struct property *property = claim->expectation.property;
+    for (size_t k = 0; property && (term = property_term(property, k)); k++)
         for (size_t i = 0; i < study->workload_count; i++)
             if (claim->about[i] &&
                 !find_criterion(study, &study->workloads[i], term, DIRECTION_OF_METRIC,
@@ -75,7 +83,39 @@ static bool keep_property_terms(struct study *study, const struct claim *claim,
     return true;
 }
 
-static bool read_claim(struct reading *reading, const struct section *section,
+static bool parse_expectation(const struct study *study, struct claim *claim, struct error *error) {
+    struct claim_name *names = allocate(study->config_count, sizeof *names);
+    for (size_t i = 0; i < study->config_count; i++)
+        names[i] = (struct claim_name){study->configs[i].name, study->config_sections[i],
+                                       study->configs[i].varied};
+    bool parsed =
+        expectation_parse(claim->expect, names, study->config_count, &claim->expectation, error);
+    free(names);
+    if (claim->expectation.baseline)
+        claim->baseline = path_from(study->folder, claim->expectation.baseline);
+    return parsed;
+}
+
+/* One for each link and workload. */
+static bool make_tests(const struct study *study, struct claim *claim, bool over_suite,
+                       struct error *error) {
+    const struct expectation *expectation = &claim->expectation;
+    size_t workloads = over_suite;
+    for (size_t i = 0; !over_suite && i < study->workload_count; i++) workloads += claim->about[i];
+    if (over_suite && !link_is_pair(expectation->links))
+        return fail(error, "only beats, matches and no worse than can be claimed over the suite");
+    if (expectation->link_count * workloads > CLAIM_TEST_LIMIT)
+        return fail(error, "more than the limit of %d tests", CLAIM_TEST_LIMIT);
+    claim->tests = allocate(expectation->link_count * workloads + 1, sizeof *claim->tests);
+    for (size_t k = 0; k < expectation->link_count; k++)
+        for (size_t i = 0; i < (over_suite ? 1 : study->workload_count); i++)
+            if (over_suite || claim->about[i])
+                claim->tests[claim->test_count++] = (struct claim_test){
+                    .link = expectation->links[k], .workload = over_suite ? OVER_SUITE : i};
+    return true;
+}
+
+static bool read_claim(struct study_reading *reading, const struct study_section *section,
                        struct claim *claim) {
     struct study *study = reading->study;
     struct error *error = &reading->error;
@@ -100,22 +140,16 @@ static bool read_claim(struct reading *reading, const struct section *section,
         return note_mistake(reading, line_of(reading, section, "workload"));
     if (!find_criteria(study, claim, &options, error))
         return note_mistake(reading, line_of(reading, section, "metric"));
-    return (parse_expectation(study, claim, options.over_suite, error) &&
+    return (parse_expectation(study, claim, error) &&
+            make_tests(study, claim, options.over_suite, error) &&
             keep_property_terms(study, claim, error)) ||
            note_mistake(reading, claim->line);
 }
 
-void read_claims(struct reading *reading) {
+void read_claims(struct study_reading *reading) {
     struct study *study = reading->study;
     study->claims = allocate(reading->section_count, sizeof *study->claims);
     FOR_EACH_SECTION(section, reading, SECTION_CLAIM) {
         read_claim(reading, section, &study->claims[study->claim_count++]);
     }
-}
-
-/* Bonferroni's rule: it needs no independence, and keeps the intervals true all together. */
-double study_test_confidence(const struct study *study) {
-    size_t tests = 0;
-    for (size_t i = 0; i < study->claim_count; i++) tests += study->claims[i].test_count;
-    return 1 - (1 - study->options.statistics.confidence) / (double)(tests ? tests : 1);
 }

@@ -42,14 +42,14 @@ static bool add_variation(struct recipe *recipe, const char *names, const char *
 }
 
 /* What a configuration is made of. */
-struct parts {
+struct config_parts {
     const struct ini_entry *machine;
     struct recipe settings;
     struct sweep sweep;
 };
 
-static bool add_entry(struct reading *reading, const struct ini_entry *entry, bool is_axis,
-                      struct parts *parts) {
+static bool add_entry(struct study_reading *reading, const struct ini_entry *entry, bool is_axis,
+                      struct config_parts *parts) {
     const struct study *study = reading->study;
     struct error *error = &reading->error;
     char *place = format_text("%s:%zu", study->file.name, entry->line);
@@ -67,8 +67,8 @@ static bool add_entry(struct reading *reading, const struct ini_entry *entry, bo
 }
 
 /* `variation` goes first, so that a parameter beside it can say how much. */
-static bool add_section(struct reading *reading, const struct section *section,
-                        struct parts *parts) {
+static bool add_section(struct study_reading *reading, const struct study_section *section,
+                        struct config_parts *parts) {
     bool added = true;
     for (int pass = 0; pass < 2; pass++) {
         FOR_EACH_ENTRY(entry, section) {
@@ -81,7 +81,7 @@ static bool add_section(struct reading *reading, const struct section *section,
     return added;
 }
 
-static bool add_command_line(struct reading *reading, struct recipe *settings) {
+static bool add_command_line(struct study_reading *reading, struct recipe *settings) {
     const struct machine_options *typed = &reading->typed->machine;
     if (typed->configs.count > 1) return complain(reading, 0, "a study takes one -c");
     for (size_t i = 0; i < typed->settings.count; i++)
@@ -91,8 +91,8 @@ static bool add_command_line(struct reading *reading, struct recipe *settings) {
 }
 
 /* The later wins: the machine file, [study], --set, the section, and what is swept. */
-static bool gather(struct reading *reading, const struct section *section, struct parts *parts,
-                   struct recipe *base) {
+static bool gather(struct study_reading *reading, const struct study_section *section,
+                   struct config_parts *parts, struct recipe *base) {
     const struct words *typed = &reading->typed->machine.configs;
     bool good = true;
     FOR_EACH_SECTION(general, reading, SECTION_STUDY) good &= add_section(reading, general, parts);
@@ -129,7 +129,7 @@ static void note_axis(json_t *axes, const struct recipe *axis) {
     }
 }
 
-static void add_points(struct reading *reading, const struct section *section,
+static void add_points(struct study_reading *reading, const struct study_section *section,
                        const struct sweep *sweep, const struct recipe *base) {
     struct study *study = reading->study;
     size_t line = section ? section->line : 1, total = study->config_count + sweep_size(sweep);
@@ -150,9 +150,9 @@ static void add_points(struct reading *reading, const struct section *section,
     for (size_t i = 0; i < sweep->count; i++) note_axis(study->axes, &sweep->axes[i]);
 }
 
-static void read_config(struct reading *reading, const struct section *section) {
+static void read_config(struct study_reading *reading, const struct study_section *section) {
     const struct words *foreign = &reading->study->foreign;
-    struct parts parts = {.settings.foreign = foreign, .sweep.foreign = foreign};
+    struct config_parts parts = {.settings.foreign = foreign, .sweep.foreign = foreign};
     struct recipe base = {.foreign = foreign};
     if (gather(reading, section, &parts, &base)) add_points(reading, section, &parts.sweep, &base);
     recipe_free(&base);
@@ -160,11 +160,33 @@ static void read_config(struct reading *reading, const struct section *section) 
     sweep_free(&parts.sweep);
 }
 
-void read_configs(struct reading *reading) {
+/* The baseline goes first. Seeds come from names, so the order changes no run. */
+static void choose_baseline(struct study_reading *reading) {
+    struct study *study = reading->study;
+    struct suggestion nearest = {.typed = study->options.baseline};
+    for (size_t i = 0; i < study->config_count; i++) {
+        struct variant chosen = study->configs[i];
+        const char *section = study->config_sections[i];
+        suggestion_offer(&nearest, chosen.name);
+        if (strcmp(chosen.name, nearest.typed) != 0) continue;
+        memmove(study->configs + 1, study->configs, i * sizeof chosen);
+        memmove((void *)(study->config_sections + 1), (void *)study->config_sections,
+                i * sizeof section);
+        *study->configs = chosen;
+        *study->config_sections = section;
+        return;
+    }
+    complain(reading, line_of(reading, &(struct study_section){0}, "baseline"),
+             "the baseline '%.200s' is no configuration; did you mean '%s'?", nearest.typed,
+             nearest.best);
+}
+
+void read_configs(struct study_reading *reading) {
     bool any = false;
     FOR_EACH_SECTION(section, reading, SECTION_CONFIG) {
         read_config(reading, section);
         any = true;
     }
     if (!any) read_config(reading, NULL);
+    if (reading->study->options.baseline && !reading->mistake_count) choose_baseline(reading);
 }

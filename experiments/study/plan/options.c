@@ -1,4 +1,4 @@
-/* The keys of [study], [slurm] and [workload] are the command line's options, and a few more. */
+/* The keys of [study], [slurm] and [workload]. */
 #include "experiments/study/plan/reading.h"
 
 #include "base/allocate.h"
@@ -17,7 +17,42 @@ bool parse_direction(void *field, const char *text, struct error *error) {
            fail(error, "'%s' is neither lower nor higher", text);
 }
 
+static bool parse_width(void *field, const char *text, struct error *error) {
+    return parse_percent(text, field, error) &&
+           (*(double *)field > 0 || fail(error, "no number of runs gives a width of 0"));
+}
+
 #define AT(member) offsetof(struct study_options, member)
+const struct option_group stopping_group = {
+    "Runs", (const struct option_row[]){
+                {"max-runs", OPTION_COUNT, AT(max_runs), "N", .help = "where --runs auto gives up",
+                 .initial = "200", .least = 1, .most = SEED_STRIDE},
+                {"width", OPTION_CUSTOM, AT(width_percent), "PERCENT",
+                 .help = "--runs auto goes on until the intervals are this narrow, end to end",
+                 .parse = parse_width},
+                {0}}};
+
+const struct option_group property_group = {
+    "Runs", (const struct option_row[]){
+                {"property", OPTION_LIST, AT(properties), "CONDITION",
+                 .help = "test whether it holds in --proportion of all runs; may be repeated"},
+                {0}}};
+
+const struct option_group versus_group = {
+    "Workload",
+    (const struct option_row[]){{"versus", OPTION_TEXT, AT(versus), "'PROGRAM ARGS'",
+                                 .help = "compare with a second program or trace, on one machine"},
+                                {0}}};
+
+const struct option_group table_group = {
+    "Output",
+    (const struct option_row[]){
+        {"baseline", OPTION_TEXT, AT(baseline), "NAME",
+         .help = "the configuration that the others are set against (default the first)"},
+        {"table", OPTION_CHOICE, AT(table), "speedup|relative|values",
+         .help = "times better than the baseline, as a share of its value, or as they are"},
+        {0}}};
+
 static const struct option_group file_group = {
     .rows = (const struct option_row[]){
         {"run", OPTION_TEXT, .offset = AT(run)},
@@ -28,20 +63,31 @@ static const struct option_group file_group = {
         {"starts", OPTION_TEXT, .offset = AT(starts)},
         {"starts-transactions", OPTION_TEXT, .offset = AT(transaction_starts)},
         {"checkpoints", OPTION_TEXT, .offset = AT(checkpoints)},
+        {"metrics", OPTION_TEXT, .offset = AT(statistics.metric)},
+        {"traces", OPTION_TEXT, .offset = AT(traces)},
+        {"simpoints", OPTION_TEXT, .offset = AT(simpoints)},
+        {"benchmark", OPTION_TEXT, .offset = AT(benchmark)},
+        {"weight", OPTION_REAL, .offset = AT(weight), .least = 1e-12, .most = 1e12},
+        {"mixes", OPTION_COUNT, .offset = AT(mixes), .least = 1, .most = WORKLOAD_LIMIT},
+        {"mix-size", OPTION_COUNT, .offset = AT(mix_size), .initial = "4", .least = 2,
+         .most = CORE_LIMIT},
+        {"mix-seed", OPTION_COUNT, .offset = AT(mix_seed), .initial = "1"},
         {0}}};
 
 /* Each list is the tail of the one before. */
 static const struct option_use all_options[] = {{&machine_group, AT(machine)},
                                                 {&runner_group, AT(runner)},
                                                 {&pairing_group, AT(against_first)},
+                                                {&table_group, 0},
                                                 {&file_group, 0},
+                                                {&stopping_group, 0},
                                                 {&workload_group, AT(workload)},
                                                 {&window_group, AT(window)},
                                                 {&replication_group, AT(replication)},
                                                 {&statistics_group, AT(statistics)},
                                                 {0}};
 static const struct option_use *const section_options = all_options + 2;
-static const struct option_use *const run_line_options = all_options + 4;
+static const struct option_use *const run_line_options = all_options + 5;
 static const struct option_use slurm_options[] = {{&runner_group, AT(runner)}, {0}};
 #undef AT
 
@@ -49,25 +95,32 @@ void study_options_free(struct study_options *options, struct arguments *argumen
     options_free(all_options, options, arguments);
 }
 
-bool is_machine_key(const struct reading *reading, const char *key) {
-    if (option_name(section_options, key)) return false;
-    for (size_t i = 0; i < reading->study->foreign.count; i++)
-        if (strcasecmp(reading->study->foreign.at[i], key) == 0) return true;
-    return !strcasecmp(key, "machine") || !strcasecmp(key, "variation") || strchr(key, '.') ||
-           parameter_find(key, &(struct error){0});
-}
-
 static bool is_one_of(const char *key, const char *const *names) {
     while (key && *names && strcmp(key, *names) != 0) names++;
     return key && *names;
 }
 
-static bool is_for_whole_study(const char *name) {
-    return is_one_of(name, (const char *const[]){"seed", "confidence", "proportion", "spa",
-                                                 "margin", "against-first", NULL});
+bool is_machine_key(const struct study_reading *reading, const char *key) {
+    /* In the first release these were free to be another simulator's parameters, and they still
+     * are. */
+    static const char *const later_keys[] = {
+        "width",     "max-runs",  "baseline", "table",  "metrics", "traces", "weight",
+        "benchmark", "simpoints", "mixes",    "region", "sysroot", NULL};
+    const char *option = option_name(section_options, key);
+    for (size_t i = 0; i < reading->study->foreign.count; i++)
+        if (strcasecmp(reading->study->foreign.at[i], key) == 0)
+            return !option || is_one_of(option, later_keys);
+    return !option && (!strcasecmp(key, "machine") || !strcasecmp(key, "variation") ||
+                       strchr(key, '.') || parameter_find(key, &(struct error){0}));
 }
 
-static bool read_general_key(struct reading *reading, const struct ini_entry *entry,
+static bool is_for_whole_study(const char *name) {
+    return is_one_of(name,
+                     (const char *const[]){"seed", "confidence", "proportion", "spa", "margin",
+                                           "against-first", "baseline", "table", NULL});
+}
+
+static bool read_general_key(struct study_reading *reading, const struct ini_entry *entry,
                              struct study_options *options) {
     struct error *error = &reading->error;
     if (!strcasecmp(entry->key, "format"))
@@ -80,7 +133,7 @@ static bool read_general_key(struct reading *reading, const struct ini_entry *en
     return option_set(section_options, options, entry->key, entry->value, error);
 }
 
-static bool read_workload_key(struct reading *reading, const struct ini_entry *entry,
+static bool read_workload_key(struct study_reading *reading, const struct ini_entry *entry,
                               struct study_options *options) {
     if (is_machine_key(reading, entry->key))
         return fail(&reading->error, "%s belongs under [study] or [config NAME]", entry->key);
@@ -89,7 +142,7 @@ static bool read_workload_key(struct reading *reading, const struct ini_entry *e
     return option_set(section_options, options, entry->key, entry->value, &reading->error);
 }
 
-static bool read_slurm_key(struct reading *reading, const struct ini_entry *entry,
+static bool read_slurm_key(struct study_reading *reading, const struct ini_entry *entry,
                            struct study_options *options) {
     if (is_one_of(option_name(slurm_options, entry->key),
                   (const char *const[]){"out", "executor", "detach", "jobs", NULL}))
@@ -97,7 +150,7 @@ static bool read_slurm_key(struct reading *reading, const struct ini_entry *entr
     return option_set(slurm_options, options, entry->key, entry->value, &reading->error);
 }
 
-static bool read_keys(struct reading *reading, const struct section *section,
+static bool read_keys(struct study_reading *reading, const struct study_section *section,
                       struct study_options *options) {
     bool all = true;
     FOR_EACH_ENTRY(entry, section) {
@@ -124,16 +177,21 @@ static bool read_run_line(struct study_workload *workload, struct error *error) 
     struct study_options *options = &workload->options;
     if (options->run && options->command)
         return fail(error, "a workload has `run` or `command`, not both");
+    if (options->traces && options->command)
+        return fail(error, "a workload has `traces` or `command`, not both");
     if (options->command)
         return split_line(workload, options->command, &workload->command, error) &&
                (workload->command.count || fail(error, "the command is empty"));
     if (options->read || options->timeout > 0)
         return fail(error, "`read` and `timeout` go with `command`");
     struct words words = {0};
-    if (!options->run) words_add(&words, workload->name);
+    if (!options->run && !options->traces) words_add(&words, workload->name);
     bool read = (!options->run || split_line(workload, options->run, &words, error)) &&
                 options_parse_more(run_line_options, options, &words, &workload->arguments, error);
     words_free(&words);
+    if (read && options->traces &&
+        (workload->arguments.operands.count || workload->arguments.program.count))
+        read = fail(error, "beside `traces`, `run` takes only options");
     for (size_t i = 0; read && i < workload->arguments.given.count; i++)
         if (is_for_whole_study(workload->arguments.given.at[i]))
             read = fail(error, "%s belongs under [study]", workload->arguments.given.at[i]);
@@ -141,7 +199,7 @@ static bool read_run_line(struct study_workload *workload, struct error *error) 
 }
 
 /* [slurm] says how to use a cluster if the command line asks for one, and is always checked. */
-static void read_slurm(struct reading *reading, struct study_options *options) {
+static void read_slurm(struct study_reading *reading, struct study_options *options) {
     struct study_options unused = {0};
     bool wanted = reading->typed->runner.executor == EXECUTOR_SLURM;
     FOR_EACH_SECTION(slurm, reading, SECTION_SLURM) {
@@ -150,15 +208,17 @@ static void read_slurm(struct reading *reading, struct study_options *options) {
     study_options_free(&unused, &(struct arguments){0});
 }
 
-static void apply_command_line(struct reading *reading, struct study_options *options) {
+static void apply_command_line(struct study_reading *reading, struct study_options *options) {
     const struct arguments *typed = reading->arguments;
     for (size_t i = 0; i < typed->given.count; i++)
         if (option_name(all_options, typed->given.at[i]))
             option_set(all_options, options, typed->given.at[i], typed->values.at[i],
                        &reading->error);
+    if (option_given(typed, "warm-once") && !option_given(typed, "warm-each"))
+        options->window.warm_each = false;
 }
 
-bool read_options(struct reading *reading, const struct section *section,
+bool read_options(struct study_reading *reading, const struct study_section *section,
                   struct study_workload *workload) {
     struct study_options *options = workload ? &workload->options : &reading->study->options;
     options->workload.folder = reading->study->folder;

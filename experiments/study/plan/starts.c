@@ -90,7 +90,7 @@ static bool add_starts(struct study_workload *workload, const char *list, struct
                                  "'5 every 1M'"));
 }
 
-bool read_starts(struct reading *reading, const struct section *section,
+bool read_starts(struct study_reading *reading, const struct study_section *section,
                  struct study_workload *workload) {
     const struct study_options *options = &workload->options;
     const char *const lists[][2] = {{"starts", options->starts},

@@ -1,152 +1,85 @@
-#include "experiments/study/plan/reading.h"
-
+/* The parts of a study, however it was described. */
 #include "base/allocate.h"
-#include "base/fingerprint.h"
-#include "base/map.h"
-#include "base/quote.h"
-#include "base/text.h"
-#include "experiments/machines/data.h"
+#include "experiments/study/plan/settling.h"
 
-#include <string.h>
-#include <strings.h>
+enum { USUAL_RUNS = 30 };
 
-enum { MISTAKES_SHOWN = 8, SECTION_LIMIT = 10000, SECTION_KEY_LIMIT = 1000 };
-
-static const char *const kind_names[] = {"study", "slurm", "workload", "config", "sweep", "claim"};
-
-bool note_mistake(struct reading *reading, size_t line) {
-    if (line) fail_at(&reading->error, "%s:%zu", reading->study->file.name, line);
-    struct buffer *all = &reading->mistakes;
-    /* A mistake in [study] is met again for each workload. */
-    if (all->size && strstr(all->data, reading->error.text)) return false;
-    if (reading->mistake_count++ < MISTAKES_SHOWN)
-        buffer_print(all, "%s%s", all->size ? "\nvarisim: " : "", reading->error.text);
-    return false;
-}
-
-bool complain(struct reading *reading, size_t line, const char *format, ...) {
-    va_list arguments;
-    va_start(arguments, format);
-    vsnprintf(reading->error.text, sizeof reading->error.text, format, arguments);
-    va_end(arguments);
-    return note_mistake(reading, line);
-}
-
-size_t line_of(const struct reading *reading, const struct section *section, const char *key) {
-    FOR_EACH_ENTRY(entry, section) {
-        if (strcasecmp(entry->key, key) == 0) return entry->line;
-    }
-    FOR_EACH_SECTION(general, reading, SECTION_STUDY) {
-        FOR_EACH_ENTRY(entry, general) {
-            if (strcasecmp(entry->key, key) == 0) return entry->line;
-        }
-    }
-    return section->line;
-}
-
-static bool read_header(struct reading *reading, char *header, struct section *section) {
-    size_t length = strcspn(header, " \t:");
-    section->name = without_quotes(trim(header + length + (header[length] != '\0')));
-    header[length] = '\0';
-    struct suggestion nearest = {.typed = header};
-    for (size_t i = 0; i < COUNT_OF(kind_names); i++) {
-        suggestion_offer(&nearest, kind_names[i]);
-        if (strcasecmp(header, kind_names[i]) != 0) continue;
-        section->kind =
-            i == SECTION_SWEEP && *section->name ? SECTION_CONFIG : (enum section_kind)i;
-        return *section->name || i <= SECTION_SLURM || i == SECTION_SWEEP ||
-               complain(reading, section->line, "the section needs a name: [%s NAME]", header);
-    }
-    return complain(reading, section->line, "unknown section [%.80s]; did you mean [%s]?", header,
-                    nearest.best);
-}
-
-static bool may_repeat(const char *key) {
-    return !strcasecmp(key, "env") || !strcasecmp(key, "depends") || !strcasecmp(key, "sbatch");
-}
-
-static bool holds_words(const char *key) {
-    return !strcasecmp(key, "run") || !strcasecmp(key, "command");
-}
-
-static void check_repeats(struct reading *reading, const struct section *section,
-                          struct map *seen) {
-    const char *name = section->kind <= SECTION_SLURM ? "" : section->name;
-    uint64_t *first = map_insert(seen, bytes_fingerprint(name, strlen(name)) + section->kind);
-    if (*first)
-        complain(reading, section->line, "this section was already given on line %zu",
-                 (size_t)*first);
-    *first = section->line;
-    if (section->end - section->entries > SECTION_KEY_LIMIT) {
-        complain(reading, section->line, "more than the limit of %d keys", SECTION_KEY_LIMIT);
-        return;
-    }
-    FOR_EACH_ENTRY(entry, section) {
-        for (const struct ini_entry *other = section->entries; other < entry; other++)
-            if (!strcasecmp(other->key, entry->key) && !may_repeat(entry->key))
-                complain(reading, entry->line, "%.80s was already set on line %zu", entry->key,
-                         other->line);
-    }
-}
-
-static void read_sections(struct reading *reading) {
-    struct ini_file *file = &reading->study->file;
-    struct ini_entry *entry = file->entries, *end = file->count ? entry + file->count : entry;
-    struct map seen = {0};
-    reading->sections = allocate(file->count + 1, sizeof *reading->sections);
-    while (entry != end && reading->section_count <= SECTION_LIMIT) {
-        /* Keys before the first header are those of [study]. */
-        struct ini_entry *header = entry->key ? NULL : entry++;
-        struct section section = {SECTION_STUDY, "", header ? header->line : entry->line, entry, 0};
-        for (; entry != end && entry->key; entry++)
-            if (!holds_words(entry->key)) without_quotes(entry->value);
-        section.end = entry;
-        if (header && !read_header(reading, header->section, &section)) continue;
-        if (header) check_repeats(reading, &section, &seen);
-        if (section.kind == SECTION_STUDY && *section.name) reading->study->name = section.name;
-        reading->sections[reading->section_count++] = section;
-    }
-    if (reading->section_count > SECTION_LIMIT)
-        complain(reading, entry[-1].line, "more than the limit of %d sections", SECTION_LIMIT);
-    map_free(&seen);
-}
-
-static bool open_file(struct study *study, const struct arguments *arguments, struct error *error) {
-    if (arguments->operands.count != 1 || arguments->program.count)
-        return fail(error, "name one study file, or a study from `varisim list studies`");
-    const char *typed = arguments->operands.at[0];
-    char *bundled = is_file(typed) ? NULL : data_find(DATA_STUDIES, typed);
-    bool read = ini_file_read(bundled ? bundled : typed, &study->file, error);
-    study->folder = folder_of(bundled ? bundled : typed);
-    study->name = basename(typed);
-    free(bundled);
-    return read;
-}
-
-bool study_read(struct study *study, const struct arguments *arguments,
-                const struct study_options *typed, struct error *error) {
+void study_begin(struct study *study) {
     *study = (struct study){.axes = json_array()};
-    if (!open_file(study, arguments, error)) return false;
-    struct reading reading = {.study = study, .arguments = arguments, .typed = typed};
-    read_sections(&reading);
-    if (!reading.mistake_count) {
-        find_foreign_keys(&reading);
-        read_options(&reading, NULL, NULL);
-        read_workloads(&reading);
-        read_configs(&reading);
+    const char *const terms[] = {
+        [TERM_CYCLES] = "cycles", [TERM_INSTRUCTIONS] = "instructions", [TERM_SECONDS] = "seconds"};
+    for (size_t i = 0; i < COUNT_OF(terms); i++) study_keep_term(study, terms[i]);
+}
+
+struct study_workload *study_add_workload(struct study *study) {
+    RESERVE(study->workloads, study->workload_room, study->workload_count + 1);
+    study->workloads[study->workload_count] = (struct study_workload){0};
+    return &study->workloads[study->workload_count++];
+}
+
+uint64_t usual_runs(const struct study *study) {
+    struct comparison comparison = {.group_count = study->config_count,
+                                    .statistics = study->options.statistics,
+                                    .against_first = study->options.against_first};
+    uint64_t runs = comparison_least_runs(&comparison);
+    return runs > USUAL_RUNS ? runs : USUAL_RUNS;
+}
+
+static struct cell *append_cell(struct study *study, struct cell cell) {
+    RESERVE(study->cells, study->cell_room, study->cell_count + 1);
+    study->cells[study->cell_count] = cell;
+    return &study->cells[study->cell_count++];
+}
+
+struct cell *study_add_cell(struct study *study, size_t workload, size_t config, size_t start,
+                            char *name, uint64_t first_seed) {
+    const struct study_workload *of = &study->workloads[workload];
+    struct workload *opened = study->versus && config ? study->versus : of->starts[start].workload;
+    struct run_case runs = {.name = allocations_keep(&study->memory, name),
+                            .workload = opened,
+                            .config = &study->configs[config].config,
+                            .window = of->starts[start].window,
+                            .first_seed = first_seed,
+                            .runs = of->runs,
+                            .method = study->watched.count ? &watch_method : NULL,
+                            .context = &study->watched,
+                            .observes = true,
+                            .place = of->place,
+                            .inputs = opened ? workload_inputs(opened) : NULL};
+    return append_cell(study, (struct cell){workload, config, start, NULL, runs});
+}
+
+struct cell *study_copy_cell(struct study *study, size_t index) {
+    return append_cell(study, study->cells[index]);
+}
+
+size_t study_cell(const struct study *study, size_t workload, size_t config, size_t start) {
+    const struct study_workload *of = &study->workloads[workload];
+    return of->first_cell + config * of->start_count + start;
+}
+
+size_t study_test_count(const struct study *study) {
+    size_t tests = 0;
+    for (size_t i = 0; i < study->claim_count; i++) tests += study->claims[i].test_count;
+    return tests;
+}
+
+void study_workload_free(struct study_workload *workload, bool owns_options) {
+    for (size_t i = workload->start_count; i--;) {
+        struct start_point *start = &workload->starts[i];
+        if (!i || start->workload != workload->starts->workload) workload_close(start->workload);
+        free(start->name);
     }
-    if (!reading.mistake_count) read_claims(&reading);
-    if (!reading.mistake_count) make_cells(&reading);
-    if (reading.mistake_count > MISTAKES_SHOWN)
-        buffer_print(&reading.mistakes, "\nvarisim: there are further mistakes");
-    if (reading.mistake_count) fail(error, "%s", reading.mistakes.data);
-    buffer_free(&reading.mistakes);
-    free(reading.sections);
-    return !reading.mistake_count;
+    if (owns_options) study_options_free(&workload->options, &workload->arguments);
+    words_free(&workload->command);
+    free(workload->criteria);
+    free(workload->starts);
+    free(workload->line);
+    free(workload->place);
 }
 
 static void claim_free(struct claim *claim) {
-    property_destroy(claim->property);
+    expectation_free(&claim->expectation);
     free(claim->about);
     free(claim->criteria);
     free(claim->tests);
@@ -154,24 +87,33 @@ static void claim_free(struct claim *claim) {
 }
 
 void study_free(struct study *study) {
-    for (size_t i = 0; i < study->cell_count; i++) {
-        external_free(&study->cells[i].external);
-        json_decref(study->cases[i].external);
-        free((char *)study->cases[i].name);
+    for (struct cell *cell = study->cells; cell && cell < study->cells + study->cell_count;
+         cell++) {
+        if (!cell->external) continue;
+        external_free(cell->external);
+        input_watch_destroy(cell->runs.inputs);
+        json_decref(cell->runs.external);
     }
     for (size_t i = 0; i < study->claim_count; i++) claim_free(&study->claims[i]);
-    for (size_t i = 0; i < study->workload_count; i++) study_workload_free(&study->workloads[i]);
+    for (size_t i = 0; i < study->property_count; i++) property_destroy(study->properties[i]);
+    for (size_t i = 0; i < study->alone_count; i++) workload_close(study->alone[i].workload);
+    for (size_t i = 0; i < study->workload_count; i++)
+        study_workload_free(&study->workloads[i], study->from_file);
+    workload_close(study->versus);
     variants_free(study->configs, study->config_count);
-    study_options_free(&study->options, &(struct arguments){0});
+    if (study->from_file) study_options_free(&study->options, &(struct arguments){0});
     watch_list_free(&study->watched);
     words_free_all(&study->terms);
     words_free_all(&study->foreign);
+    map_free(&study->alone_places);
     json_decref(study->axes);
     ini_file_free(&study->file);
+    allocations_free(&study->memory);
+    free(study->alone);
     free(study->cells);
-    free(study->cases);
     free(study->claims);
     free(study->config_sections);
+    free(study->benchmarks);
     free(study->workloads);
     free(study->folder);
 }

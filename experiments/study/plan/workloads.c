@@ -7,7 +7,7 @@
 #include <strings.h>
 #include <unistd.h>
 
-static bool has_key(const struct section *section, const char *key) {
+static bool has_key(const struct study_section *section, const char *key) {
     FOR_EACH_ENTRY(entry, section) {
         if (strcasecmp(entry->key, key) == 0) return true;
     }
@@ -15,7 +15,7 @@ static bool has_key(const struct section *section, const char *key) {
 }
 
 /* Where no workload uses our model, even a name like l2.size is the other simulator's to check. */
-void find_foreign_keys(struct reading *reading) {
+void find_foreign_keys(struct study_reading *reading) {
     bool shared_command = false, all_external = true;
     FOR_EACH_SECTION(general, reading, SECTION_STUDY) shared_command |= has_key(general, "command");
     FOR_EACH_SECTION(section, reading, SECTION_WORKLOAD) {
@@ -36,21 +36,6 @@ void find_foreign_keys(struct reading *reading) {
     words_free_all(&names);
 }
 
-bool find_criterion(struct study *study, const struct study_workload *workload, const char *name,
-                    enum direction better, struct criterion *criterion, struct error *error) {
-    bool external = workload->command.count != 0;
-    if (!external && !watch_list_add(&study->watched, name, error)) return false;
-    const struct metric *metric = metric_find(name, &(struct error){0});
-    if (metric && strcasecmp(metric->name, name) == 0) name = metric->name;
-    size_t term = 0;
-    while (term < study->terms.count && strcmp(study->terms.at[term], name) != 0) term++;
-    if (term == study->terms.count) words_add(&study->terms, copy_text(name));
-    *criterion = (struct criterion){term, study->terms.at[term], metric ? metric->unit : NULL,
-                                    better ? better == DIRECTION_HIGHER
-                                           : metric && metric->better == HIGHER_IS_BETTER};
-    return true;
-}
-
 static bool can_start(const char *folder, const char *program) {
     bool searched = !strchr(program, '/'), found = false;
     char *places = copy_text(searched && getenv("PATH") ? getenv("PATH") : "."), *rest = places;
@@ -64,7 +49,7 @@ static bool can_start(const char *folder, const char *program) {
     return found;
 }
 
-static bool check_command(struct reading *reading, const struct section *section,
+static bool check_command(struct study_reading *reading, const struct study_section *section,
                           const struct study_workload *workload) {
     const struct study_options *options = &workload->options;
     const char *program = workload->command.at[0];
@@ -78,48 +63,76 @@ static bool check_command(struct reading *reading, const struct section *section
            note_mistake(reading, line_of(reading, section, "depends"));
 }
 
-static void read_workload(struct reading *reading, const struct section *section,
-                          struct study_workload *workload) {
+static bool check_name(struct study_reading *reading, const struct study_workload *workload) {
+    const struct study *study = reading->study;
+    if (study->workload_count > WORKLOAD_LIMIT)
+        return complain(reading, workload->section->line, "more than the limit of %d workloads",
+                        WORKLOAD_LIMIT);
+    for (const struct study_workload *other = study->workloads; other < workload; other++)
+        if (!strcmp(other->name, workload->name))
+            return complain(reading, workload->section->line,
+                            "there is a workload '%.200s' already, from line %zu", other->name,
+                            other->section->line);
+    return true;
+}
+
+bool add_workload(struct study_reading *reading, const struct study_section *section,
+                  const char *name, const struct words *operands) {
     struct study *study = reading->study;
-    workload->name = section->name;
+    struct study_workload *workload = study_add_workload(study);
+    workload->name = name;
+    workload->section = section;
+    workload->family = section->name;
+    workload->from_pattern = operands != NULL;
     workload->place = format_text("%s:%zu", study->file.name, line_of(reading, section, "run"));
-    if (!read_options(reading, section, workload)) return;
-    const struct study_options *options = &workload->options;
-    if (options->replication.runs.automatic)
-        complain(reading, line_of(reading, section, "runs"),
-                 "a study takes a fixed number of runs; `varisim compare` has --runs auto");
-    if (workload->command.count) check_command(reading, section, workload);
-    read_starts(reading, section, workload);
-    const char *metric = options->statistics.metric;
-    if (!metric)
-        metric = options->window.measure.transactions ? "cycles_per_transaction" : "cycles";
-    if (find_criterion(study, workload, metric, options->better, &workload->criterion,
-                       &reading->error))
-        return;
-    if (reading->typed->statistics.metric) fail_at(&reading->error, "--metric");
-    note_mistake(reading,
-                 reading->typed->statistics.metric ? 0 : line_of(reading, section, "metric"));
+    if (!check_name(reading, workload) || !read_options(reading, section, workload)) return false;
+    if (operands) {
+        words_free(&workload->arguments.operands);
+        for (size_t i = 0; i < operands->count; i++)
+            words_add(&workload->arguments.operands, operands->at[i]);
+        workload->options.window.per_process |= operands->count > 1;
+    }
+    bool sound = !workload->command.count || check_command(reading, section, workload);
+    return read_starts(reading, section, workload) && sound;
 }
 
-void read_workloads(struct reading *reading) {
-    struct study *study = reading->study;
-    study->workloads = allocate(reading->section_count + 1, sizeof *study->workloads);
+static void read_workload(struct study_reading *reading, const struct study_section *section) {
+    struct study_workload first_look = {.name = section->name};
+    if (read_options(reading, section, &first_look)) {
+        if (suite_patterns(&first_look))
+            add_suite(reading, section, &first_look);
+        else if (first_look.options.mixes)
+            complain(reading, line_of(reading, section, "mixes"),
+                     "mixes are drawn from a suite: add a line such as 'traces = traces/*.xz'");
+        else
+            add_workload(reading, section, section->name, NULL);
+    }
+    study_workload_free(&first_look, true);
+}
+
+void read_workloads(struct study_reading *reading) {
+    bool any = false;
     FOR_EACH_SECTION(section, reading, SECTION_WORKLOAD) {
-        read_workload(reading, section, &study->workloads[study->workload_count++]);
+        read_workload(reading, section);
+        any = true;
     }
-    if (!study->workload_count)
-        complain(reading, 0, "%s: the study has no [workload NAME] section", study->file.name);
+    if (!any)
+        complain(reading, 0, "%s: the study has no [workload NAME] section",
+                 reading->study->file.name);
 }
 
-void study_workload_free(struct study_workload *workload) {
-    for (size_t i = workload->start_count; i--;) {
-        struct start_point *start = &workload->starts[i];
-        if (!i || start->workload != workload->starts->workload) workload_close(start->workload);
-        free(start->name);
+void read_criteria(struct study_reading *reading) {
+    struct study *study = reading->study;
+    for (size_t i = 0; i < study->workload_count; i++) {
+        struct study_workload *workload = &study->workloads[i];
+        const char *names = workload->options.statistics.metric;
+        if (!workload->start_count ||
+            (workload->command.count == 0 && !workload->starts->workload) ||
+            settle_criteria(study, workload, names, &reading->error))
+            continue;
+        bool typed = reading->typed->statistics.metric != NULL;
+        if (typed) fail_at(&reading->error, "--metric");
+        const char *key = has_key(workload->section, "metrics") ? "metrics" : "metric";
+        note_mistake(reading, typed ? 0 : line_of(reading, workload->section, key));
     }
-    study_options_free(&workload->options, &workload->arguments);
-    words_free(&workload->command);
-    free(workload->starts);
-    free(workload->line);
-    free(workload->place);
 }

@@ -1,11 +1,6 @@
 #include "base/allocate.h"
-#include "base/random.h"
-#include "experiments/study/claims/decide.h"
-#include "stats/summary.h"
 
 #include "tests/experiments/study/studies.h"
-
-#include <math.h>
 
 /* Memory-bound and steady: the speedups are close to 1.9 and 3.7. */
 #define MACHINES                                                                                   \
@@ -33,6 +28,12 @@ START_TEST(each_form_of_claim_gives_its_exit_code) {
                  {"expect = fast beats slow beats half way", 1},
                  {"expect = fast matches twin within 2%", 0},
                  {"expect = fast matches slow within 2%", 1},
+                 {"expect = fast no worse than slow by 1%", 0},
+                 {"expect = twin is no worse than fast by 5%", 0},
+                 {"expect = slow no worse than fast by 1%", 1},
+                 {"expect = slow no worse than fast by 900%\nover = suite", 0},
+                 {"expect = fast satisfies os.utilisation > 99%", 1},
+                 {"expect = fast satisfies 24% < os.utilisation <= 25%", 0},
                  {"expect = fast beats slow\nmetric = ipc\nover = suite", 0},
                  {"expect = fast beats slow\nbetter = higher", 1},
                  {"expect = fast beats slow\nmetric = instructions", 1},
@@ -51,16 +52,24 @@ START_TEST(each_form_of_claim_gives_its_exit_code) {
 }
 END_TEST
 
-START_TEST(an_undecided_claim_is_decided_by_the_runs_that_it_asks_for) {
-    const char *const claims[] = {"expect = fast beats slow",
-                                  "expect = fast satisfies ipc > 0\nproportion = 0.8"};
-    for (size_t i = 0; i < COUNT_OF(claims); i++) {
-        write_study(claims[i]);
-        assert_contains(expect_exit(3, "check s.ini --out out --runs 2").out, "needs about");
-        double more = number_at(shell_json("cat out/result.json"), "claims/0/more_runs");
-        ck_assert_int_eq(shell("varisim check s.ini --out out --runs %.0f", 1 + more).status, 3);
-        ck_assert_int_eq(shell("varisim check s.ini --out out --runs %.0f", 2 + more).status, 0);
-    }
+START_TEST(automatic_runs_decide_what_few_runs_leave_open) {
+    write_study(
+        "expect = fast beats slow\n[claim d]\nexpect = fast satisfies ipc > 0\nproportion = 0.8");
+    const char *few = expect_exit(3, "check s.ini --out out --runs 2").out;
+    assert_contains(few, "--runs auto");
+    assert_contains(few, "it takes at least 17 runs");
+    ck_assert(json_is_null(json_at(shell_json("cat out/result.json"), "claims/0/more_runs")));
+    json_t *result = shell_json("varisim check s.ini --out out --runs auto --json");
+    double runs = number_at(result, "workloads/0/runs_each");
+    ck_assert(runs > 17 && runs < 200);
+    ck_assert(json_is_true(json_at(result, "workloads/0/sequential")));
+    assert_contains(string_in(result, "claims/1/tests/0/property/method"), "any stopping time");
+    ck_assert_uint_eq(count_lines("out/runs.csv"), 1 + 4 * (size_t)runs);
+    ck_assert_int_eq(
+        shell("varisim check s.ini --out out --runs auto --max-runs %.0f", runs - 1).status, 3);
+    ck_assert_double_eq(number_at(shell_json("varisim check s.ini --runs auto -j 3 --json"),
+                                  "workloads/0/runs_each"),
+                        runs);
 }
 END_TEST
 
@@ -70,40 +79,6 @@ START_TEST(the_error_rate_is_shared_among_all_tests) {
     ck_assert_double_eq_tol(number_at(result, "test_confidence"), 0.99, 1e-12);
     ck_assert_double_eq_tol(number_at(result, "claims/0/tests/1/speedup/confidence"), 0.99, 1e-12);
     ck_assert_double_eq_tol(number_at(result, "claims/1/tests/3/property/confidence"), 0.99, 1e-12);
-}
-END_TEST
-
-/* How often "beats" holds for skewed runs of which the second kind is `speedup` times faster. */
-static double share_that_holds(double speedup, size_t runs, double *growth) {
-    enum { TRIALS = 200 };
-    struct random random = random_seeded(5, 0);
-    double *values = allocate(2 * runs, sizeof *values), held = 0;
-    struct comparison comparison = {
-        .metric = "cycles",
-        .groups =
-            (struct group[]){{"a", values, .count = runs}, {"b", values + runs, .count = runs}},
-        .group_count = 2,
-        .statistics = {.confidence = 0.95, .proportion = 0.5, .margin_percent = 0.1}};
-    for (int trial = 0; trial < TRIALS; trial++) {
-        for (size_t i = 0; i < 2 * runs; i++)
-            values[i] = (100 - 5 * log(random_unit(&random))) / (i < runs ? 1 : speedup);
-        json_t *entry = json_object();
-        struct decision decision =
-            decide_comparison(&(struct claim_test){CLAIM_BEATS, .margin = NAN}, &comparison, entry);
-        held += decision.finding == FINDING_HOLDS;
-        growth[trial] = decision.runs;
-        json_decref(entry);
-    }
-    free(values);
-    sort_values(growth, TRIALS);
-    return held / TRIALS;
-}
-
-START_TEST(equals_seldom_beat_and_the_estimate_of_runs_has_its_power) {
-    double growth[200];
-    ck_assert_double_le(share_that_holds(1, 15, growth), 0.05);
-    ck_assert_double_lt(share_that_holds(1.015, 15, growth), 0.5);
-    ck_assert_double_gt(share_that_holds(1.015, (size_t)(15 * growth[100]), growth), 0.7);
 }
 END_TEST
 
@@ -168,10 +143,7 @@ START_TEST(the_model_meets_the_claims_of_the_bundled_studies) {
 }
 END_TEST
 
-TEST_MAIN(each_form_of_claim_gives_its_exit_code,
-          an_undecided_claim_is_decided_by_the_runs_that_it_asks_for,
-          the_error_rate_is_shared_among_all_tests,
-          equals_seldom_beat_and_the_estimate_of_runs_has_its_power,
-          a_swept_section_is_claimed_point_by_point, a_baseline_tells_when_results_move,
-          failed_runs_decide_nothing, names_stay_text_in_every_output,
-          the_model_meets_the_claims_of_the_bundled_studies)
+TEST_MAIN(each_form_of_claim_gives_its_exit_code, automatic_runs_decide_what_few_runs_leave_open,
+          the_error_rate_is_shared_among_all_tests, a_swept_section_is_claimed_point_by_point,
+          a_baseline_tells_when_results_move, failed_runs_decide_nothing,
+          names_stay_text_in_every_output, the_model_meets_the_claims_of_the_bundled_studies)

@@ -142,7 +142,7 @@ END_TEST
 START_TEST(failed_runs_are_shown_and_the_others_kept) {
     write_file("s.ini", FOUR_RUNS "[workload deadlock]\n" QUICK_WORKLOAD);
     struct shell_result result = expect_exit(4, "study s.ini --out out");
-    assert_contains(result.out, "Failed: deadlock on default, seed 1: ");
+    assert_contains(result.out, "failed: deadlock on default, seed 1: ");
     assert_contains(result.err, "4 of 8 runs failed");
     assert_contains(read_file("out/runs.csv"), "deadlock,default,1,failed,,");
     assert_contains(expect_exit(4, "study s.ini --out out").err, "4 runs done, 4 reused");

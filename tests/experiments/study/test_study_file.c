@@ -8,7 +8,7 @@ START_TEST(a_mistake_is_reported_with_its_line_before_any_run) {
     const char *const cases[][2] = {
         {"[studdy]\n", "s.ini:1: unknown section [studdy]; did you mean [study]?"},
         {"[study]\nrun s = 3\n" QUICK_WORKLOAD, "s.ini:2: unknown key run s; did you mean runs?"},
-        {"[study]\nruns = auto\n" QUICK_WORKLOAD, "s.ini:2: a study takes a fixed number"},
+        {"[study]\nbaseline = x\n" QUICK_WORKLOAD, "s.ini:2: the baseline 'x' is no configuration"},
         {"[study]\nruns = 3\nruns = 4\n", "s.ini:3: runs was already set on line 2"},
         {"[study]\nformat = 2\n" QUICK_WORKLOAD, "s.ini:2: format 2 needs a newer"},
         {"[study]\nmetric = cycels\n" QUICK_WORKLOAD, "s.ini:2: unknown metric 'cycels'"},
