@@ -3,7 +3,8 @@
 # installation and the build.
 
 build_packages=(gcc libc6-dev make cmake pkg-config zlib1g-dev liblzma-dev libgsl-dev
-    libjansson-dev libcsv-dev libzstd-dev libbz2-dev libarchive-dev libelf-dev libdw-dev)
+    libjansson-dev libcsv-dev libzstd-dev libbz2-dev libarchive-dev libelf-dev libdw-dev
+    libiberty-dev)
 # Without Zydis 4 x86 code is not decoded. Some distributions have only version 3, or none.
 optional_packages=(libzydis-dev)
 # Without these the bundled programs are not built.

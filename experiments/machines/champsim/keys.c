@@ -32,9 +32,9 @@ static const struct champsim_keys storage_keys[] = {
     {"size", VALUE_SIZE, NULL},
     {"frequency", VALUE_REAL, NULL},
     {"name lower_level lower_translate", VALUE_NAME, NULL},
-    {"prefetcher replacement", VALUE_ANY, NULL},
+    {"prefetcher replacement prefetch_activate", VALUE_ANY, NULL},
     {"rq_size wq_size pq_size max_tag_check max_fill max_read max_write prefetch_as_load "
-     "virtual_prefetch prefetch_activate wq_check_full_addr",
+     "virtual_prefetch wq_check_full_addr",
      VALUE_UNUSED, NULL},
     {0}};
 

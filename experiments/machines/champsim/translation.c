@@ -12,13 +12,14 @@
 static const struct {
     double lookup, fill;
 } stock[CHAMPSIM_ROLES] = {{2, 2}, {2, 3}, {5, 5}, {10, 10}, {1, 1}, {1, 1}, {4, 4}};
+static const double IP_STRIDE_DEGREE = 3;
 static const double STOCK_FAULT_PENALTY = 200, STOCK_TRAS = 52, STOCK_RANK_BYTES = 0x1p34;
 
 static const struct {
     const char *kind, *theirs, *ours;
 } modules[] = {{"prefetcher", "no no_instr", "none"},
                {"prefetcher", "next_line next_line_instr", "next-line"},
-               {"prefetcher", "ip_stride", "ip-stride"},
+
                {"prefetcher", "ip_stride", "stride"},
                {"replacement", "lru", "lru"},
                {"replacement", "random", "random"},
@@ -28,6 +29,16 @@ static const struct {
                {"predictor", "bimodal", "bimodal"},
                {"predictor", "gshare", "gshare"},
                {"predictor", "hashed_perceptron perceptron", "perceptron"}};
+
+struct dotted_name {
+    char text[64];
+};
+
+static struct dotted_name dotted(const char *owner, const char *field) {
+    struct dotted_name name;
+    snprintf(name.text, sizeof name.text, "%s.%s", owner, field);
+    return name;
+}
 
 /* `source` is what the file calls it. The first failure stands. */
 static void set_text(struct champsim_translation *t, const char *source, const char *name,
@@ -65,12 +76,6 @@ static const char *module_name(const json_t *module) {
                                   : json_string_value(module);
 }
 
-static bool is_choice(const char *parameter, const char *value) {
-    struct config trial = config_default();
-    struct error unused;
-    return config_set(&trial, parameter, value, &unused);
-}
-
 static void set_module(struct champsim_translation *t, const char *source, const char *parameter,
                        const json_t *module, const char *if_absent) {
     const char *name = module ? module_name(module) : if_absent, *kind = strchr(parameter, '.') + 1;
@@ -83,15 +88,14 @@ static void set_module(struct champsim_translation *t, const char *source, const
     const char *extension = strrchr(name, '.');
     const char *ours = extension && strcmp(extension, ".c") == 0 ? name : NULL;
     for (size_t i = 0; !ours && i < COUNT_OF(modules); i++)
-        if (strcmp(modules[i].kind, kind) == 0 &&
-            is_among_words(basename(name), modules[i].theirs) &&
-            is_choice(parameter, modules[i].ours))
+        if (strcmp(modules[i].kind, kind) == 0 && is_among_words(basename(name), modules[i].theirs))
             ours = modules[i].ours;
     if (ours && strcmp(basename(name), "perceptron") == 0)
         warn_user_once("%s: the hashed perceptron stands in for the plain one", source);
-    if (ours)
-        set_text(t, source, parameter, ours);
-    else
+    if (ours) set_text(t, source, parameter, ours);
+    if (ours && strcmp(ours, "stride") == 0)
+        set(t, source, dotted(parameter, "degree").text, IP_STRIDE_DEGREE);
+    if (!ours)
         t->failed = !fail(t->error,
                           "%s: varisim has no module '%.200s'; `varisim module %s -o FILE.c` "
                           "starts one, which this key may then name",
@@ -172,14 +176,14 @@ static double more_fill(const struct champsim_translation *t, enum champsim_role
     return t->machine->levels[role].fill - stock[role].fill;
 }
 
-struct dotted_name {
-    char text[64];
-};
-
-static struct dotted_name dotted(const char *owner, const char *field) {
-    struct dotted_name name;
-    snprintf(name.text, sizeof name.text, "%s.%s", owner, field);
-    return name;
+/* The kinds of access are a list, or one string with commas. */
+static bool sees_more_than_loads(const json_t *kinds) {
+    const char *text = json_string_value(kinds);
+    bool more =
+        text && (strstr(text, "RFO") || strstr(text, "WRITE") || strstr(text, "TRANSLATION"));
+    for (size_t i = 0; i < json_array_size(kinds); i++)
+        more |= sees_more_than_loads(json_array_get(kinds, i));
+    return more;
 }
 
 static void translate_cache(struct champsim_translation *t, enum champsim_role role,
@@ -191,6 +195,8 @@ static void translate_cache(struct champsim_translation *t, enum champsim_role r
     set(t, theirs, dotted(ours, "mshrs").text,
         fmin(cache->mshrs, parameter_called(dotted(ours, "mshrs").text)->most));
     add_cycles(t, theirs, dotted(ours, "latency").text, more_cycles);
+    if (sees_more_than_loads(json_object_get(cache->keys, "prefetch_activate")))
+        set_text(t, theirs, dotted(ours, "prefetch_on").text, "all");
     set_module(t, dotted(theirs, "prefetcher").text, dotted(ours, "prefetcher").text,
                json_object_get(cache->keys, "prefetcher"), "no");
     set_module(t, dotted(theirs, "replacement").text, dotted(ours, "replacement").text,
