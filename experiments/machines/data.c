@@ -17,6 +17,7 @@ static const struct {
     [DATA_STUDIES] = {"studies", VARISIM_SOURCE_TREE "/configs/studies"},
     [DATA_SAMPLES] = {"samples", VARISIM_SOURCE_TREE "/traces/samples"},
     [DATA_PROGRAMS] = {"programs", VARISIM_BUILD_TREE "/programs"},
+    [DATA_PROBE] = {"probe", VARISIM_BUILD_TREE "/probe"},
 };
 
 /* The file that holds this code: the command in bin/, or the library in lib/. */

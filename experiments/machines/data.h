@@ -3,7 +3,14 @@
 #pragma once
 #include "base/paths.h"
 
-enum data_kind { DATA_MACHINES, DATA_DEVICES, DATA_STUDIES, DATA_SAMPLES, DATA_PROGRAMS };
+enum data_kind {
+    DATA_MACHINES,
+    DATA_DEVICES,
+    DATA_STUDIES,
+    DATA_SAMPLES,
+    DATA_PROGRAMS,
+    DATA_PROBE
+};
 
 /* The file called `name`, with or without its extension and in any case; NULL if there is none. */
 char *data_find(enum data_kind kind, const char *name);
