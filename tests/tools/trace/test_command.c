@@ -67,7 +67,7 @@ START_TEST(mistakes_leave_the_old_file) {
         {"convert padded -o absent/file", "cannot write absent/file"},
         {"convert padded -o /dev/full", "No space left"},
         {"record padded -o kept", "is no program"},
-        {"record -o kept -- /bin/sh", "riscv64-linux-gnu-gcc"}};
+        {"convert padded -o kept.bz2", "written as .gz, .xz or .zst"}};
     write_file("kept", "old");
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         struct shell_result result = shell("varisim trace %s", cases[i][0]);
