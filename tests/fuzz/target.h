@@ -12,6 +12,7 @@
     X(pinatrace)                                                                                   \
     X(din)                                                                                         \
     X(elf)                                                                                         \
+    X(x86)                                                                                         \
     X(system_calls)                                                                                \
     X(checkpoints) X(records) X(devices) X(studies) X(tables) X(gem5) X(results) X(expressions)
 

@@ -119,6 +119,7 @@ const struct x86_rule x86_x87_move_rules[] = {
     X87_RULE(FBLD, load_decimal, 0),
     X87_RULE(FST, store, 0),
     X87_RULE(FSTP, store, 0),
+    X87_RULE(FSTPNCE, store, 0),
     X87_RULE(FIST, store, 0),
     X87_RULE(FISTP, store, 0),
     X87_RULE(FISTTP, store, TRUNCATES),
@@ -150,5 +151,8 @@ const struct x86_rule x86_x87_move_rules[] = {
     X87_RULE(FNSTSW, store_status, 0),
     X87_RULE(FNOP, NULL, 0),
     X87_RULE(FWAIT, NULL, 0),
+    X87_RULE(FENI8087_NOP, NULL, 0),
+    X87_RULE(FDISI8087_NOP, NULL, 0),
+    X87_RULE(FSETPM287_NOP, NULL, 0),
     {{0}, NULL, {NULL}, 0},
 };
