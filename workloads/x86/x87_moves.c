@@ -17,9 +17,10 @@ X87_ACTION(load) {
     x87_push(work, bits);
 }
 
-enum { TRUNCATES = 1 };
+enum { TRUNCATES = 1, UNLESS_EMPTY };
 
 X87_ACTION(store) {
+    if (op->variant == UNLESS_EMPTY && x87_is_empty(work->x87, 0)) return;
     if (op->variant == TRUNCATES) work->unit.rounding = TOWARD_ZERO;
     if (op->b != IN_MEMORY) {
         x87_set_bits(work, op->b, x87_get_bits(work, 0));
@@ -119,7 +120,7 @@ const struct x86_rule x86_x87_move_rules[] = {
     X87_RULE(FBLD, load_decimal, 0),
     X87_RULE(FST, store, 0),
     X87_RULE(FSTP, store, 0),
-    X87_RULE(FSTPNCE, store, 0),
+    X87_RULE(FSTPNCE, store, UNLESS_EMPTY),
     X87_RULE(FIST, store, 0),
     X87_RULE(FISTP, store, 0),
     X87_RULE(FISTTP, store, TRUNCATES),
