@@ -213,6 +213,7 @@ static bool read_records(struct trace *trace, struct input *input, uint64_t need
 static bool read_champsim(struct trace *trace, struct input *input, uint64_t needed,
                           struct error *error) {
     struct memo_table *memos = memo_table_create();
+    trace->store.uop_limit = VERSION_1_UOP_LIMIT;
     store_reach(&trace->store, 1);
     bool read = read_records(trace, input, needed, memos, error);
     free(memos);

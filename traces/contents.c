@@ -34,6 +34,7 @@ struct trace *trace_create(const char *name, enum trace_format format) {
     trace->name = copy_text(name);
     trace->facts =
         (struct trace_facts){.name = trace->name, .format = format, .compression = "none"};
+    trace->store.uop_limit = INSTRUCTION_UOP_LIMIT;
     trace->store.arena.budget = ARENA_BUDGET;
     return trace;
 }

@@ -82,7 +82,7 @@ static bool decode_uop(struct native_input *reader, uint64_t code) {
     struct uop uop = model->dictionary.templates[code];
     if (!(uop.flags & UOP_FUSED))
         reader->fused = 0;
-    else if (!reader->fused || reader->fused == INSTRUCTION_UOP_LIMIT)
+    else if (!reader->fused || reader->fused == reader->trace->store.uop_limit)
         return false;
     reader->fused++;
     model_see(model, (uint32_t)code);
@@ -172,6 +172,7 @@ static bool read_header(struct native_input *reader, struct error *error) {
     if (memcmp(header.magic, NATIVE_MAGIC, sizeof header.magic) != 0)
         return damaged(reader, "is corrupt; was it copied as text?", error);
     reader->trace->facts.version = header.version;
+    if (header.version == 1) reader->trace->store.uop_limit = VERSION_1_UOP_LIMIT;
     return (header.version >= 1 && header.version <= NATIVE_VERSION) ||
            fail(error,
                 "%s: the trace is of version %" PRIu32 ", and this varisim reads versions 1 to %d",

@@ -37,12 +37,11 @@ static void close_dictionary(struct store *store) {
 }
 
 void store_make_room(struct store *store, struct uop_stream *stream) {
-    if (store->dictionary.count + INSTRUCTION_UOP_LIMIT > DICTIONARY_LIMIT) close_dictionary(store);
-    size_t codes = stream->open.codes + INSTRUCTION_UOP_LIMIT;
+    if (store->dictionary.count + store->uop_limit > DICTIONARY_LIMIT) close_dictionary(store);
+    size_t codes = stream->open.codes + store->uop_limit;
     if (codes > CHUNK_UOPS || codes * store->threads > OPEN_UOPS) close_chunk(store, stream);
-    RESERVE(stream->codes, stream->code_room, stream->open.codes + INSTRUCTION_UOP_LIMIT);
-    RESERVE(stream->addresses, stream->address_room,
-            stream->open.addresses + INSTRUCTION_UOP_LIMIT);
+    RESERVE(stream->codes, stream->code_room, stream->open.codes + store->uop_limit);
+    RESERVE(stream->addresses, stream->address_room, stream->open.addresses + store->uop_limit);
 }
 
 void store_add(struct store *store, uint32_t thread, const struct uop *uop) {

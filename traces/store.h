@@ -9,7 +9,9 @@
 #include "traces/dictionary.h"
 #include "traces/event.h"
 
-enum { INSTRUCTION_UOP_LIMIT = 32, CHUNK_UOPS = 1 << 14 };
+/* Checkpoints hold places in chunks, and where a chunk ends depends on the limit. So the formats
+ * of the first release keep the limit that they had. */
+enum { INSTRUCTION_UOP_LIMIT = 32, VERSION_1_UOP_LIMIT = 16, CHUNK_UOPS = 1 << 14 };
 
 static inline bool uop_accesses_data(unsigned kind) {
     return kind - UOP_LOAD <= UOP_ATOMIC - UOP_LOAD;
@@ -53,8 +55,9 @@ struct uop_stream {
     size_t mark_room, address_room, code_room;
 };
 
-/* A zeroed struct with a budget for its arena is an empty store. */
+/* A zeroed struct with a limit, and a budget for its arena, is an empty store. */
 struct store {
+    size_t uop_limit; /* of one instruction */
     struct arena arena;
     struct uop_stream *streams;
     size_t threads, thread_room;
@@ -66,7 +69,7 @@ struct store {
 
 /* Makes sure that threads 0 to `threads` - 1 exist. */
 void store_reach(struct store *store, size_t threads);
-/* A fused micro-op must follow another, up to INSTRUCTION_UOP_LIMIT for one instruction. */
+/* A fused micro-op must follow another, up to the limit for one instruction. */
 void store_add(struct store *store, uint32_t thread, const struct uop *uop);
 void store_add_event(struct store *store, uint32_t thread, struct trace_event event);
 /* Frees what writing to a thread takes, when little or nothing more will come for it. */
@@ -79,9 +82,9 @@ void store_free(struct store *store);
  * instruction's addresses. */
 void store_make_room(struct store *store, struct uop_stream *stream);
 static inline uint64_t *store_begin_instruction(struct store *store, struct uop_stream *stream) {
-    if (stream->open.codes + INSTRUCTION_UOP_LIMIT > stream->code_room ||
-        stream->open.addresses + INSTRUCTION_UOP_LIMIT > stream->address_room ||
-        store->dictionary.count + INSTRUCTION_UOP_LIMIT > DICTIONARY_LIMIT)
+    if (stream->open.codes + store->uop_limit > stream->code_room ||
+        stream->open.addresses + store->uop_limit > stream->address_room ||
+        store->dictionary.count + store->uop_limit > DICTIONARY_LIMIT)
         store_make_room(store, stream);
     stream->open.instructions++;
     stream->instructions++;

@@ -86,9 +86,11 @@ static bool read_uop(struct text_parser *parser, uint8_t kind, size_t fused, str
     if (!read_uop_operands(&parser->tokens, &statement, error) ||
         !count_steps(parser, statement.count, &times, error))
         return false;
-    if (parser->tokens.fused && (!fused || fused == INSTRUCTION_UOP_LIMIT || statement.count != 1))
-        return fail(error, "'+' adds one operation to the instruction on the line before, up to %d",
-                    INSTRUCTION_UOP_LIMIT);
+    size_t limit = parser->trace->store.uop_limit;
+    if (parser->tokens.fused && (!fused || fused == limit || statement.count != 1))
+        return fail(error,
+                    "'+' adds one operation to the instruction on the line before, up to %zu",
+                    limit);
     if (!statement.count) return true;
     parser->fused = parser->tokens.fused ? fused + 1 : 1;
     parser->last_pc = statement.uop.pc;
@@ -203,6 +205,7 @@ static bool read_header(struct text_parser *parser, struct error *error) {
                     version, TEXT_VERSION);
     if (tokens_take_if(&parser->tokens, TEXT_RECORDED)) parser->trace->facts.recorded = true;
     parser->trace->facts.version = (uint32_t)version;
+    if (version > 1) parser->trace->store.uop_limit = INSTRUCTION_UOP_LIMIT;
     return !tokens_take_if(&parser->tokens, TEXT_LACKS) || read_lacks(parser, error);
 }
 
@@ -284,6 +287,7 @@ static bool recognise(const struct trace_start *start) {
 static bool read_text(struct trace *trace, struct lines *lines, uint64_t needed,
                       struct error *error) {
     (void)needed; /* a later line may add to any thread */
+    trace->store.uop_limit = VERSION_1_UOP_LIMIT;
     struct text_parser parser = {.trace = trace};
     bool read = read_lines(&parser, lines, error);
     text_objects_free(&parser.objects);

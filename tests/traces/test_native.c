@@ -28,6 +28,14 @@ START_TEST(version_1_of_both_formats_opens) {
 }
 END_TEST
 
+/* It holds places in the decoded trace, of which the sample's 300 transactions have few left. */
+START_TEST(a_checkpoint_of_version_1_finds_its_place) {
+    json_t *run =
+        shell_json("varisim run oltp-recorded --checkpoint " FIXTURE "1.checkpoint --json");
+    ck_assert_double_eq(number_at(run, "runs/0/metrics/transactions"), 15);
+}
+END_TEST
+
 START_TEST(version_2_keeps_the_sizes_of_accesses) {
     struct trace *native = open_trace(FIXTURE "2.vst"), *text = open_trace(FIXTURE "2.txt");
     ck_assert_str_eq(text_of(native), read_file(FIXTURE "2.txt"));
@@ -139,8 +147,8 @@ START_TEST(a_giant_frame_is_refused_before_it_is_unpacked) {
 }
 END_TEST
 
-TEST_MAIN(version_1_of_both_formats_opens, version_2_keeps_the_sizes_of_accesses,
-          random_traces_round_trip, a_missing_temporary_folder_is_named,
-          every_cut_and_every_changed_byte_is_refused,
+TEST_MAIN(version_1_of_both_formats_opens, a_checkpoint_of_version_1_finds_its_place,
+          version_2_keeps_the_sizes_of_accesses, random_traces_round_trip,
+          a_missing_temporary_folder_is_named, every_cut_and_every_changed_byte_is_refused,
           nonsense_with_a_good_checksum_is_refused_or_harmless,
           a_giant_frame_is_refused_before_it_is_unpacked)
