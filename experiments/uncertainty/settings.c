@@ -1,6 +1,7 @@
 #include "experiments/uncertainty/settings.h"
 
 #include "base/allocate.h"
+#include "base/quote.h"
 #include "stats/chaos/basis.h"
 
 #include <string.h>
@@ -72,6 +73,7 @@ static bool apply_entry(const struct ini_entry *entry, const struct arguments *a
         return fail(error, "the only section of a model file is [uncertainty], not [%.40s]",
                     entry->section);
     if (!entry->key) return true;
+    without_quotes(entry->value);
     if (!strcasecmp(entry->key, "format"))
         return check_format(entry->value, MODEL_FILE_FORMAT, error);
     const char *single = option_name(in_file + 1, entry->key);

@@ -170,7 +170,7 @@ START_TEST(what_is_invalid_is_refused_before_any_run) {
         {"--formula y --param 'x ~ list(1, 2)'", "'y' is no parameter"},
         {"--formula x --param 'x ~ list(1, 2)' --warmup 5", "--warmup has no bearing on a formula"},
         {"bad.ini", "bad.ini:3: 'x ~ gamma(1)': expected gamma(SHAPE, SCALE)"}};
-    write_file("bad.ini", "format = 1\nformula = x\nparam = x ~ gamma(1)\n");
+    write_file("bad.ini", "format = \"1\"\nformula = 'x'\nparam = x ~ gamma(1)\n");
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         struct shell_result result = shell(UNCERTAINTY "%s --out runs", cases[i][0]);
         assert_contains(result.err, cases[i][1]);
