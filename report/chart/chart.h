@@ -29,7 +29,6 @@ struct row {
     size_t colour;
     const double *values;      /* dots and histograms: the runs; bars and matrices: one a part */
     size_t count;              /* of values or slices */
-    const json_t *seeds;       /* what run_seeds replaces */
     const uint64_t *run_seeds; /* dots: one a value, or NULL */
     struct mark marks[2];      /* dots and forests: the intervals that the chart names */
     const struct time_slice *slices;

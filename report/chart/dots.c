@@ -30,19 +30,14 @@ static double *spread(const struct row_frame *frame, const struct row *row, doub
     return offsets;
 }
 
-static bool has_seeds(const struct row *row) {
-    return row->run_seeds || json_array_size(row->seeds);
-}
-
 static double run_label(const struct row *row, size_t run) {
-    if (json_array_size(row->seeds)) return json_number_value(json_array_get(row->seeds, run));
     return row->run_seeds ? (double)row->run_seeds[run] : (double)run + 1;
 }
 
 static void draw_few(const struct row_frame *frame, const struct row *row, double middle,
                      const double *offsets) {
     for (size_t i = 0; i < row->count; i++) {
-        char *tip = format_text("%s %.0f: %.10g", has_seeds(row) ? "seed" : "run",
+        char *tip = format_text("%s %.0f: %.10g", row->run_seeds ? "seed" : "run",
                                 run_label(row, i), row->values[i]);
         canvas_dot(frame->canvas, scale_place(&frame->scale, row->values[i]), middle + offsets[i],
                    3.2, "class=\"run\"", tip);
@@ -108,7 +103,7 @@ static void draw(struct canvas *canvas, const void *description) {
 
 static void tabulate(struct table *table, const void *description) {
     const struct row_chart *chart = description;
-    bool seeded = chart->count && has_seeds(chart->rows);
+    bool seeded = chart->count && chart->rows->run_seeds;
     table_row(table, "ttt", chart->row_title, seeded ? "seed" : "run", chart->axis_title);
     for (const struct row *row = chart->rows; row < chart->rows + chart->count; row++)
         for (size_t i = 0; i < row->count; i++)

@@ -3,9 +3,10 @@
 #include "base/allocate.h"
 #include "tests/fuzz/target.h"
 #include "tools/cli/command.h"
-#include "tools/pages/report.h"
 
-extern const struct command command_analyze;
+extern const struct command command_report, command_analyze, command_check, command_compare,
+    command_dram, command_evaluate, command_explain, command_probe, command_run, command_sample,
+    command_screen, command_study, command_uncertainty;
 
 void analyze_input(struct cursor input, char *option) {
     char *words[] = {"varisim", "analyze", "first", "second", option};
@@ -18,13 +19,17 @@ void analyze_input(struct cursor input, char *option) {
 }
 
 static void make_page(struct cursor input) {
-    struct error error;
-    json_t *document = report_load(save_input("result.json", input), &error);
-    if (!document) return;
-    FILE *page = fopen("page.html", "w");
-    report_write(page, document, NULL, &error);
-    fclose(page);
-    json_decref(document);
+    static const struct command *const commands[] = {&command_report,      &command_analyze,
+                                                     &command_check,       &command_compare,
+                                                     &command_dram,        &command_evaluate,
+                                                     &command_explain,     &command_probe,
+                                                     &command_run,         &command_sample,
+                                                     &command_screen,      &command_study,
+                                                     &command_uncertainty, NULL};
+    char *words[] = {"varisim", "report", "result.json", "--html=page.html"};
+    save_input("result.json", input);
+    int status = cli_main(commands, COUNT_OF(words), words);
+    expect(status == EXIT_DONE || status == EXIT_BAD_INPUT, "an exit code of report");
 }
 
 void fuzz_tables(struct cursor input) {

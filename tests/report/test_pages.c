@@ -98,7 +98,7 @@ static void damage(json_t *value, struct random *random, uint64_t odds) {
     json_t *member;
     size_t i;
     json_object_foreach(value, key, member) {
-        if (random_below(random, odds) || strcmp(key, "command") == 0)
+        if (random_below(random, odds) || strcmp(key, "command") == 0 || strcmp(key, "format") == 0)
             damage(member, random, odds);
         else
             json_object_set_new(
@@ -116,13 +116,12 @@ static void damage(json_t *value, struct random *random, uint64_t odds) {
 }
 
 static void assert_gives_page(const json_t *document) {
-    char *page = NULL;
-    size_t size = 0;
-    FILE *stream = open_memstream(&page, &size);
-    report_write(stream, document, NULL, NULL);
-    fclose(stream);
-    ck_assert(contains(page, "</h1>") && contains(page, "</html>") && !contains(page, "<b>"));
-    free(page);
+    json_dump_file(document, "damaged.json", 0);
+    struct shell_result result = shell("varisim report damaged.json -o -");
+    ck_assert_msg(result.status == 0, "%s: %s",
+                  json_string_value(json_object_get(document, "command")), result.err);
+    ck_assert(contains(result.out, "</h1>") && contains(result.out, "</html>") &&
+              !contains(result.out, "<b>"));
 }
 
 START_TEST(a_damaged_document_still_gives_a_page) {
@@ -138,8 +137,8 @@ START_TEST(a_damaged_document_still_gives_a_page) {
             json_decref(copy);
         }
     }
-    json_t *unknown =
-        shell_json("echo '{\"command\": \"later\", \"parts\": [{\"name\": \"<b>\"}]}'");
+    json_t *unknown = shell_json(
+        "echo '{\"format\": 1, \"command\": \"later\", \"parts\": [{\"name\": \"<b>\"}]}'");
     assert_gives_page(unknown);
 }
 END_TEST
@@ -173,7 +172,7 @@ START_TEST(the_chance_of_a_wrong_conclusion_is_that_worked_out_on_paper) {
     write_file("runs.csv", "name,time\na,1\na,4\nb,2\nb,5\n");
     const char *chances = shell("varisim analyze runs.csv --by name --metric time --json | varisim "
                                 "report - --figures f -o page.html >/dev/null"
-                                " && sed -n 2,3p f/wrong-by-runs.csv | cut -d, -f3")
+                                " && sed -n 2,3p f/time-wrong-by-runs.csv | cut -d, -f3")
                               .out;
     char *second = NULL;
     ck_assert_double_eq(strtod(chances, &second), 25);

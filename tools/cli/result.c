@@ -134,7 +134,7 @@ static void print_result(const struct emission *emission) {
     }
     if (invocation->output.json)
         write_json(emission, stdout);
-    else if (emission->print && emission->level != SHOW_QUIET)
+    else if (emission->print)
         emission->print(stdout, emission->document, emission->view.result);
     else
         render_text(&emission->report, emission->level, stdout);
@@ -149,8 +149,8 @@ static bool emit(struct emission emission, json_t *document, struct error *error
     emission.report.for_page = options->html || options->figures;
     if (emission.view.compose)
         emission.view.compose(&emission.report, emission.view.result);
-    else if (!emission.print || emission.report.for_page || options->quiet)
-        page_compose(&emission.report, invocation->command->compose, document);
+    else if (!emission.print)
+        invocation->command->compose(&emission.report, document);
     page_add_methods(&emission.report, document);
     bool written = write_files(&emission, error);
     if (!emission.view.silent) print_result(&emission);

@@ -10,15 +10,15 @@
 #include <string.h>
 #include <strings.h>
 
-struct settings {
+struct report_settings {
     const char *page, *figures;
 };
 
 static const struct option_group own_group = {
     "Output", (const struct option_row[]){
-                  {"html", OPTION_TEXT, offsetof(struct settings, page), "FILE",
+                  {"html", OPTION_TEXT, offsetof(struct report_settings, page), "FILE",
                    .help = "where to write the page; - is standard output", .letter = 'o'},
-                  {"figures", OPTION_TEXT, offsetof(struct settings, figures), "DIR",
+                  {"figures", OPTION_TEXT, offsetof(struct report_settings, figures), "DIR",
                    .help = "also save each figure as SVG, and its numbers as CSV"},
                   {0}}};
 
@@ -45,7 +45,7 @@ static void compose(struct report *report, const struct command *const *commands
                     const json_t *document) {
     const char *name = json_get_text(document, "command");
     while (*commands && strcmp((*commands)->name, name) != 0) commands++;
-    page_compose(report, *commands ? (*commands)->compose : NULL, document);
+    (*commands && (*commands)->compose ? (*commands)->compose : page_of_fields)(report, document);
     page_add_methods(report, document);
 }
 
@@ -65,7 +65,7 @@ static bool write_page(const struct report *report, const char *path, const char
 }
 
 static int run(struct invocation *invocation, void *given, struct error *error) {
-    const struct settings *settings = given;
+    const struct report_settings *settings = given;
     const struct arguments *arguments = &invocation->arguments;
     if (arguments->operands.count != 1 || arguments->program.count) {
         fail(error, "name one folder of results, or one file that --json printed");
@@ -95,7 +95,7 @@ const struct command command_report = {
     .examples = "varisim report results\n"
                 "varisim report comparison.json -o page.html --figures figures",
     .options = (const struct option_use[]){{&own_group, 0}, {0}},
-    .settings_size = sizeof(struct settings),
+    .settings_size = sizeof(struct report_settings),
     .output = OUTPUT_OWN,
     .run = run,
 };

@@ -8,9 +8,7 @@
 /* Figures and tables of the metrics that were not judged use no more of a "runs" list. */
 enum { DETAILED_RUNS = 1000 };
 
-/* The blocks of a document by its command's function; without one, a table of all that it holds. */
-void page_compose(struct report *report, void (*compose)(struct report *, const json_t *),
-                  const json_t *document);
+/* For a result whose command has no blocks: a table of all that it holds. */
 void page_of_fields(struct report *report, const json_t *document);
 void table_json_value(struct table *table, const json_t *value);
 /* Ends a report that is `for_page` with the methods paragraph, the parameters and the command. The
@@ -20,4 +18,3 @@ void page_add_methods(struct report *report, const json_t *document);
 
 /* A document as --json prints it, without the runs that a page does not use. */
 json_t *report_load(const char *path, struct error *error);
-bool report_write(FILE *stream, const json_t *document, const char *unused, struct error *error);

@@ -1,0 +1,3 @@
+/* Moved. */
+#pragma once
+#include "report/values/figure.h"
