@@ -3,6 +3,7 @@
 #include "traces/references.h"
 
 #include <ctype.h>
+#include <stdlib.h>
 #include <string.h>
 
 enum { WORD_BYTES = 4, LABELS = 6 };
@@ -33,22 +34,35 @@ static bool parse(const struct line_fields *fields, struct memory_reference *ref
 
 const struct reference_format din_format = {.parse = parse};
 
-/* A line of a Ramulator CPU trace is two numbers too, but its first is a count of instructions. */
-static bool starts_a_line_with_a_count(const char *text) {
+/* Many files have lines of two numbers: tables, whose rows are numbered, and Ramulator's CPU
+ * traces, which start with a count. Din has no commas; and if it shows no hexadecimal digit, it
+ * must have neither a heading nor numbered rows nor other labels. */
+static bool is_other_numbers(const char *text) {
+    bool hexadecimal = false, foreign = false, numbered = true;
+    long rows = 0;
     for (const char *line = text; line; line = strchr(line, '\n')) {
         line += strspn(line, " \t\n");
-        size_t digits = strspn(line, "0123456789");
-        bool is_label = digits == 1 && *line < '0' + LABELS;
-        const char *second = line + digits + strspn(line + digits, " \t");
-        if (digits && !is_label && second > line + digits && isdigit((unsigned char)*second))
+        if (!*line || *line == '#') continue;
+        size_t label = isdigit((unsigned char)*line) ? strspn(line, "0123456789") : 1;
+        const char *address = line + label + strspn(line + label, " \t");
+        size_t length = strspn(address, "0123456789abcdefABCDEFxX");
+        if (*address == ',' || *address == ';' ||
+            (length && address > line + label && address[length] == ','))
             return true;
+        if (address == line + label || !length || address[length] > ' ') {
+            foreign |= !rows;
+            continue;
+        }
+        long number = strtol(line, NULL, 10);
+        hexadecimal |= isalpha((unsigned char)*line) || strspn(address, "0123456789") < length;
+        foreign |= number >= LABELS;
+        numbered &= number == ++rows;
     }
-    return false;
+    return !hexadecimal && (foreign || (numbered && rows > 2));
 }
 
 static bool recognise(const struct trace_start *start) {
-    return references_recognise(&din_format, start->text) &&
-           (strpbrk(start->text, "abcdefABCDEF") || !starts_a_line_with_a_count(start->text));
+    return references_recognise(&din_format, start->text) && !is_other_numbers(start->text);
 }
 
 static bool read_din(struct trace *trace, struct lines *lines, uint64_t needed,

@@ -338,10 +338,10 @@ bool dr_file_begin(struct dr_file *file, struct input *input, struct error *erro
     file->record_size = record_size_of(bytes, size);
     if (file->record_size) return true;
     const char *other = trace_lookalike(&(struct trace_start){bytes, size, NULL});
-    fail(error, "not a drmemtrace file: it is %s",
-         other  ? other
-         : size ? "without its header"
-                : "empty");
+    if (other || !size)
+        fail(error, "not a drmemtrace file: it is %s", other ? other : "empty");
+    else
+        fail(error, "not a drmemtrace file: it does not start with a header");
     return input_fail_at(input, 0, error);
 }
 

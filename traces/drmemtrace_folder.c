@@ -15,7 +15,8 @@ static bool is_named_as_part(const char *path) {
     return strstr(basename(path), ".trace") || strstr(basename(path), ".memtrace");
 }
 
-static bool starts_as_part(const char *path) {
+static bool is_part(const char *path) {
+    if (!is_regular_file(path)) return false;
     struct error unused;
     struct dr_file file;
     struct input *input = trace_input_open(path, &unused);
@@ -45,17 +46,19 @@ static struct words list_files(const char *folder, bool (*wanted)(const char *pa
     return paths;
 }
 
-static bool is_renamed_part(const char *path) {
-    return is_regular_file(path) && starts_as_part(path);
-}
-
 /* They are in the folder, or in its folder `trace`. Names count before content, so that a damaged
  * part is an error, and not left out. */
 struct words trace_folder_files(const char *folder) {
     char *inner = path_from(folder, "trace");
     const char *place = is_folder(inner) ? inner : folder;
     struct words paths = list_files(place, is_named_as_part);
-    if (!paths.count) paths = list_files(place, is_renamed_part);
+    bool genuine = false; /* other tools' files end in .trace too */
+    for (size_t i = 0; i < paths.count && !genuine; i++)
+        genuine = strstr(basename(paths.at[i]), "memtrace") || is_part(paths.at[i]);
+    if (!genuine) {
+        words_free_all(&paths);
+        paths = list_files(place, is_part);
+    }
     free(inner);
     return paths;
 }

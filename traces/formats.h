@@ -28,6 +28,8 @@ TRACE_FORMAT_TABLE(DECLARE_READER)
 /* Opens a file, or a zip archive as the bytes of its members. */
 struct input *trace_input_open(const char *path, struct error *error);
 
+/* Finds the format if it is TRACE_AUTO, without using any bytes up. */
+bool trace_recognise(struct input *input, enum trace_format *format, struct error *error);
 /* Such as "a tar archive; unpack it", for what people mistake for a trace; otherwise NULL. */
 const char *trace_lookalike(const struct trace_start *start);
 

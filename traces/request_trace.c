@@ -222,6 +222,14 @@ static bool finish(const struct request_trace *trace, struct error *error) {
     return trace->count || fail(error, "%s: the trace holds no requests", name);
 }
 
+/* A file that fails at once may be for another command. */
+static bool refuse(const struct request_trace *trace, struct error *error) {
+    if (trace->mistaken_format && !trace->count)
+        fail(error, "%s: not a trace of DRAM requests: it is a %s trace, which `varisim run` reads",
+             lines_name(trace->lines), trace->mistaken_format);
+    return false;
+}
+
 bool request_trace_next(struct request_trace *trace, struct trace_request *request, bool *found,
                         struct error *error) {
     *found = false;
@@ -231,11 +239,13 @@ bool request_trace_next(struct request_trace *trace, struct trace_request *reque
     } else {
         struct line_fields fields = {0};
         for (char *line = NULL; !fields.count; fields = fields_split(line)) {
-            if (!lines_next(trace->lines, &line, error)) return false;
+            if (!lines_next(trace->lines, &line, error)) return refuse(trace, error);
             if (!line) return finish(trace, error);
         }
-        if (!read_request(trace, &fields, request, error))
-            return fail_at(error, "%s:%zu", lines_name(trace->lines), lines_number(trace->lines));
+        if (!read_request(trace, &fields, request, error)) {
+            fail_at(error, "%s:%zu", lines_name(trace->lines), lines_number(trace->lines));
+            return refuse(trace, error);
+        }
     }
     trace->count++;
     trace->beyond_capacity += request->address >= trace->capacity;
@@ -249,8 +259,19 @@ bool request_trace_open(struct request_trace *trace, const char *path,
                                     .detected = options->format == REQUESTS_AUTO,
                                     .capacity = dram_capacity(config)};
     if (!dram_mapping_create(config, &trace->mapping, error)) return false;
-    trace->lines = lines_open(path, error);
-    return trace->lines != NULL;
+    struct input *input = input_open(path, error);
+    const uint8_t *bytes = NULL;
+    size_t size = 0;
+    if (!input) return false;
+    trace->lines = lines_over(input);
+    if (!input_peek(input, INPUT_PEEK_LIMIT, &bytes, &size, error)) {
+        request_trace_close(trace);
+        return false;
+    }
+    enum trace_format format = TRACE_AUTO;
+    if (trace_recognise(input, &format, error) && format != TRACE_TEXT && format != TRACE_PINATRACE)
+        trace->mistaken_format = trace_format_name(format);
+    return true;
 }
 
 void request_trace_close(struct request_trace *trace) {

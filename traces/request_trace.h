@@ -34,6 +34,7 @@ struct request_trace {
     struct dram_mapping mapping;
     uint64_t capacity, instructions;
     uint64_t count, beyond_capacity, locked_writes, like_usimm;
+    const char *mistaken_format;     /* the name of the trace of instructions that it looks like */
     bool detected;                   /* the format was not named */
     struct trace_request write_back; /* waits here if its `write` is set */
 };

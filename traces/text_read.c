@@ -223,7 +223,8 @@ static bool unknown_word(const struct text_parser *parser, const char *word, str
         suggestion_offer(&suggestion, directives[i].word);
     bool near = suggestion.best && suggestion.distance <= strlen(suggestion.best);
     if (near)
-        return fail(error, "unknown operation '%.60s'; did you mean '%s'?", word, suggestion.best);
+        return fail(error, "%sunknown operation '%.60s'; did you mean '%s'?",
+                    parser->started ? "" : "not a trace: ", word, suggestion.best);
     return fail(error,
                 "%sunknown operation '%.60s'; a line starts with a word such as thread, compute, "
                 "load or lock",

@@ -91,7 +91,7 @@ static bool find_format(const char *name, const struct trace_start *start,
         return fail(error, "%s: not a trace: it is %s", name, trace_lookalike(start));
     if (start->text && request_trace_recognise(start->text))
         return fail(error,
-                    "%s: not a trace of instructions: it holds DRAM requests, which "
+                    "%s: not a trace of instructions: it looks like DRAM requests, which "
                     "`varisim dram` reads",
                     name);
     return text_reader.recognise(start) ||
@@ -101,8 +101,7 @@ static bool find_format(const char *name, const struct trace_start *start,
                 name, &TRACE_FORMAT_CHOICES[sizeof "auto"]);
 }
 
-/* Keeps a format that was named. */
-static bool recognise(struct input *input, enum trace_format *format, struct error *error) {
+bool trace_recognise(struct input *input, enum trace_format *format, struct error *error) {
     const char *name = input_name(input);
     struct trace_start start = {0};
     if (!input_peek(input, INPUT_PEEK_LIMIT, &start.bytes, &start.size, error)) return false;
@@ -143,7 +142,7 @@ static struct trace *finish(struct trace *trace, bool read, struct error *error)
 static struct trace *read_file(const char *path, enum trace_format format, uint64_t needed,
                                struct error *error) {
     struct input *input = trace_input_open(path, error);
-    if (!input || !recognise(input, &format, error)) {
+    if (!input || !trace_recognise(input, &format, error)) {
         input_close(input);
         return NULL;
     }

@@ -164,9 +164,9 @@ START_TEST(damage_is_named_by_member_and_offset) {
     assert_refused("bad.zip", "member chunk.0002: byte 120: a record of the unknown type 88");
     ck_assert_int_eq(truncate("trace", 125), 0);
     assert_refused("trace", "byte 120: the trace is truncated");
-    ck_assert_int_eq(shell("mkdir -p d r/raw; : > d/a.trace.gz; : > r/raw/drmemtrace.a.raw").status,
-                     0);
-    assert_refused("d", "a.trace.gz: byte 0: not a drmemtrace file: it is empty");
+    ck_assert_int_eq(
+        shell("mkdir -p d r/raw; : > d/a.memtrace.gz; : > r/raw/drmemtrace.a.raw").status, 0);
+    assert_refused("d", "a.memtrace.gz: byte 0: not a drmemtrace file: it is empty");
     assert_refused("r", "raw drmemtrace");
     put_record(&file, 25, 0, 8);
     save_records(&file, "new");

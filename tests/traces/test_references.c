@@ -40,6 +40,8 @@ START_TEST(din_has_two_forms) {
     assert_read("2 408ed4 a comment\n0 0x1003\n2 408ed8\n1 2000\n3 10\n", TRACE_DIN,
                 "  load 0x1000 size 4 pc 0x408ed4\n  load 0x10 size 4 writes r255 pc 0x408ed8\n"
                 "  + store 0x2000 size 4 reads r255\n");
+    assert_read("0 1000\n1 2000\n0 1000\n", TRACE_DIN,
+                "  load 0x1000 size 4\n  store 0x2000 size 4\n  load 0x1000 size 4\n");
     assert_read("i 1000 4\nm 2000 10\nv 0 100000\ni 1004 4\nW 3001 1\n", TRACE_DIN,
                 "  load 0x2000 size 16 pc 0x1000\n  store 0x3001 size 1 pc 0x1004\n");
 }
@@ -63,6 +65,9 @@ START_TEST(a_bad_line_is_named) {
         {"0x1: R 0x7000\n0x1: R 0x7000\n0x1: X 0x7000\n", ":3: expected PC: R ADDRESS"},
         {"2 40a\n2 40e\n0 xyz\n", ":3: the address 'xyz'"},
         {"3 20734016\n1 20846400\n6 20734208\n2 20841280\n", "DRAM requests"},
+        {"seed,cycles\n1,1532\n2,1498\n0,1510\n", "not a trace"},
+        {"seed cycles\n1 1532\n2 1498\n", "not a trace"},
+        {"R 0,1,2,3,4\nW 0,1,2,3,5\n", "not a trace"},
         {"12 R 0x1f40 0x400100\n0 W 0x2f80\n", "DRAM requests"}};
     for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
         write_file("bad", cases[i][0]);
@@ -91,6 +96,7 @@ START_TEST(dram_reads_usimm_and_pinatrace) {
             "varisim dram given --log a && varisim dram timed --log b && grep RD a && cmp a b");
         ck_assert_msg(result.status == 0, "%s%s", result.out, result.err);
     }
+    assert_contains(shell("echo 'I  00400100,3' | varisim dram -").err, "it is a lackey trace");
 }
 END_TEST
 
