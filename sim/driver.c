@@ -64,7 +64,7 @@ static bool change_thread(struct machine *machine, struct core *core) {
         return false;
     }
     note_retired(machine, core, core_take_retired(core, cycle));
-    core_stall_until(core, start, COUNT_STALL_OS, 0);
+    core_stall_until(core, start, COUNT_STALL_OS, NULL);
     core_enter_process(core, scheduler_thread_on(scheduler, core->index)->process);
     return true;
 }
@@ -93,7 +93,7 @@ static bool step_thread(struct machine *machine, struct core *core, struct threa
     } else if (UNLIKELY(queue->expired || (!timed && cycle >= queue->slice_end))) {
         preempt(machine, core, thread);
     } else if (UNLIKELY(thread->skew)) {
-        core_stall_until(core, cycle + thread->skew, COUNT_STALL_OS, 0);
+        core_stall_until(core, cycle + thread->skew, COUNT_STALL_OS, NULL);
         thread->skew = 0;
     } else if (UNLIKELY(thread->leftover_count)) {
         feed_leftovers(core, thread);
@@ -101,7 +101,8 @@ static bool step_thread(struct machine *machine, struct core *core, struct threa
     } else if (UNLIKELY(thread->sequel == SEQUEL_STEP)) {
         take_held_step(machine, core, thread);
     } else if (UNLIKELY(thread->sequel == SEQUEL_SYSTEM_CALL)) {
-        core_stall_until(core, cycle + machine->context.config.os.system_call, COUNT_STALL_OS, 0);
+        core_stall_until(core, cycle + machine->context.config.os.system_call, COUNT_STALL_OS,
+                         NULL);
         thread->sequel = SEQUEL_NONE;
     } else if (LIKELY(machine->progress.feed_left)) {
         call_source(machine, core, thread);

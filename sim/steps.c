@@ -77,7 +77,7 @@ void take_held_step(struct machine *machine, struct core *core, struct thread *t
     case STEP_YIELD:
         if (!scheduler_rotate(scheduler, core->index, cycle, DEPART_YIELDED))
             core_stall_until(core, cycle + later(machine->context.config.os.switch_cost, 1),
-                             COUNT_STALL_OS, 0);
+                             COUNT_STALL_OS, NULL);
         break;
     case STEP_BLOCK:
         scheduler_block(scheduler, core->index, cycle, held->wait, held->wait_object,
@@ -132,6 +132,9 @@ void call_source(struct machine *machine, struct core *core, struct thread *thre
     if (!timed) limit_untimed_call(machine, &call);
     thread->sequel = SEQUEL_NONE;
     enum source_step step = process->source->type->next(process->source, &call);
+    const struct observer *observer = &machine->context.observer;
+    if (UNLIKELY(observer->feed) && timed)
+        observer->feed(observer->context, machine->context.threads[core->index], &call, step);
     /* A new thread may have moved the others. */
     thread = scheduler_thread_on(&machine->scheduler, core->index);
     if (step <= STEP_RUN_AND_DRAIN) {

@@ -100,7 +100,7 @@ static bool decode_template(struct native_input *reader) {
     bool taken = uop.flags & UOP_TAKEN;
     if (taken) uop.address = uop.pc + unfold_sign(cursor_number(tokens, UINT64_MAX));
     if (uop_accesses_data(uop.kind) && reader->trace->facts.version > 1)
-        uop.size = cursor_number(tokens, ACCESS_SIZE_LIMIT);
+        uop.size = (uint32_t)cursor_number(tokens, ACCESS_SIZE_LIMIT);
     if (tokens->failed || uop.flags & ~(UOP_IDIOM | UOP_TAKEN | UOP_FUSED) || !idiom_fits(&uop) ||
         reader->model.dictionary.count == DICTIONARY_LIMIT ||
         (uop.kind != UOP_BRANCH && taken != (uop.kind > UOP_BRANCH)))

@@ -163,6 +163,14 @@ static bool take_idiom(struct tokens *tokens, struct uop *uop, struct error *err
                 "'idiom' needs one of: move, zero, stack, compare-branch, load-use, reads-pc");
 }
 
+static bool take_access_size(struct tokens *tokens, struct uop *uop, struct error *error) {
+    uint64_t size = 0;
+    bool good =
+        take_number(tokens, "the size of an access", parse_size, ACCESS_SIZE_LIMIT, &size, error);
+    uop->size = (uint32_t)size;
+    return good;
+}
+
 static bool read_option(struct tokens *tokens, enum option option, struct statement *statement,
                         struct error *error) {
     struct uop *uop = &statement->uop;
@@ -173,8 +181,7 @@ static bool read_option(struct tokens *tokens, enum option option, struct statem
     case PC: return take_size(tokens, "an address", &uop->pc, error);
     case IDIOM: return take_idiom(tokens, uop, error);
     case SIZE:
-        return take_number(tokens, "the size of an access", parse_size, ACCESS_SIZE_LIMIT,
-                           &uop->size, error) &&
+        return take_access_size(tokens, uop, error) &&
                (uop->size || fail(error, "'size' must be at least 1"));
     case STRIDE: return take_size(tokens, "a size", &pattern->stride, error);
     case SPAN: return take_positive(tokens, &pattern->span, error);

@@ -38,7 +38,7 @@ static void flush(struct text_output *writer) {
     print(writer, "%s%s", fused ? "  + " : "  ", uop_words[uop->kind]);
     if (writer->count > 1) print(writer, " %" PRIu64, writer->count);
     if (uop_accesses_data(uop->kind)) print(writer, " 0x%" PRIx64, uop->address);
-    if (uop->size) print(writer, " size %" PRIu64, uop->size);
+    if (uop->size) print(writer, " size %" PRIu32, uop->size);
     if (uop->kind == UOP_BRANCH) print(writer, taken ? " taken" : " not-taken");
     if (uop->kind >= UOP_BRANCH && taken) print(writer, " target 0x%" PRIx64, uop->address);
     print_registers(writer, " reads", uop->reads, COUNT_OF(uop->reads));

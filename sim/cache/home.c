@@ -48,7 +48,7 @@ static uint8_t probe_holders(struct hierarchy *hierarchy, const struct directory
             if (message.node == cause->sender && probe != RECALL) continue;
             send_message(hierarchy, crossbar_bank(&hierarchy->crossbar, cause->line), message,
                          cycle);
-            count_for(hierarchy, cause->sender, counter);
+            count_line(hierarchy, cause->sender, counter, cause->value, cause->line);
             sent++;
         }
     }
@@ -65,7 +65,8 @@ static void start_fetch(struct hierarchy *hierarchy, const struct event *cause) 
     bool demand = cause->message != PREFETCH;
     const struct level_names *names = &level_names[hierarchy->home.level];
     hierarchy->home.fetches++;
-    count_for(hierarchy, cause->sender, demand ? names->misses : names->prefetches);
+    count_line(hierarchy, cause->sender, demand ? names->misses : names->prefetches, cause->value,
+               cause->line);
     if (demand) {
         count_for(hierarchy, cause->sender,
                   MISS_COUNTER(hierarchy->home.level, cause->access_type));
@@ -188,7 +189,7 @@ static void serve_shared(struct hierarchy *hierarchy, struct directory_entry *en
     enum home_event event = classify(entry, &request);
     if (!array_holds(array, request.line) && event != HOME_ON_Upgrade &&
         request.origin != FROM_MEMORY) {
-        count_for(hierarchy, request.sender, COUNT_TRANSFERS);
+        count_line(hierarchy, request.sender, COUNT_TRANSFERS, request.value, request.line);
         cycle += hierarchy->crossbar.latency + hierarchy->l2s->latency;
         request.origin = FROM_PEER;
     }

@@ -22,6 +22,16 @@ static inline void count_for(struct hierarchy *hierarchy, uint8_t node, enum cou
     hierarchy->context->counters.core[core_of(node)][counter]++;
 }
 
+/* For the counts that a profile traces to their instruction and line. */
+static inline void count_line(struct hierarchy *hierarchy, uint8_t node, enum counter counter,
+                              uint32_t pc, uint64_t line) {
+    const struct observer *observer = &hierarchy->context->observer;
+    count_for(hierarchy, node, counter);
+    if (UNLIKELY(observer->count))
+        observer->count(observer->context, core_of(node), counter, pc,
+                        line << hierarchy->line_shift);
+}
+
 static inline void observe_line(const struct hierarchy *hierarchy, enum observation_kind kind,
                                 uint64_t cycle, uint8_t node, uint64_t line) {
     observe(hierarchy->context, kind, cycle, core_of(node), line << hierarchy->line_shift);

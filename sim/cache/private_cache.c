@@ -208,7 +208,7 @@ static void count_access(struct hierarchy *hierarchy, const struct private_cache
                          enum cache_state state, const struct access *access) {
     const struct level_names *names = &level_names[cache->level];
     if (state == CACHE_I) {
-        count_for(hierarchy, cache->node, names->misses);
+        count_line(hierarchy, cache->node, names->misses, (uint32_t)access->pc, access->line);
         count_for(hierarchy, cache->node, MISS_COUNTER(cache->level, type_of(cache, access)));
         observe_line(hierarchy, names->miss, access->cycle, cache->node, access->line);
     }

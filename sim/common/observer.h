@@ -1,7 +1,7 @@
 /* Named events inside a run, for monitors and timelines. Unobserved kinds cost one test of a mask,
  * and only on slow paths. Observing never changes a run. */
 #pragma once
-#include <stdint.h>
+#include "sim/common/source.h"
 
 /* Each row: constant, name, and what `subject` holds. */
 #define OBSERVATION_KINDS(X)                                                                       \
@@ -55,7 +55,16 @@ struct observer {
     uint32_t kinds; /* bit 1 << kind for each kind wanted */
     void (*see)(void *context, const struct observation *observation);
     void *context;
-    /* May be NULL. Is told of every lost dispatch slot, once: whose core lost it, to which
-     * instruction, and the stall counter that it was added to. */
-    void (*charge)(void *context, uint32_t core, uint64_t pc, unsigned cause, uint64_t slots);
+    /* The rest may each be NULL. */
+    /* Is told of every lost dispatch slot, once: whose core lost it, to which micro-op (NULL for
+     * time between threads), and the stall counter that it was added to. Likewise of each
+     * misprediction, fused branch and unfused load. */
+    void (*charge)(void *context, uint32_t core, const struct uop *uop, unsigned counter,
+                   uint64_t amount);
+    /* Is told of each miss, transfer and invalidation that is counted for a core. `pc` is the low
+     * bits of a data access's, and otherwise 0; `address` is the line's, and physical. */
+    void (*count)(void *context, uint32_t core, unsigned counter, uint32_t pc, uint64_t address);
+    /* Is shown each answer of a source while time is kept, and may tag its micro-ops. `thread` is
+     * numbered over the whole machine. */
+    void (*feed)(void *context, uint32_t thread, struct source_call *call, enum source_step step);
 };

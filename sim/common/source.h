@@ -63,7 +63,8 @@ struct uop {
     uint8_t reads[4], writes[2]; /* registers; 0 is none. A store reads address and data. */
     /* The bytes of an access, up to ACCESS_SIZE_LIMIT; they may cover two lines or pages. An access
      * of size 0, which is unknown, stands for the aligned 8-byte word that holds its address. */
-    uint64_t size;
+    uint32_t size;
+    uint32_t tag; /* 0 from a source. An observer may set it, and nothing but observers reads it */
 };
 
 /* An entry of a log of accesses is LOG_KINDS times an address, plus one of these. */

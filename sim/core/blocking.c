@@ -16,7 +16,7 @@ static bool access_slowly(struct core *core, const struct uop *uop) {
         update_clock(core);
         data->began = request_translate_data(core, &data->request, uop);
         data->state = ACCESS_TRANSLATED;
-        if (!is_waiting(data)) core_stall_until(core, data->began, COUNT_STALL_CORE, uop->pc);
+        if (!is_waiting(data)) core_stall_until(core, data->began, COUNT_STALL_CORE, uop);
         if (!reach_dispatch_slot(core)) return false;
     }
     if (is_waiting(data)) return false;
@@ -32,14 +32,14 @@ static bool access_slowly(struct core *core, const struct uop *uop) {
 
 void blocking_translated(struct core *core) {
     core->data.began = now_of(core);
-    core_stall_until(core, now_of(core), COUNT_STALL_CORE, core->batch[core->next_uop].pc);
+    core_stall_until(core, now_of(core), COUNT_STALL_CORE, &core->batch[core->next_uop]);
 }
 
 bool blocking_release(struct core *core, struct release release) {
     if (core->data.state != ACCESS_WAITING) return false;
     const struct uop *uop = &core->batch[core->next_uop];
     if (!look_up(core, uop)) return false;
-    core_stall_until(core, now_of(core), cause_of_fill(release), uop->pc);
+    core_stall_until(core, now_of(core), cause_of_fill(release), uop);
     if (uop->kind == UOP_LOAD) note_load_latency(core, now_of(core) - core->data.began);
     return true;
 }

@@ -45,7 +45,7 @@ void charge_commit_wait(struct core *core, uint64_t last, enum counter otherwise
         number--;
     for (; number <= last; number++) {
         const struct rob_entry *entry = rob_entry(window, number);
-        core_lose_slots(core, entry->commit_slot, cause_or(entry->cause, otherwise), entry->uop.pc);
+        core_lose_slots(core, entry->commit_slot, cause_or(entry->cause, otherwise), &entry->uop);
     }
 }
 
@@ -53,7 +53,9 @@ void charge_store_wait(struct core *core, uint64_t last, enum counter otherwise)
     const struct store_entry *store = store_entry(&core->window, last);
     if (store->free_slot <= core->dispatch_slot) return;
     charge_commit_wait(core, store->number, otherwise);
-    core_lose_slots(core, store->free_slot, cause_or(store->cause, otherwise), store->pc);
+    struct uop uop = {
+        .pc = store->pc, .address = store->bytes.first, .kind = UOP_STORE, .tag = store->tag};
+    core_lose_slots(core, store->free_slot, cause_or(store->cause, otherwise), &uop);
 }
 
 uint64_t empty_slot(const struct core *core) {

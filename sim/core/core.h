@@ -129,26 +129,28 @@ static inline void core_skip_to(struct core *core, uint64_t cycle) {
     core->dispatch_slot = later(core->dispatch_slot, cycle * core->width);
 }
 
-/* The one place where lost slots are charged: to a stall counter, and to the instruction at `pc`,
- * which is 0 for time between threads. */
-HOT_INLINE void core_charge(struct core *core, uint64_t slots, unsigned cause, uint64_t pc) {
+/* The one place where lost slots are charged: to a stall counter, and to a micro-op, which
+ * is NULL for time between threads. */
+HOT_INLINE void core_charge(struct core *core, uint64_t slots, unsigned cause,
+                            const struct uop *uop) {
     const struct observer *observer = &core->context->observer;
     core->counts[cause] += slots;
     if (UNLIKELY(observer->charge) && slots)
-        observer->charge(observer->context, core->index, pc, cause, slots);
+        observer->charge(observer->context, core->index, uop, cause, slots);
 }
 
 /* Nothing is dispatched before `slot`. */
-HOT_INLINE void core_lose_slots(struct core *core, uint64_t slot, unsigned cause, uint64_t pc) {
+HOT_INLINE void core_lose_slots(struct core *core, uint64_t slot, unsigned cause,
+                                const struct uop *uop) {
     assert(slot < PENDING);
     slot = later(slot, core->dispatch_slot);
-    core_charge(core, slot - core->dispatch_slot, cause, pc);
+    core_charge(core, slot - core->dispatch_slot, cause, uop);
     core->dispatch_slot = slot;
 }
 
 /* Nothing is fetched or dispatched before `cycle`. */
 static inline void core_stall_until(struct core *core, uint64_t cycle, unsigned cause,
-                                    uint64_t pc) {
+                                    const struct uop *uop) {
     core->fetch_slot = later(core->fetch_slot, cycle * core->width);
-    core_lose_slots(core, cycle * core->width, cause, pc);
+    core_lose_slots(core, cycle * core->width, cause, uop);
 }

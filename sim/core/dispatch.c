@@ -99,10 +99,10 @@ HOT_INLINE uint64_t apply_idiom(struct core *core, struct rob_entry *entry, unsi
             break;
         entry->operation = OPERATION_NONE;
         entry->slots = 0;
-        core->counts[COUNT_FUSED_BRANCHES]++;
+        core_charge(core, 1, COUNT_FUSED_BRANCHES, &entry->uop);
         break;
     case IDIOM_LOAD_USE:
-        core->counts[COUNT_UNFUSED_LOADS] += !entry->slots;
+        core_charge(core, !entry->slots, COUNT_UNFUSED_LOADS, &entry->uop);
         entry->slots = 1;
         break;
     case IDIOM_READS_PC:
@@ -194,7 +194,7 @@ HOT_INLINE void follow_branch(struct core *core, const struct uop *uop) {
         predict_branch(core, uop, UNLIKELY(core->late_history) ? unseen_branches(core, uop) : 0);
     if (LIKELY(prediction == PREDICTED_RIGHT)) {
         if (uop->flags & UOP_TAKEN)
-            pause_fetch(core, taken_branch_cycles(core, uop), COUNT_STALL_CORE, uop->pc);
+            pause_fetch(core, taken_branch_cycles(core, uop), COUNT_STALL_CORE, uop);
         return;
     }
     observe(core->context, OBSERVE_MISPREDICT, cycle_of_slot(core, core->dispatch_slot - 1),
@@ -203,7 +203,7 @@ HOT_INLINE void follow_branch(struct core *core, const struct uop *uop) {
         core->barrier = BARRIER_MISPREDICT;
         return;
     }
-    pause_fetch(core, decode_redirect_cycles(core), COUNT_STALL_BRANCH, uop->pc);
+    pause_fetch(core, decode_redirect_cycles(core), COUNT_STALL_BRANCH, uop);
     observe(core->context, OBSERVE_REDIRECT, core_cycle(core), core->index, 0);
 }
 
@@ -219,13 +219,13 @@ static bool pass_barrier(struct core *core) {
     if (core->barrier == BARRIER_ATOMIC) {
         core_stall_until(core, *done,
                          entry->cause == COUNT_STALL_CORE ? COUNT_STALL_SYNC : entry->cause,
-                         entry->uop.pc);
+                         &entry->uop);
         observe(core->context, OBSERVE_ATOMIC, *done, core->index, entry->uop.address);
     } else if (core->barrier == BARRIER_FENCE) {
-        core_stall_until(core, *done + config->core.fence_penalty, COUNT_STALL_SYNC, entry->uop.pc);
+        core_stall_until(core, *done + config->core.fence_penalty, COUNT_STALL_SYNC, &entry->uop);
     } else {
         core_stall_until(core, *done + config->branch.penalty + core->l1i->latency,
-                         COUNT_STALL_BRANCH, entry->uop.pc);
+                         COUNT_STALL_BRANCH, &entry->uop);
         if (core->front.queue) front_end_redirect(core, core_cycle(core));
         observe(core->context, OBSERVE_REDIRECT, core_cycle(core), core->index, 0);
     }
@@ -268,7 +268,7 @@ bool dispatch_queue(struct core *core, bool may_ask) {
         if (UNLIKELY(core->barrier) && !pass_barrier(core)) return false;
         if (front->dispatched == front->predicted && front->starved) {
             core_lose_slots(core, front->cycle * core->width, front->next_cause,
-                            rob_entry(&core->window, core->window.dispatched - 1)->uop.pc);
+                            &rob_entry(&core->window, core->window.dispatched - 1)->uop);
             return true;
         }
         const struct fetched_uop *next = fetched_at(front, front->dispatched);
@@ -279,7 +279,7 @@ bool dispatch_queue(struct core *core, bool may_ask) {
             if (!core_step(core, slot)) return false;
             continue;
         }
-        if (slot > core->dispatch_slot) core_lose_slots(core, slot, next->cause, next->uop.pc);
+        if (slot > core->dispatch_slot) core_lose_slots(core, slot, next->cause, &next->uop);
         if (!dispatch_by_kind(core, &next->uop)) return false;
         if (next->prediction == PREDICTED_WRONG) core->barrier = BARRIER_MISPREDICT;
         if (++front->dispatched == front->room_at) front_end_wake(core, core_cycle(core) + 1);

@@ -18,7 +18,7 @@ static bool fetch_slowly(struct core *core, uint64_t pc) {
         fetch->state = ACCESS_TRANSLATED;
         find_sync_slot(core);
         if (fetch->began > now_of(core) && fetch->began < PENDING)
-            core_stall_until(core, fetch->began, COUNT_STALL_FETCH, pc);
+            core_stall_until(core, fetch->began, COUNT_STALL_FETCH, &core->batch[core->next_uop]);
         if (fetch->began < PENDING && !reach_dispatch_slot(core)) return false;
     }
     if (fetch->state == ACCESS_TRANSLATED && !is_waiting(fetch)) {
@@ -39,7 +39,8 @@ bool fetch_line(struct core *core, uint64_t pc) {
                hits_quickly(core, &core->itlb, core->l1i, pc, 1, false, core_cycle(core));
     if (!hit && !fetch_slowly(core, pc)) return false;
     core->fetch_line = pc & core->line_mask;
-    if (core->line_gap) pause_fetch(core, core->line_gap, COUNT_STALL_CORE, pc);
+    if (core->line_gap)
+        pause_fetch(core, core->line_gap, COUNT_STALL_CORE, &core->batch[core->next_uop]);
     return true;
 }
 
@@ -48,7 +49,7 @@ void fetch_translated(struct core *core) {
     if (core->front.queue)
         front_end_wake(core, now_of(core));
     else
-        core_stall_until(core, now_of(core), COUNT_STALL_FETCH, core->batch[core->next_uop].pc);
+        core_stall_until(core, now_of(core), COUNT_STALL_FETCH, &core->batch[core->next_uop]);
 }
 
 bool fetch_release(struct core *core) {
@@ -57,6 +58,6 @@ bool fetch_release(struct core *core) {
         return true;
     }
     if (core->fetch.state != ACCESS_WAITING || !look_up(core)) return false;
-    core_stall_until(core, now_of(core), COUNT_STALL_FETCH, core->batch[core->next_uop].pc);
+    core_stall_until(core, now_of(core), COUNT_STALL_FETCH, &core->batch[core->next_uop]);
     return true;
 }

@@ -95,9 +95,9 @@ static bool wait_for_scheduler(struct core *core, struct back_end_limits *limits
             continue;
         }
         const struct latest_fill *fill = &window->latest_fill;
-        core_lose_slots(core, fill->cycle * core->width, fill->cause, fill->pc);
+        core_lose_slots(core, fill->cycle * core->width, fill->cause, &fill->uop);
         core_lose_slots(core, next * core->width, COUNT_STALL_CORE,
-                        rob_entry(window, limits->numbers[0])->uop.pc);
+                        &rob_entry(window, limits->numbers[0])->uop);
         drop_issued(window, limits, next);
         limits->awaits_place = false;
         return true;

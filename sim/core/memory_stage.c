@@ -144,7 +144,7 @@ static void retry(struct core *core, size_t id, enum counter cause) {
     }
     core->window.entries[id].cause = (uint8_t)cause;
     core->window.latest_fill =
-        (struct latest_fill){now_of(core), core->window.entries[id].uop.pc, cause};
+        (struct latest_fill){now_of(core), core->window.entries[id].uop, cause};
     if (present_request(core, id, LOOK_UP_DEMAND)) complete(core, id);
 }
 

@@ -117,9 +117,10 @@ HOT_INLINE uint64_t last_fetch_cycle(const struct core *core) {
 }
 
 /* Fetch goes on `cycles` after the cycle of its last instruction. */
-HOT_INLINE void pause_fetch(struct core *core, uint64_t cycles, enum counter cause, uint64_t pc) {
+HOT_INLINE void pause_fetch(struct core *core, uint64_t cycles, enum counter cause,
+                            const struct uop *uop) {
     core->fetch_slot = (last_fetch_cycle(core) + cycles) * core->width;
-    core_lose_slots(core, core->fetch_slot, cause, pc);
+    core_lose_slots(core, core->fetch_slot, cause, uop);
 }
 
 HOT_INLINE enum prediction predict_branch(struct core *core, const struct uop *branch,
@@ -127,7 +128,7 @@ HOT_INLINE enum prediction predict_branch(struct core *core, const struct uop *b
     if (UNLIKELY(branch->flags & UOP_REDONE)) return PREDICTED_RIGHT;
     enum prediction prediction = branch_predict(&core->branches, branch, unseen);
     core->counts[COUNT_BRANCHES]++;
-    if (UNLIKELY(prediction)) core->counts[COUNT_MISPREDICTS]++;
+    if (UNLIKELY(prediction)) core_charge(core, 1, COUNT_MISPREDICTS, branch);
     return prediction;
 }
 

@@ -41,7 +41,7 @@ static size_t squash_rob(struct core *core, uint64_t first, struct uop *given_ba
         window->stores -= entry->uop.kind == UOP_STORE;
         window->rename[entry->uop.writes[0]] = window->rename[entry->uop.writes[1]] = 0;
         core->instructions -= starts_instruction(&entry->uop);
-        core_charge(core, starts_instruction(&entry->uop), COUNT_STALL_OS, entry->uop.pc);
+        core_charge(core, starts_instruction(&entry->uop), COUNT_STALL_OS, &entry->uop);
         given_back[count] = entry->uop;
         given_back[count++].flags |= UOP_REDONE;
     }
@@ -92,6 +92,6 @@ size_t core_squash(struct core *core, struct uop *given_back) {
     if (count && core->front.queue) front_end_wake(core, now_of(core));
     /* Dispatch may have been waiting for something that is now gone. */
     if (count && !core->barrier && kept == core->next_uop)
-        core_stall_until(core, now_of(core), COUNT_STALL_OS, 0);
+        core_stall_until(core, now_of(core), COUNT_STALL_OS, NULL);
     return count;
 }

@@ -8,6 +8,7 @@ void enter_store_queue(struct window *window, struct rob_entry *store) {
     *store_entry(window, store->store) =
         (struct store_entry){.bytes = bytes,
                              .pc = store->uop.pc,
+                             .tag = store->uop.tag,
                              .number = window->dispatched,
                              .free_slot = PENDING * 64,
                              .cause = COUNT_STALL_CORE,

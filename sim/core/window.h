@@ -54,13 +54,15 @@ struct store_entry {
     uint64_t pc, number; /* its micro-op's */
     uint64_t free_slot;  /* when the entry can be used again; PENDING until it has drained */
     uint64_t translated; /* with core.late_stores: a cycle, or the pending time of a walk */
+    uint32_t tag;        /* likewise */
     uint8_t cause;
     bool waiting;  /* on an MSHR, or for one */
     bool buffered; /* it has UOP_BUFFERED */
 };
 
 struct latest_fill {
-    uint64_t cycle, pc;
+    uint64_t cycle;
+    struct uop uop;
     unsigned cause;
 };
 

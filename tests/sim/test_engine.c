@@ -170,8 +170,9 @@ START_TEST(a_mispredicted_branch_is_charged_its_wait_for_a_load) {
                         125 * metric_of(&outcome, "branch.mispredicts"));
 }
 
-static void add_charge(void *context, uint32_t core, uint64_t pc, unsigned cause, uint64_t slots) {
-    (void)pc;
+static void add_charge(void *context, uint32_t core, const struct uop *uop, unsigned cause,
+                       uint64_t slots) {
+    (void)uop;
     ((struct counters *)context)->core[core][cause] += slots;
 }
 

@@ -108,7 +108,7 @@ struct uop instruction_uop(const struct instruction *instruction, uint64_t pc) {
                       .flags = kind > UOP_BRANCH ? UOP_TAKEN : 0,
                       .reads = {instruction->rs1, instruction->rs2, instruction->rs3},
                       .writes = {instruction->rd},
-                      .size = access_size(instruction, kind)};
+                      .size = (uint32_t)access_size(instruction, kind)};
     if (kind == UOP_BRANCH || instruction->opcode == OP_jal)
         uop.address = pc + (uint64_t)instruction->immediate;
     return uop;
