@@ -31,7 +31,7 @@ static bool take_turn(STEP_PARAMETERS) {
     struct x86_op access = {.uop = op->d};
     if (reads_source) {
         if (!load_bytes(&access, cpu, interpreter, uops, exact, source, data, bytes)) return false;
-        uops[access.uop++].size = bytes;
+        uops[access.uop++].size = (uint32_t)bytes;
     } else {
         /* The accumulator, over and over. */
         uint64_t ones = UINT64_MAX / zero_extend(UINT64_MAX, op->size);
@@ -41,7 +41,7 @@ static bool take_turn(STEP_PARAMETERS) {
     if (op->variant <= STORE) {
         if (!store_bytes(&access, cpu, interpreter, uops, exact, destination, data, bytes))
             return false;
-        uops[access.uop].size = bytes;
+        uops[access.uop].size = (uint32_t)bytes;
     } else if (op->variant == LOAD) {
         write_register(cpu, RAX, data[0], op->size);
     } else {
