@@ -5,7 +5,7 @@
 
 #include <strings.h>
 
-static const struct event events[] = {
+static const struct named_event events[] = {
     {"l1i.miss", OBSERVE_L1I_MISS, OBSERVE_L1I_FILL, ANY_DETAIL, KEY_CORE_AND_ADDRESS},
     {"l1d.miss", OBSERVE_L1D_MISS, OBSERVE_L1D_FILL, ANY_DETAIL, KEY_CORE_AND_ADDRESS},
     {"l2.miss", OBSERVE_L2_MISS, OBSERVE_L2_FILL, ANY_DETAIL, KEY_ADDRESS},
@@ -30,7 +30,7 @@ static const struct event events[] = {
     {"os.preempt", OBSERVE_SWITCH_OUT, NO_KIND, DEPART_PREEMPTED, KEY_CORE},
 };
 
-const struct event *event_find(const char *name, struct error *error) {
+const struct named_event *event_find(const char *name, struct error *error) {
     for (size_t i = 0; i < COUNT_OF(events); i++)
         if (strcasecmp(events[i].name, name) == 0) return &events[i];
     struct buffer names = {0};

@@ -13,11 +13,11 @@ enum { ANY_DETAIL = -1 };
 enum event_key { KEY_CORE, KEY_THREAD, KEY_ADDRESS, KEY_CORE_AND_ADDRESS };
 
 /* An event with an end is also a state: a core is in it while any that began there is open. */
-struct event {
+struct named_event {
     const char *name;
     int kind, end, detail;
     enum event_key key;
 };
 
 /* The error for an unknown name lists them all. */
-const struct event *event_find(const char *name, struct error *error);
+const struct named_event *event_find(const char *name, struct error *error);

@@ -37,7 +37,7 @@ struct lane {
 
 struct monitor {
     enum function function;
-    const struct event *event, *following, *state;
+    const struct named_event *event, *following, *state;
     double proportion;
     uint64_t cycles, start;
     struct map began; /* an open occurrence's cycle * CORE_LIMIT + core */
@@ -61,7 +61,7 @@ static bool parse_argument(struct monitor *monitor, char role, char *text, struc
         return parse_count(text, &monitor->cycles, error) &&
                ((monitor->cycles && monitor->cycles >> 60 == 0) ||
                 fail(error, "cycles go from 1 to 2^60"));
-    const struct event *event = event_find(text, error);
+    const struct named_event *event = event_find(text, error);
     if (role == 'E') monitor->event = event;
     if (role == 'F') monitor->following = event;
     if (role == 'S') monitor->state = event;
@@ -161,12 +161,12 @@ static void advance(const struct monitor *monitor, struct lane *lane, uint64_t c
     lane->first = 0;
 }
 
-static bool matches(const struct event *event, const struct happening *happening) {
+static bool matches(const struct named_event *event, const struct happening *happening) {
     return event && event->kind == happening->kind &&
            (event->detail == ANY_DETAIL || (uint64_t)event->detail == happening->detail);
 }
 
-static uint64_t key_of(const struct event *state, const struct happening *happening) {
+static uint64_t key_of(const struct named_event *state, const struct happening *happening) {
     switch (state->key) {
     case KEY_CORE: return happening->core;
     case KEY_THREAD: return happening->thread;

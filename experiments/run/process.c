@@ -130,23 +130,37 @@ bool process_find(struct workload_process *process, const char *word, bool must_
     return false;
 }
 
+/* The caller frees its sysroot. */
+static struct program_options options_of(const struct workload_process *process,
+                                         const struct workload_options *options) {
+    return (struct program_options){
+        .path = process->path,
+        .arguments = process->arguments.at,
+        .environment = options->environment.at,
+        .directory = options->folder,
+        .sysroot = options->sysroot ? path_from(options->folder, options->sysroot) : NULL,
+        .region = options->region,
+        .memory_limit = options->memory_limit,
+        .instruction_limit = options->instruction_limit};
+}
+
+bool process_files_unchanged(const struct workload_process *process, const json_t *files,
+                             const struct workload_options *options, struct error *error) {
+    struct program_options program = options_of(process, options);
+    bool same = !process->is_program || program_files_unchanged(files, &program, error);
+    free((char *)program.sysroot);
+    return same;
+}
+
 bool process_load(struct workload_process *process, uint64_t needed,
                   const struct workload_options *options, const struct buffer *input,
                   struct error *error) {
     if (process->is_program) {
-        char *sysroot = options->sysroot ? path_from(options->folder, options->sysroot) : NULL;
-        struct program_options program = {.path = process->path,
-                                          .arguments = process->arguments.at,
-                                          .environment = options->environment.at,
-                                          .directory = options->folder,
-                                          .sysroot = sysroot,
-                                          .region = options->region,
-                                          .input = input->data,
-                                          .input_size = input->size,
-                                          .memory_limit = options->memory_limit,
-                                          .instruction_limit = options->instruction_limit};
+        struct program_options program = options_of(process, options);
+        program.input = input->data;
+        program.input_size = input->size;
         if (!process->source) process->source = program_open(&program, error);
-        free(sysroot);
+        free((char *)program.sysroot);
         return process->source != NULL;
     }
     if (process->trace && !trace_facts(process->trace)->partial) return true;

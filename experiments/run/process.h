@@ -19,6 +19,8 @@ bool process_load(struct workload_process *process, uint64_t needed,
                   const struct workload_options *options, const struct buffer *input,
                   struct error *error);
 json_t *process_identity(const struct workload_process *process, const char *folder);
+bool process_files_unchanged(const struct workload_process *process, const json_t *files,
+                             const struct workload_options *options, struct error *error);
 void process_free(struct workload_process *process);
 
 struct bundled_program {

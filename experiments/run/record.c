@@ -70,6 +70,7 @@ struct run_record record_from_json(json_t *object) {
 void record_free(struct run_record *record) {
     free(record->values);
     json_decref(record->details);
+    json_decref(record->files);
     free(record->output);
     free(record->warnings);
     free(record->failure);

@@ -9,6 +9,7 @@ struct run_record {
     struct metric_value *values; /* the metrics, then whatever a run_method added */
     size_t value_count, value_room;
     json_t *details; /* NULL, or an object of what is not one number, such as "intervals" */
+    json_t *files;   /* NULL, or for each process what it found of the host's files as it ran */
     int exit_code;
     uint32_t threads; /* that ever existed, in all processes; 0 if that is not known */
     char *output;     /* a program's, as raw bytes; may be NULL */

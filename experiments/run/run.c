@@ -89,6 +89,17 @@ static int exit_code_of(const struct run *run) {
     return 0;
 }
 
+static json_t *files_read(const struct run *run) {
+    if (!run->of->stored || !workload_facts(run->of->workload).has_program) return NULL;
+    json_t *files = json_array();
+    for (size_t i = 0; i < workload_processes(run->of->workload); i++) {
+        const struct source *source = process_source(run->machine, i);
+        json_array_append_new(files,
+                              source_is_program(source) ? program_files_read(source) : json_null());
+    }
+    return files;
+}
+
 static void collect_outcome(struct run *run) {
     struct run_record *record = run->record;
     struct buffer output = {0};
@@ -100,6 +111,7 @@ static void collect_outcome(struct run *run) {
         record_warn(record, outcome.warnings);
     }
     record->exit_code = exit_code_of(run);
+    record->files = files_read(run);
     record->threads = (uint32_t)machine_threads(run->machine);
     record->output = output.data;
     record->output_size = output.size;

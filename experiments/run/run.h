@@ -40,6 +40,7 @@ struct run_case {
     const struct run_method *method; /* NULL is run_measure */
     const void *context;
     bool observes;     /* the method is run_measure with observers, so it can measure a mix */
+    bool stored;       /* set by the runner: the record must say which files its programs read */
     const char *place; /* "FILE:LINE", for a message about its workload; may be NULL */
     /* Only for runs that use no part of our model: the command that does one, from repeat_in. */
     json_t *external;

@@ -260,6 +260,15 @@ uint64_t workload_files_key(const struct workload *workload) {
     return key;
 }
 
+bool workload_files_unchanged(const struct workload *workload, const json_t *files,
+                              struct error *error) {
+    for (size_t i = 0; i < workload->count; i++)
+        if (!process_files_unchanged(&workload->processes[i], json_array_get(files, i),
+                                     &workload->options, error))
+            return false;
+    return true;
+}
+
 struct input_watch *workload_inputs(const struct workload *workload) {
     return workload->inputs;
 }

@@ -63,6 +63,9 @@ const struct workload_options *workload_settings(const struct workload *workload
 json_t *workload_identity(struct workload *workload);
 /* Those files, as they were when it was opened. */
 struct input_watch *workload_inputs(const struct workload *workload);
+/* Whether its programs would find what a record's `files` says that they did. */
+bool workload_files_unchanged(const struct workload *workload, const json_t *files,
+                              struct error *error);
 /* The same for workloads that read the same traces and programs. */
 uint64_t workload_files_key(const struct workload *workload);
 /* Whether it has traces that can be closed now and read again later. */

@@ -5,6 +5,7 @@
 #include "base/lines.h"
 #include "base/text.h"
 #include "experiments/machines/data.h"
+#include "experiments/run/mix.h"
 #include "experiments/run/process.h"
 #include "sim/metrics.h"
 
@@ -52,10 +53,16 @@ json_t *catalogue_parameters(void) {
     return rows;
 }
 
+static const struct metric *any_metric_at(size_t index) {
+    size_t plain = 0;
+    while (metric_at(plain)) plain++;
+    return index < plain ? metric_at(index) : mix_metric_at(index - plain);
+}
+
 json_t *catalogue_metrics(void) {
     json_t *rows = json_array();
     const struct metric *metric = NULL;
-    for (size_t i = 0; (metric = metric_at(i)); i++)
+    for (size_t i = 0; (metric = any_metric_at(i)); i++)
         json_array_append_new(
             rows, json_pack("{ss ss ss sb ss}", "name", metric->name, "unit", metric->unit,
                             "better", metric->better == HIGHER_IS_BETTER ? "higher" : "lower",

@@ -1,10 +1,10 @@
 /* The option groups that several commands share. Each fills the struct named beside it:
  *
- *     struct settings { struct machine_options machine; struct run_window window; ... };
+ *     struct my_settings { struct machine_options machine; struct run_window window; ... };
  *     static const struct option_use options[] = {
  *         {&own_group, 0},
- *         {&machine_group, offsetof(struct settings, machine)},
- *         {&window_group, offsetof(struct settings, window)},
+ *         {&machine_group, offsetof(struct my_settings, machine)},
+ *         {&window_group, offsetof(struct my_settings, window)},
  *         {0}};
  */
 #pragma once

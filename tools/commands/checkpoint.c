@@ -1,11 +1,11 @@
 #include "experiments/run/checkpoint.h"
-#include "report/prose.h"
+#include "report/report.h"
 #include "tools/cli/result.h"
 #include "tools/cli/shared_options.h"
 
 #include <string.h>
 
-struct settings {
+struct checkpoint_settings {
     const char *output;
     uint64_t seed;
     struct run_window window;
@@ -13,15 +13,14 @@ struct settings {
     struct workload_options workload;
 };
 
-static void print(FILE *stream, const json_t *document, const void *unused) {
-    (void)unused;
-    print_line(stream, "Saved %s after %.0f instructions and %.0f transactions in %s.",
-               json_get_text(json_object_get(document, "workload"), "name"),
-               json_get_figure(document, "instructions"), json_get_figure(document, "transactions"),
-               json_get_text(document, "file"));
+static void compose(struct report *report, const json_t *document) {
+    report_headline(report, "Saved %s after %.0f instructions and %.0f transactions in %s.",
+                    json_get_text(json_object_get(document, "workload"), "name"),
+                    json_get_figure(document, "instructions"),
+                    json_get_figure(document, "transactions"), json_get_text(document, "file"));
 }
 
-static int save(struct invocation *invocation, const struct settings *settings,
+static int save(struct invocation *invocation, const struct checkpoint_settings *settings,
                 const struct run_case *of, struct output *output, struct error *error) {
     if (!window_check(&of->window, of->workload, error)) return EXIT_BAD_INPUT;
     struct run run = {.of = of, .exact_feed = true};
@@ -29,13 +28,13 @@ static int save(struct invocation *invocation, const struct settings *settings,
     if (status == EXIT_DONE) {
         struct extent gone = run_gone_since(&run, (struct extent){0});
         bool saved = checkpoint_write(output, of->workload, run.machine, error) &&
-                     result_emit(invocation,
+                     result_show(invocation,
                                  json_pack("{so so so sI sI}", "file", json_text(settings->output),
                                            "workload", workload_to_json(of->workload), "config",
                                            config_to_json(of->config), "instructions",
                                            (json_int_t)gone.instructions, "transactions",
                                            (json_int_t)gone.transactions),
-                                 (struct result_form){.print = print}, error);
+                                 (struct result_view){0}, error);
         if (!saved) status = EXIT_BAD_INPUT;
     }
     if (run.machine) machine_destroy(run.machine);
@@ -43,7 +42,7 @@ static int save(struct invocation *invocation, const struct settings *settings,
 }
 
 static int checkpoint(struct invocation *invocation, void *given, struct error *error) {
-    const struct settings *settings = given;
+    const struct checkpoint_settings *settings = given;
     struct config config;
     struct output output = {0};
     struct run_case of = {.config = &config, .window = settings->window};
@@ -59,7 +58,7 @@ static int checkpoint(struct invocation *invocation, void *given, struct error *
     return status;
 }
 
-#define AT(member) offsetof(struct settings, member)
+#define AT(member) offsetof(struct checkpoint_settings, member)
 static const struct option_group own_group = {
     "Checkpoint",
     (const struct option_row[]){
@@ -83,7 +82,8 @@ const struct command command_checkpoint = {
     .options =
         (const struct option_use[]){
             {&own_group, 0}, {&machine_group, AT(machine)}, {&workload_group, AT(workload)}, {0}},
-    .settings_size = sizeof(struct settings),
+    .settings_size = sizeof(struct checkpoint_settings),
     .output = OUTPUT_DOCUMENT,
     .run = checkpoint,
+    .compose = compose,
 };

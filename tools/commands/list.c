@@ -7,7 +7,7 @@
 #include <string.h>
 #include <strings.h>
 
-struct settings {
+struct list_settings {
     bool markdown, names;
 };
 
@@ -37,9 +37,9 @@ static const struct topic topics[] = {
      "Run one with `varisim study NAME --out DIR` or `varisim check NAME`."},
 };
 
-struct listing {
+struct list_topic {
     const struct topic *topic;
-    const struct settings *settings;
+    const struct list_settings *settings;
 };
 
 static struct table tabulate(const json_t *rows, const char *const *columns) {
@@ -58,7 +58,7 @@ static struct table tabulate(const json_t *rows, const char *const *columns) {
 }
 
 static void print(FILE *stream, const json_t *document, const void *context) {
-    const struct listing *listing = context;
+    const struct list_topic *listing = context;
     const struct topic *topic = listing->topic;
     const json_t *rows = json_object_get(document, topic->name);
     if (listing->settings->names) {
@@ -102,7 +102,7 @@ static void keep_matches(json_t *rows, const char *word) {
 
 static int list(struct invocation *invocation, void *settings, struct error *error) {
     const struct words *operands = &invocation->arguments.operands;
-    struct listing listing = {find_topic(operands, error), settings};
+    struct list_topic listing = {find_topic(operands, error), settings};
     if (!listing.topic) return EXIT_BAD_INPUT;
     json_t *rows = listing.topic->rows();
     if (operands->count == 2) keep_matches(rows, operands->at[1]);
@@ -114,9 +114,9 @@ static int list(struct invocation *invocation, void *settings, struct error *err
 
 static const struct option_group own_group = {
     "Output",
-    (const struct option_row[]){{"markdown", OPTION_FLAG, offsetof(struct settings, markdown), NULL,
-                                 .help = "print a Markdown page"},
-                                {"names", OPTION_FLAG, offsetof(struct settings, names), NULL,
+    (const struct option_row[]){{"markdown", OPTION_FLAG, offsetof(struct list_settings, markdown),
+                                 NULL, .help = "print a Markdown page"},
+                                {"names", OPTION_FLAG, offsetof(struct list_settings, names), NULL,
                                  .help = "print only the names, one a line"},
                                 {0}}};
 
@@ -129,7 +129,7 @@ const struct command command_list = {
                 "varisim list parameters l2\n"
                 "varisim list metrics --json",
     .options = (const struct option_use[]){{&own_group, 0}, {0}},
-    .settings_size = sizeof(struct settings),
+    .settings_size = sizeof(struct list_settings),
     .output = OUTPUT_DOCUMENT,
     .run = list,
 };

@@ -6,14 +6,14 @@
 #include "experiments/run/external.h"
 #include "experiments/run/store/record_line.h"
 #include "experiments/run/store/store.h"
-#include "report/prose.h"
+#include "report/report.h"
 #include "tools/cli/result.h"
 
 #include <inttypes.h>
 #include <math.h>
 #include <string.h>
 
-struct settings {
+struct repeat_settings {
     bool show;
 };
 
@@ -42,6 +42,14 @@ static bool is_simulated(const json_t *entry) {
     return json_object_get(json_object_get(entry, "description"), "model") != NULL;
 }
 
+/* The first release left these unsaid. A later word wins, if the run set its own placement. */
+static void add_former_defaults(const json_t *entry, struct words *command) {
+    const json_t *window = json_object_get(json_object_get(entry, "description"), "window");
+    if (json_object_get(window, "warm_once")) return;
+    words_add(command, copy_text("--set=os.pages=first-touch"));
+    words_add(command, copy_text("--warm-once"));
+}
+
 /* Our own runs are repeated as an external command too: this very program, printing JSON. */
 static struct external command_of(const json_t *entry, uint64_t seed, bool to_be_read) {
     const json_t *repeat = json_object_get(entry, "repeat"), *word = NULL;
@@ -55,6 +63,7 @@ static struct external command_of(const json_t *entry, uint64_t seed, bool to_be
         const char *text = json_is_string(word) ? json_string_value(word) : "";
         words_add(&external.command, own && i == 0 ? own_executable() : fill_seed(text, seed));
         if (own && i == 1) words_add(&external.command, copy_text("--json"));
+        if (i == 1 && is_simulated(entry)) add_former_defaults(entry, &external.command);
     }
     return external;
 }
@@ -87,22 +96,22 @@ static int redo(const json_t *entry, const struct run_record *stored, json_t *do
     return status;
 }
 
-static void print(FILE *stream, const json_t *document, const void *unused) {
-    (void)unused;
+static void compose(struct report *report, const json_t *document) {
     const json_t *list = json_object_get(document, "differences"), *change = NULL;
-    print_line(stream, "%s", json_get_text(document, "repeat"));
+    report_note(report, SHOW_QUIET, "%s", json_get_text(document, "repeat"));
     size_t i = 0;
     json_array_foreach(list, i, change) {
-        print_line(stream, "%s was %.15g and is %.15g", json_get_text(change, "metric"),
-                   json_get_figure(change, "stored"), json_get_figure(change, "now"));
+        report_note(report, SHOW_BRIEF, "%s was %.15g and is %.15g",
+                    json_get_text(change, "metric"), json_get_figure(change, "stored"),
+                    json_get_figure(change, "now"));
     }
     if (!list) return;
-    print_line(stream, "%s, seed %.0f: %s%s", json_get_text(document, "name"),
-               json_get_figure(document, "seed"),
-               i ? "the run differs from its record" : "every metric equals the record",
-               json_is_true(json_object_get(document, "model_changed"))
-                   ? "; the model has changed since it was stored."
-                   : ".");
+    report_headline(report, "%s, seed %.0f: %s%s", json_get_text(document, "name"),
+                    json_get_figure(document, "seed"),
+                    i ? "the run differs from its record" : "every metric equals the record",
+                    json_is_true(json_object_get(document, "model_changed"))
+                        ? "; the model has changed since it was stored."
+                        : ".");
 }
 
 static json_t *describe(const json_t *entry, uint64_t seed) {
@@ -122,7 +131,7 @@ static json_t *describe(const json_t *entry, uint64_t seed) {
     return document;
 }
 
-static int repeat_stored(struct invocation *invocation, const struct settings *settings,
+static int repeat_stored(struct invocation *invocation, const struct repeat_settings *settings,
                          struct run_store *store, const json_t *entry, uint64_t seed,
                          struct error *error) {
     struct run_record stored;
@@ -133,8 +142,8 @@ static int repeat_stored(struct invocation *invocation, const struct settings *s
     if (!store_get(store, key_from_json(entry, "key"), seed, &stored, error)) return EXIT_BAD_INPUT;
     json_t *document = describe(entry, seed);
     int status = settings->show ? EXIT_DONE : redo(entry, &stored, document, error);
-    if (status <= EXIT_REFUTED && !result_emit(invocation, json_incref(document),
-                                               (struct result_form){.print = print}, error))
+    if (status <= EXIT_REFUTED &&
+        !result_show(invocation, json_incref(document), (struct result_view){0}, error))
         status = EXIT_BAD_INPUT;
     json_decref(document);
     record_free(&stored);
@@ -162,7 +171,7 @@ static int repeat(struct invocation *invocation, void *settings, struct error *e
 
 static const struct option_group own_group = {
     "Output",
-    (const struct option_row[]){{"show", OPTION_FLAG, offsetof(struct settings, show), NULL,
+    (const struct option_row[]){{"show", OPTION_FLAG, offsetof(struct repeat_settings, show), NULL,
                                  .help = "only print the command that does the run"},
                                 {0}}};
 
@@ -175,7 +184,8 @@ const struct command command_repeat = {
                    "from someone else. The exit code is 1 if any metric differs.",
     .examples = "varisim repeat results 1 db",
     .options = (const struct option_use[]){{&own_group, 0}, {0}},
-    .settings_size = sizeof(struct settings),
+    .settings_size = sizeof(struct repeat_settings),
     .output = OUTPUT_DOCUMENT,
     .run = repeat,
+    .compose = compose,
 };

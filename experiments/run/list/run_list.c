@@ -105,7 +105,8 @@ static void do_next_run(struct execution *execution) {
     execution->next.offset++;
     pthread_mutex_unlock(&execution->lock);
 
-    const struct run_case *of = &list->cases[at.index];
+    struct run_case own = list->cases[at.index], *of = &own;
+    of->stored = list->store != NULL;
     uint64_t seed = of->first_seed + at.offset;
     struct run_record record = {.seed = seed};
     struct input_change change = check_inputs(list, of, false);

@@ -121,6 +121,7 @@ static bool register_case(struct run_store *store, const struct run_case *of, ui
                            "same next time; save it to a file, or leave out --out");
     json_t *description = case_describe(of), *repeat = case_repeat(of, description);
     *key = json_fingerprint(description);
+    case_forget_changed(of, *key, store);
     bool added = store_add_case(store, *key, of->name ? of->name : "", description, repeat, error);
     json_decref(repeat);
     json_decref(description);

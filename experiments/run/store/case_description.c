@@ -3,6 +3,7 @@
 #include "base/allocate.h"
 #include "base/fingerprint.h"
 #include "base/json.h"
+#include "base/warning.h"
 #include "experiments/machines/machines.h"
 #include "sim/module/registry.h"
 
@@ -62,4 +63,22 @@ json_t *repeat_in(const char *folder, json_t *command) {
     json_t *repeat = json_pack("{so so}", "folder", json_text(absolute), "command", command);
     free(absolute);
     return repeat;
+}
+
+struct file_check {
+    const struct workload *workload;
+    struct error change;
+};
+
+static bool files_unchanged(void *context, const json_t *files) {
+    struct file_check *check = context;
+    return workload_files_unchanged(check->workload, files, &check->change);
+}
+
+void case_forget_changed(const struct run_case *of, uint64_t key, struct run_store *store) {
+    struct file_check check = {of->workload, {"a list of files is damaged"}};
+    if (of->workload &&
+        store_forget_changed(store, key, of->first_seed, of->runs, files_unchanged, &check))
+        warn_user_once("%s: %s since its runs were stored; those are not used",
+                       workload_name(of->workload), check.change.text);
 }

@@ -26,10 +26,12 @@ uint64_t columns_key(const struct run_record *record) {
     return key;
 }
 
-uint64_t columns_key_in(const char *line) {
-    static const char member[] = "\"columns\":\"";
-    const char *found = strstr(line, member);
-    return found ? strtoull(found + strlen(member), NULL, 16) : 0;
+uint64_t key_in_line(const char *line, const char *member) {
+    char *start = format_text("\"%s\":\"", member);
+    const char *found = strstr(line, start);
+    uint64_t key = found ? strtoull(found + strlen(start), NULL, 16) : 0;
+    free(start);
+    return key;
 }
 
 json_t *columns_to_json(const struct run_record *record) {
@@ -62,6 +64,7 @@ json_t *record_to_line(const struct run_record *record, uint64_t case_key) {
         json_object_set_new(line, "output", json_bytes(record->output, record->output_size));
     if (record->warnings) json_object_set_new(line, "warnings", json_text(record->warnings));
     if (record->failure) json_object_set_new(line, "failure", json_text(record->failure));
+    if (record->files) json_object_set(line, "files", record->files);
     if (record->details) json_object_set(line, "details", record->details);
     return line;
 }
@@ -84,6 +87,9 @@ bool record_from_line(const json_t *line, const json_t *columns, struct run_reco
         .output_size = json_string_length(output),
         .warnings = copy_text(json_string_value(json_object_get(line, "warnings"))),
         .failure = copy_text(json_string_value(json_object_get(line, "failure"))),
+        .files = json_is_array(json_object_get(line, "files"))
+                     ? json_incref(json_object_get(line, "files"))
+                     : NULL,
         .details = json_is_object(details) ? json_incref(details) : NULL};
     for (size_t i = 0; i < json_array_size(values); i++) {
         const char *name = json_string_value(json_array_get(names, i));

@@ -25,6 +25,8 @@ static const double SYNC_SECONDS = 2;
 
 struct run_place {
     uint64_t id, offset;
+    uint64_t files; /* the identifier of what its programs read, or 0 */
+    bool forgotten;
 };
 
 struct run_store {
@@ -35,11 +37,11 @@ struct run_store {
     double synced;
     pthread_mutex_t lock;
 
-    /* All that grows with the number of runs: 16 bytes each. `runs` is sorted. */
+    /* All that grows with the number of runs: 32 bytes each. `runs` is sorted. */
     struct run_place *runs, *added;
     size_t run_count, added_count, added_room;
-    struct map columns, cases; /* from identifier to offset */
-    struct map earlier_names;  /* from a case's name to its last line before this command */
+    struct map columns, files, cases; /* from identifier to offset */
+    struct map earlier_names;         /* from a case's name to its last line before this command */
     size_t changes;
 
     json_t *last_columns;
@@ -61,8 +63,9 @@ static int compare_ids(const void *first, const void *second) {
 
 static const struct run_place *find_run(const struct run_store *store, uint64_t id) {
     if (!store->run_count) return NULL;
-    return bsearch(&(struct run_place){.id = id}, store->runs, store->run_count,
-                   sizeof *store->runs, compare_ids);
+    const struct run_place *place = bsearch(&(struct run_place){.id = id}, store->runs,
+                                            store->run_count, sizeof *store->runs, compare_ids);
+    return place && !place->forgotten ? place : NULL;
 }
 
 /* Of two lines for one run, the later counts. */
@@ -87,19 +90,25 @@ static void index_added(struct run_store *store) {
 static void note_line(struct run_store *store, const struct journal_line *line) {
     if (journal_line_is(line, "columns")) {
         *map_insert(&store->columns, line->id) = line->offset;
+    } else if (journal_line_is(line, "files")) {
+        *map_insert(&store->files, line->id) = line->offset;
     } else if (journal_line_is(line, "case")) {
         *map_insert(&store->cases, line->id) = line->offset;
     } else {
         RESERVE(store->added, store->added_room, store->added_count + 1);
-        store->added[store->added_count++] = (struct run_place){line->id, line->offset};
+        store->added[store->added_count++] =
+            (struct run_place){line->id, line->offset, key_in_line(line->text, "files"), false};
     }
 }
 
 static bool see_stored(void *context, const struct journal_line *line) {
     struct run_store *store = context;
     if (journal_line_is(line, "failure") && store->access != STORE_READ_FAILURES) return true;
-    /* Without the names of its values a run is of no use. */
-    if (journal_line_is(line, "run") && !map_find(&store->columns, columns_key_in(line->text)))
+    /* Without the names of its values, or the list of its files, a run is of no use. */
+    uint64_t files = journal_line_is(line, "run") ? key_in_line(line->text, "files") : 0;
+    if (journal_line_is(line, "run") &&
+        (!map_find(&store->columns, key_in_line(line->text, "columns")) ||
+         (files && !map_find(&store->files, files))))
         return true;
     note_line(store, line);
     if (!journal_line_is(line, "case")) return true;
@@ -156,6 +165,7 @@ void store_close(struct run_store *store) {
         if (descriptors[i] >= 0) close(descriptors[i]);
     pthread_mutex_destroy(&store->lock);
     map_free(&store->columns);
+    map_free(&store->files);
     map_free(&store->cases);
     map_free(&store->earlier_names);
     json_decref(store->last_columns);
@@ -241,17 +251,47 @@ bool store_has(const struct run_store *store, uint64_t key, uint64_t seed) {
     return find_run(store, run_id(key, seed)) != NULL;
 }
 
+size_t store_forget_changed(struct run_store *store, uint64_t key, uint64_t first_seed,
+                            uint64_t runs, bool (*unchanged)(void *context, const json_t *files),
+                            void *context) {
+    enum { UNKNOWN, SAME, CHANGED };
+    struct map states = {0};
+    size_t forgotten = 0;
+    for (uint64_t i = 0; store->files.count && i < runs; i++) {
+        struct run_place *place = (struct run_place *)find_run(store, run_id(key, first_seed + i));
+        if (!place || !place->files) continue;
+        uint64_t *state = map_insert(&states, place->files);
+        const uint64_t *offset = map_find(&store->files, place->files);
+        if (*state == UNKNOWN) {
+            json_t *line = offset ? journal_read(store->reader, *offset) : NULL;
+            *state =
+                line && unchanged(context, json_object_get(line, "processes")) ? SAME : CHANGED;
+            json_decref(line);
+        }
+        place->forgotten = *state == CHANGED;
+        forgotten += place->forgotten;
+    }
+    map_free(&states);
+    return forgotten;
+}
+
 bool store_put(struct run_store *store, uint64_t key, const struct run_record *record,
                struct error *error) {
     uint64_t id = run_id(key, record->seed), columns = columns_key(record);
     struct buffer text = {0};
     json_t *object = record_to_line(record, key);
+    /* Many runs read the same files, which are listed once. */
+    uint64_t files = record->files ? json_fingerprint(record->files) : 0;
+    if (files) json_object_set_new(object, "files", key_to_json(files));
     journal_format(&text, id, record->failure ? "failure" : "run", object);
     json_decref(object);
 
     pthread_mutex_lock(&store->lock);
     bool put = (map_find(&store->columns, columns) ||
                 append_object(store, columns, "columns", columns_to_json(record), error)) &&
+               (!files || map_find(&store->files, files) ||
+                append_object(store, files, "files", json_pack("{sO}", "processes", record->files),
+                              error)) &&
                append(store, (struct journal_line){id, 0, text.data, text.size}, error);
     bool due = seconds_now() - store->synced > SYNC_SECONDS;
     if (due) store->synced = seconds_now();
@@ -291,6 +331,7 @@ bool store_divert(struct run_store *store, const char *path, struct error *error
     store->size = 0;
     store->run_count = 0;
     map_free(&store->columns);
+    map_free(&store->files);
     return store->writer >= 0 || cannot_write(store, error);
 }
 
@@ -302,11 +343,12 @@ struct store_intake {
 
 static bool see_incoming(void *context, const struct journal_line *line) {
     struct store_intake *intake = context;
-    bool columns = journal_line_is(line, "columns");
-    if (columns ? map_find(&intake->store->columns, line->id) != NULL
-                : find_run(intake->store, line->id) != NULL)
+    const struct map *lists = NULL;
+    if (journal_line_is(line, "columns")) lists = &intake->store->columns;
+    if (journal_line_is(line, "files")) lists = &intake->store->files;
+    if (lists ? map_find(lists, line->id) != NULL : find_run(intake->store, line->id) != NULL)
         return true;
-    *intake->runs += !columns;
+    *intake->runs += !lists;
     return append(intake->store, *line, intake->error);
 }
 

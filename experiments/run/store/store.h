@@ -22,6 +22,12 @@ bool store_add_case(struct run_store *store, uint64_t key, const char *name, jso
 /* [{"name", "key", "description", "repeat"}], oldest first. The caller frees it. */
 json_t *store_cases(const struct run_store *store);
 
+/* A program finds some of its inputs only as it runs, so those are no part of its key. This passes
+ * over the runs among these whose files are no longer `unchanged`, and returns their number. */
+size_t store_forget_changed(struct run_store *store, uint64_t key, uint64_t first_seed,
+                            uint64_t runs, bool (*unchanged)(void *context, const json_t *files),
+                            void *context);
+
 /* Any host thread may call these two. What is put is safe from a crash of the process at once, but
  * is found only after store_settle, which also makes it safe from a crash of the host. */
 bool store_has(const struct run_store *store, uint64_t key, uint64_t seed);

@@ -97,17 +97,18 @@ static double case_seconds(const struct pace_probe *probe, const struct run_case
            (double)runs * (probe->setup_seconds + seconds_for(probe->timed, measured));
 }
 
-static uint64_t count_missing(const struct run_store *store, const struct run_case *of) {
+static uint64_t count_missing(struct run_store *store, const struct run_case *of) {
     if (!store) return of->runs;
     json_t *description = case_describe(of);
     uint64_t key = json_fingerprint(description), missing = 0;
     json_decref(description);
+    case_forget_changed(of, key, store);
     for (uint64_t i = 0; i < of->runs; i++) missing += !store_has(store, key, of->first_seed + i);
     return missing;
 }
 
-static bool estimate_workload(const struct study *study, const struct run_store *store,
-                              size_t index, struct effort *effort, struct error *error) {
+static bool estimate_workload(const struct study *study, struct run_store *store, size_t index,
+                              struct effort *effort, struct error *error) {
     const struct study_workload *workload = &study->workloads[index];
     struct pace_probe probe = {0};
     for (size_t i = 0; i < study->config_count * workload->start_count; i++) {

@@ -75,7 +75,7 @@ static bool has_metric(const struct run_case *of, const struct run_record *recor
 }
 
 /* One call of the runner. The runs alone come first, since the mixes' figures need them. */
-struct batch {
+struct run_batch {
     struct gathering *gathering;
     struct run_case *cases;
     size_t *cells, count, alone;
@@ -84,7 +84,7 @@ struct batch {
     bool hopeless;
 };
 
-static bool goes_on_after(struct batch *batch, size_t index, const struct run_record *record,
+static bool goes_on_after(struct run_batch *batch, size_t index, const struct run_record *record,
                           struct error *error) {
     if (!batch->failed++)
         fail(&batch->first_failure, "%s: the run with seed %" PRIu64 " failed: %s",
@@ -102,7 +102,7 @@ static bool goes_on_after(struct batch *batch, size_t index, const struct run_re
 
 static bool take_run(void *context, size_t index, const struct run_record *record,
                      struct error *error) {
-    struct batch *batch = context;
+    struct run_batch *batch = context;
     struct gathering *gathering = batch->gathering;
     const struct study *study = gathering->study;
     gathering->taken++;
@@ -129,10 +129,10 @@ int gathering_extend(struct gathering *gathering, struct runner *runner, const u
                      struct error *error) {
     const struct study *study = gathering->study;
     size_t room = study->alone_count + study->cell_count;
-    struct batch batch = {.gathering = gathering,
-                          .cases = allocate(room, sizeof *batch.cases),
-                          .cells = allocate(room, sizeof *batch.cells),
-                          .alone = gathering->taken ? 0 : study->alone_count};
+    struct run_batch batch = {.gathering = gathering,
+                              .cases = allocate(room, sizeof *batch.cases),
+                              .cells = allocate(room, sizeof *batch.cells),
+                              .alone = gathering->taken ? 0 : study->alone_count};
     for (; batch.count < batch.alone; batch.count++)
         batch.cases[batch.count] = study->alone[batch.count];
     for (size_t i = 0; i < study->cell_count; i++) {

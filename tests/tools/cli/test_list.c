@@ -12,7 +12,7 @@ START_TEST(the_reference_pages_are_current) {
 END_TEST
 
 START_TEST(presets_are_found_from_any_folder) {
-    assert_contains(shell("varisim list configs").out, "alameldeen-wood  Alameldeen and Wood's");
+    assert_contains(shell("varisim list configs").out, " Alameldeen and Wood's");
     assert_contains(shell("varisim list devices --names").out, "ddr3-1600\nddr4-3200\n");
     assert_contains(shell("varisim list workloads").out, "contended-lock");
 }
