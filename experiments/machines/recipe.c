@@ -10,6 +10,7 @@
 #include "experiments/machines/data.h"
 #include "experiments/machines/device_file.h"
 #include "experiments/machines/peer_parameters.h"
+#include "experiments/modules/load.h"
 #include "sim/dram/energy.h"
 #include "sim/module/registry.h"
 
@@ -34,6 +35,7 @@ static bool set_from(struct config *config, const char *key, const char *value, 
 
 static bool apply_from(struct config *config, const char *key, const char *value,
                        const char *folder, struct error *error) {
+    if (is_module_path(key, value)) return module_load(config, key, value, folder, error);
     if (!is_device(key)) return set_from(config, key, value, NULL, error);
     char *path = path_from(folder, value);
     bool loaded = device_load(is_file(path) ? path : value, &config->dram, error);
@@ -67,7 +69,9 @@ bool recipe_add(struct recipe *recipe, const char *key, const char *value, const
         return true;
     }
     struct config trial = config_default();
-    if (!set_from(&trial, key, value, place, error)) return place && fail_at(error, "%s", place);
+    bool sound = is_module_path(key, value) ? module_path_exists(key, value, folder, error)
+                                            : set_from(&trial, key, value, place, error);
+    if (!sound) return place && fail_at(error, "%s", place);
     append(recipe, parameter_find(key, error)->name, value, place, folder);
     return true;
 }
@@ -198,7 +202,10 @@ bool recipe_resolve(const struct recipe *recipe, struct config *config, struct e
     for (size_t i = 0; i < recipe->count; i++) {
         const struct setting *setting = &recipe->settings[i];
         if (is_device(setting->key) || foreign_key(recipe, setting->key)) continue;
-        if (!set_from(config, setting->key, setting->value, setting->place, error)) return false;
+        bool set = is_module_path(setting->key, setting->value)
+                       ? module_load(config, setting->key, setting->value, setting->folder, error)
+                       : set_from(config, setting->key, setting->value, setting->place, error);
+        if (!set) return false;
     }
     if (!config_validate(config, error)) return blame(recipe, error);
     const char *flaw = dram_energy_flaw(&config->dram);

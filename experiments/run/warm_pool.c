@@ -1,6 +1,8 @@
 #include "experiments/run/warm_pool.h"
 
 #include "base/allocate.h"
+#include "experiments/run/isolation.h"
+#include "sim/module/registry.h"
 
 #include <pthread.h>
 #include <string.h>
@@ -92,11 +94,25 @@ static bool is_start_of(const struct shared_start *start, const struct run_case 
            same_bytes(&start->config, of->config, sizeof start->config);
 }
 
+/* A loaded module's code may run only in the run's own process. So all seeds share plain skipping,
+ * but each repeats there a warm-up that they would share. */
+static bool is_isolated(const struct run_case *of) {
+    return of->workload && config_has_loaded_modules(of->config);
+}
+
+static bool uses_pool(const struct run_case *of) {
+    return case_shares_start(of) && !(is_isolated(of) && of->window.warm_skipped);
+}
+
+static bool pool_warms_up(const struct run_case *of) {
+    return case_shares_warmup(of) && !is_isolated(of);
+}
+
 static void warm_up(struct shared_start *start, const struct run_case *of) {
     struct error error;
     start->run = (struct run){.of = of, .record = &start->failed};
     int status = run_skip(&start->run, SHARED_WARMUP_SEED, &error);
-    if (status == EXIT_DONE && case_shares_warmup(of)) status = run_warm_up(&start->run, &error);
+    if (status == EXIT_DONE && pool_warms_up(of)) status = run_warm_up(&start->run, &error);
     if (status == EXIT_DONE) return;
     run_fail(&start->run, status, &error);
     start->failed.stop_code = status;
@@ -130,12 +146,14 @@ static struct shared_start *acquire(struct warm_pool *pool, const struct run_cas
 }
 
 bool warm_pool_prepare(struct warm_pool *pool, const struct run_case *of) {
-    if (!case_shares_start(of)) return true;
+    if (!uses_pool(of)) return true;
+    isolation_hold_forks();
     pthread_mutex_lock(&pool->lock);
     struct shared_start *start = acquire(pool, of);
     bool ready = start->ready;
     start->users--;
     pthread_mutex_unlock(&pool->lock);
+    isolation_allow_forks();
     return ready;
 }
 
@@ -152,26 +170,44 @@ static void branch(struct warm_pool *pool, struct run *run) {
     } else {
         run->machine = machine_copy(start->run.machine);
         run->regions = start->run.regions;
-        machine_reseed(run->machine, run->record->seed);
     }
     pthread_mutex_lock(&pool->lock);
     start->users--;
     pthread_mutex_unlock(&pool->lock);
 }
 
+/* From where the pool has left it, if anywhere, to the start of the window. */
+static int approach(struct run *run, struct error *error) {
+    const struct run_case *of = run->of;
+    uint64_t seed = run->record->seed;
+    if (!case_shares_start(of)) return of->workload ? run_start(run, seed, error) : EXIT_DONE;
+    int status = uses_pool(of) ? EXIT_DONE : run_skip(run, SHARED_WARMUP_SEED, error);
+    if (status == EXIT_DONE && case_shares_warmup(of) && !pool_warms_up(of))
+        status = run_warm_up(run, error);
+    if (status != EXIT_DONE) return status;
+    machine_reseed(run->machine, seed);
+    return case_shares_warmup(of) ? EXIT_DONE : run_warm_up(run, error);
+}
+
+static void finish(struct run *run) {
+    struct error error;
+    int status = approach(run, &error);
+    if (status != EXIT_DONE)
+        run_fail(run, status, &error);
+    else
+        run_complete(run);
+    machine_destroy(run->machine);
+    run->machine = NULL;
+}
+
 struct run_record warm_pool_run(struct warm_pool *pool, const struct run_case *of, uint64_t seed) {
     struct run_record record = {.seed = seed};
     struct run run = {.of = of, .record = &record};
-    struct error error;
-    int status = EXIT_DONE;
-    if (case_shares_start(of)) {
-        branch(pool, &run);
-        if (run.machine && !case_shares_warmup(of)) status = run_warm_up(&run, &error);
-    } else if (of->workload) {
-        status = run_start(&run, seed, &error);
-    }
-    if (status != EXIT_DONE) run_fail(&run, status, &error);
-    if (!record.failure) run_complete(&run);
-    if (run.machine) machine_destroy(run.machine);
+    if (of->workload) isolation_hold_forks();
+    if (uses_pool(of)) branch(pool, &run);
+    if (!record.failure && !is_isolated(of)) finish(&run);
+    if (of->workload) isolation_allow_forks();
+    if (!record.failure && is_isolated(of)) run_isolated(&run, finish);
+    machine_destroy(run.machine);
     return record;
 }

@@ -43,7 +43,11 @@ bool module_register(const struct module_entry *entry, size_t *index, struct err
     pthread_mutex_lock(&lock);
     size_t count = loaded[kind].count;
     if (count < LOADED_LIMIT) {
-        loaded[kind].entries[count] = duplicate(entry, 1, sizeof *entry);
+        struct module_entry *kept = duplicate(entry, 1, sizeof *entry);
+        kept->path = copy_text(entry->path);
+        kept->fingerprint = copy_text(entry->fingerprint);
+        kept->library = copy_text(entry->library);
+        loaded[kind].entries[count] = kept;
         loaded[kind].count = count + 1;
     }
     pthread_mutex_unlock(&lock);

@@ -31,7 +31,6 @@ struct module_entry {
     const struct varisim_module *type;
     /* The rest is for one that was loaded. Its name is its path. */
     const char *path, *fingerprint;
-    const char *const *files; /* its sources and all that they include, ending with NULL */
     /* If set, the module has state outside its block: its code is loaded by this, in a process that
      * does one run, and its machine cannot be copied. Until then `type` has no hooks. */
     const struct varisim_module *(*open)(const struct module_entry *entry, uint32_t cores,
@@ -39,7 +38,7 @@ struct module_entry {
     const char *library;
 };
 
-/* Keeps all that the entry points to for good. False if there are too many. */
+/* Copies the entry's texts, and keeps its type for good. False if there are too many. */
 bool module_register(const struct module_entry *entry, size_t *index, struct error *error);
 /* The rows in turn, then NULL. */
 const struct module_entry *module_entry_at(enum varisim_module_kind kind, size_t index);

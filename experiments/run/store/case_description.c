@@ -5,6 +5,7 @@
 #include "base/json.h"
 #include "base/warning.h"
 #include "experiments/machines/machines.h"
+#include "experiments/modules/load.h"
 #include "sim/module/registry.h"
 
 #include <string.h>
@@ -18,6 +19,8 @@ json_t *case_describe(const struct run_case *of) {
         json_object_set_new(description, "window", window_to_json(&of->window));
     }
     if (of->config) json_object_set_new(description, "configuration", config_to_json(of->config));
+    json_t *modules = of->config ? module_fingerprints(of->config) : NULL;
+    if (modules) json_object_set_new(description, "modules", modules);
     if (of->method && of->method->describe)
         json_object_set_new(description, "method", of->method->describe(of->context));
     return description;

@@ -1,0 +1,159 @@
+#include "experiments/modules/champsim.h"
+
+#include "base/allocate.h"
+#include "base/paths.h"
+
+#include <ctype.h>
+#include <dlfcn.h>
+#include <glob.h>
+#include <string.h>
+
+#define CURRENT_FORM                                                                               \
+    "varisim takes the current one, a folder with a class derived from champsim::modules"
+
+static bool has_extension(const char *path, const char *const *extensions) {
+    const char *dot = strrchr(path, '.');
+    while (dot && *extensions && strcmp(dot + 1, *extensions) != 0) extensions++;
+    return dot && *extensions;
+}
+
+bool champsim_check_file(const char *path, struct error *error) {
+    if (has_extension(path, (const char *[]){"l1i_pref", "l1d_pref", "l2c_pref", "llc_pref",
+                                             "llc_repl", "bpred", NULL}))
+        return fail(error,
+                    "this is a ChampSim module of the older form of up to 2021; " CURRENT_FORM);
+    if (has_extension(path, (const char *[]){"cc", "cpp", "h", "hpp", NULL}))
+        return fail(error,
+                    "a module of varisim's is a .c file; for one of ChampSim's, name its folder");
+    return true;
+}
+
+/* Adds the paths from `folder` that match, in order. */
+static void add_matches(struct words *paths, const char *folder, const char *pattern) {
+    struct buffer full = {0};
+    for (const char *c = folder; *c; c++)
+        buffer_print(&full, strchr("*?[\\", *c) ? "\\%c" : "%c", *c);
+    buffer_print(&full, "/%s", pattern);
+    glob_t found;
+    if (glob(full.data, GLOB_BRACE, NULL, &found) == 0)
+        for (size_t i = 0; i < found.gl_pathc; i++)
+            words_add(paths, format_text(".%s", found.gl_pathv[i] + strlen(folder)));
+    globfree(&found);
+    buffer_free(&full);
+}
+
+static bool file_has(const char *folder, const char *name, const char *const *texts) {
+    char *path = path_from(folder, name);
+    struct buffer bytes = {0};
+    bool found = false;
+    if (is_regular_file(path) && read_whole_file(path, &bytes, &(struct error){0}) && bytes.size)
+        for (; *texts; texts++) found |= strstr(bytes.data, *texts) != NULL;
+    buffer_free(&bytes);
+    free(path);
+    return found;
+}
+
+static bool refuse_form(const char *folder, const struct words *sources, struct error *error) {
+    static const char *const members[] = {"CACHE::", "O3_CPU::", NULL};
+    struct words files = {0};
+    add_matches(&files, folder, "*.{l1i_pref,l1d_pref,l2c_pref,llc_pref,llc_repl,bpred}");
+    fail(error, "no header in this folder has a class derived from champsim::modules");
+    if (files.count) champsim_check_file(files.at[0], error);
+    for (size_t i = 0; i < sources->count; i++)
+        if (file_has(folder, sources->at[i], members))
+            fail(error, "this is a ChampSim module of the older form of 2022 to 2024, with members "
+                        "of CACHE or O3_CPU; " CURRENT_FORM);
+    words_free_all(&files);
+    return false;
+}
+
+static bool is_checkout(const char *root) {
+    char *header = path_from(root, "inc/modules.h");
+    bool found = is_regular_file(header);
+    free(header);
+    return found;
+}
+
+/* The one that the module lies in, or else the one that CHAMPSIM_ROOT names. */
+static char *find_checkout(const char *folder, struct error *error) {
+    char *root = copy_text(folder);
+    for (char *slash; (slash = strrchr(root, '/')) && slash > root;) {
+        *slash = '\0';
+        if (is_checkout(root)) return root;
+    }
+    free(root);
+    const char *named = getenv("CHAMPSIM_ROOT");
+    if (named && is_checkout(named)) return realpath(named, NULL);
+    fail(error, "it needs the headers of a ChampSim of December 2024 or later: put it in your "
+                "checkout, or set CHAMPSIM_ROOT to the folder that has inc/modules.h");
+    return NULL;
+}
+
+static void add_places(struct module_recipe *recipe, const char *texts, const char *root) {
+    struct words libraries = {0};
+    words_add(&recipe->places, copy_text("-I."));
+    words_add(&recipe->places, format_text("-I%s", texts));
+    words_add(&recipe->places, format_text("-I%s/inc", root));
+    words_add(&recipe->places, format_text("-I%s", root));
+    add_matches(&libraries, root, "vcpkg_installed/*/include");
+    for (size_t i = 0; i < libraries.count; i++)
+        words_add(&recipe->places, format_text("-isystem%s/%s", root, libraries.at[i]));
+    words_free_all(&libraries);
+}
+
+/* Writes the headers that declare modules as the macros HEADER_1, HEADER_2, ... */
+static size_t add_headers(struct module_recipe *recipe) {
+    enum { HEADER_LIMIT = 3 };
+    static const char *const base[] = {"champsim::modules", NULL};
+    struct words headers = {0};
+    size_t count = 0;
+    add_matches(&headers, recipe->folder, "*.{h,hpp}");
+    for (size_t i = 0; i < headers.count && count < HEADER_LIMIT; i++)
+        if (file_has(recipe->folder, headers.at[i], base))
+            words_add(&recipe->options, format_text("-DHEADER_%zu=<%s>", ++count, headers.at[i]));
+    words_free_all(&headers);
+    return count;
+}
+
+bool champsim_recipe(const char *folder, enum varisim_module_kind kind, const char *texts,
+                     struct module_recipe *recipe, struct error *error) {
+    static const char *const options[] = {"-std=c++17",
+                                          "-O2",
+                                          "-flto",
+                                          "-flto-partition=one",
+                                          "-fPIC",
+                                          "-w",
+                                          "-fvisibility=hidden",
+                                          "-fmax-errors=5",
+                                          "-DCHAMPSIM_MODULE",
+                                          "-DFMT_HEADER_ONLY"};
+    *recipe = (struct module_recipe){copy_text(folder), "g++", "CXX", .is_slow = true};
+    add_matches(&recipe->sources, folder, "{,*/,*/*/}*.{cc,cpp}");
+    if (!add_headers(recipe)) return refuse_form(folder, &recipe->sources, error);
+    const char *name = strrchr(folder, '/') + 1;
+    for (const char *c = name; *c; c++)
+        if (!isalnum((unsigned char)*c) && *c != '_')
+            return fail(error, "as in ChampSim, the folder must have the name of its class");
+    char *root = find_checkout(folder, error);
+    if (!root) return false;
+    for (size_t i = 0; i < COUNT_OF(options); i++)
+        words_add(&recipe->options, copy_text(options[i]));
+    words_add(&recipe->options, format_text("-DMODULE_CLASS=%s", name));
+    words_add(&recipe->options, format_text("-DMODULE_KIND=%d", (int)kind));
+    words_add(&recipe->sources, path_from(texts, "adapter.cc"));
+    words_add(&recipe->sources, path_from(texts, "core_count.cc"));
+    add_places(recipe, texts, root);
+    free(root);
+    return true;
+}
+
+const struct varisim_module *champsim_open(const struct module_entry *entry, uint32_t cores,
+                                           struct error *error) {
+    char count[16];
+    snprintf(count, sizeof count, "%u", (unsigned)cores);
+    setenv("VARISIM_MODULE_CORES", count, true);
+    void *library = dlopen(entry->library, RTLD_NOW | RTLD_LOCAL);
+    const struct varisim_module *type = library ? dlsym(library, "varisim_module") : NULL;
+    if (!type) fail(error, "%s", dlerror());
+    return type;
+}
