@@ -135,6 +135,7 @@ static const struct parameter parameters[] = {
     CHOICE(walk.table_per_entry, "off", off_or_on, "ChampSim's rule: each entry lies in a table of its own, and a hit in a paging-structure cache saves one load less"),
 
     COUNT(crossbar.latency, "2", 1, 10000, "cycles", "Time for the first flit of a message to cross"),
+    COUNT(crossbar.peer_latency, "0", 0, 10000, "cycles", "Added whenever another core's private cache must be asked for a line or to give it up"),
     SIZE(crossbar.link_width, "16", 1, 256, "What a link carries in a cycle"),
 
     CHOICE(memory.model, "dram", memory_model_name, "Timed DRAM, or a fixed latency"),

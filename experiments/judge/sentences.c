@@ -41,7 +41,8 @@ static void put_lead(struct buffer *text, const struct judgement *judgement,
                      size.value.text);
     buffer_print(text, " in %s", judgement->question.metric);
     if (counts_workloads(judgement))
-        buffer_print(text, " over %zu %s%s", lead.estimate.count, judgement->question.sampled,
+        buffer_print(text, ", by the %smean over %zu %s%s", pair->ratio ? "geometric " : "",
+                     lead.estimate.count, judgement->question.sampled,
                      lead.estimate.count == 1 ? "" : "s");
     if (lead.estimate.interval.low < lead.estimate.interval.high)
         buffer_print(text, " (%s interval %s)", format_level(lead.estimate.confidence).text,
@@ -96,7 +97,7 @@ static void put_open_interval(struct buffer *text, const struct judgement *judge
     if (lead.estimate.interval.low > pair->ratio)
         buffer_print(text, ", which may be within the margin of %g%%",
                      question->statistics.margin_percent);
-    else if (at_most(pair->p, 1 - lead.estimate.confidence))
+    else if (!counts_workloads(judgement) && at_most(pair->p, 1 - lead.estimate.confidence))
         buffer_print(text,
                      ". Many values tie: the rank test finds a difference (p = %s), but not one "
                      "that can be bounded away from none",

@@ -8,6 +8,7 @@
 #include "stats/model_checking.h"
 #include "stats/student.h"
 #include "stats/tail_shift.h"
+#include "stats/typical_values.h"
 #include "stats/wilcoxon.h"
 
 static const double OUTER_SHARE = 0.1;
@@ -17,6 +18,7 @@ struct contest {
     const struct comparison *question;
     const struct sample *a, *b;
     struct judged_pair *pair;
+    bool over_workloads;
 };
 
 static bool compares_all_pairs(const struct comparison *comparison) {
@@ -105,14 +107,27 @@ static void test_sequentially(struct judged_pair *pair, struct matched_runs matc
                  "median of run-by-run values, valid at any stopping time");
 }
 
+/* A suite's figure is the geometric mean, in which a few workloads that gain much do count. */
+static void estimate_by_mean(struct judged_pair *pair, struct matched_runs scores) {
+    double mean = summarize(scores.values, scores.count).mean;
+    struct interval interval =
+        typical_value_interval(scores.values, scores.count, pair->estimate.confidence);
+    set_estimate(pair, pair->ratio ? exp(mean) : mean, from_scores(pair, interval),
+                 pair->ratio ? "geometric mean, by flipping signs" : "mean, by flipping signs");
+}
+
 /* Changes `matched`. */
-static void test_paired(struct judged_pair *pair, struct matched_runs matched) {
+static void test_paired(const struct contest *contest, struct matched_runs matched) {
+    struct judged_pair *pair = contest->pair;
     for (size_t i = 0; pair->ratio && i < matched.count; i++)
         matched.values[i] = log(matched.values[i]);
     pair->test = pair->ratio ? "Wilcoxon signed-rank, on logarithms" : "Wilcoxon signed-rank";
     pair->p = wilcoxon_signed_rank(matched.values, matched.count, ZEROS_DROP).p.two_sided;
-    estimate_by_shift(pair, hodges_lehmann_paired(matched.values, matched.count),
-                      "Hodges-Lehmann, paired");
+    if (contest->over_workloads)
+        estimate_by_mean(pair, matched);
+    else
+        estimate_by_shift(pair, hodges_lehmann_paired(matched.values, matched.count),
+                          "Hodges-Lehmann, paired");
 }
 
 static void test_independent(const struct contest *contest) {
@@ -190,7 +205,7 @@ static void test_pair(const struct contest *contest, struct matched_runs matched
     if (question->sequential)
         test_sequentially(pair, matched);
     else if (question->paired)
-        test_paired(pair, matched);
+        test_paired(contest, matched);
     else
         test_independent(contest);
     pair->means = compare_means(contest);
@@ -246,7 +261,9 @@ static void judge_pair(struct judgement *judgement, const struct sample *samples
                                  .best_tenth = NO_INTERVAL,
                                  .p = NAN};
     struct matched_runs matched = match_runs(question, samples[a].group, samples[b].group, ratio);
-    test_pair(&(struct contest){question, &samples[a], &samples[b], pair}, matched);
+    test_pair(
+        &(struct contest){question, &samples[a], &samples[b], pair, counts_workloads(judgement)},
+        matched);
     free(matched.values);
     decide(judgement, pair);
 }

@@ -42,6 +42,7 @@ static uint8_t probe_holders(struct hierarchy *hierarchy, const struct directory
                             .sender = NODE_HOME,
                             .requester = cause->sender};
     uint8_t sent = 0;
+    if (probe != RECALL) cycle += hierarchy->context->config.crossbar.peer_latency;
     for (unsigned kind = 0; kind < 2; kind++) {
         for (uint64_t rest = entry->holders[kind]; rest; rest &= rest - 1) {
             message.node = (uint8_t)(2 * lowest_bit(rest) + kind);
@@ -192,6 +193,7 @@ static void serve_shared(struct hierarchy *hierarchy, struct directory_entry *en
         count_line(hierarchy, request.sender, COUNT_TRANSFERS, request.value, request.line);
         cycle += hierarchy->crossbar.latency + hierarchy->l2s->latency;
         request.origin = FROM_PEER;
+        cycle += hierarchy->context->config.crossbar.peer_latency;
     }
     take_rule(hierarchy, entry, event, &request, cycle);
 }
@@ -287,9 +289,9 @@ static struct cache_line look_up(struct home *home, uint64_t line, uint32_t slot
     struct cache_line at = line_at(home, line, slot);
     if (slot != NO_SLOT) tags_touch_lru(&home->tags, slot);
     if (modules->unused && is_fetching(home, slot))
-        use_prefetched(modules, &home->origins[slot].unused, line, origin->core, true);
+        join_prefetch(modules, &home->origins[slot], line, origin);
     else if (modules->unused && at.slot != NO_SLOT)
-        use_prefetched(modules, &modules->unused[at.slot], line, origin->core, false);
+        use_prefetched(modules, &modules->unused[at.slot], line, origin->core);
     if (!modules->inline_lru)
         policy_access(modules, at, origin);
     else if (home->array.values && at.slot != NO_SLOT)

@@ -180,13 +180,19 @@ void tell_of_insertion(struct cache_modules *modules, struct cache_line at,
     instance_leave();
 }
 
-void use_prefetched(struct cache_modules *modules, uint8_t *unused, uint64_t line, uint32_t core,
-                    bool late) {
+void use_prefetched(struct cache_modules *modules, uint8_t *unused, uint64_t line, uint32_t core) {
     if (!*unused) return;
     *unused = false;
     modules->first_use = line + 1;
     count_prefetch(modules, core, PREFETCH_USEFUL);
-    if (late) count_prefetch(modules, core, PREFETCH_LATE);
+}
+
+void join_prefetch(struct cache_modules *modules, struct access_origin *fetch, uint64_t line,
+                   const struct access_origin *access) {
+    if (!fetch->unused) return;
+    use_prefetched(modules, &fetch->unused, line, access->core);
+    count_prefetch(modules, access->core, PREFETCH_LATE);
+    fetch->type = access->type;
 }
 
 /* After a fill, the MSHR that it freed is left to the accesses that may be waiting for one. */

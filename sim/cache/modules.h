@@ -77,8 +77,10 @@ HOT_INLINE void policy_insert(struct cache_modules *modules, struct cache_line a
 
 void count_prefetch(struct cache_modules *modules, uint32_t core, enum prefetch_fate fate);
 /* Counts a prefetch as useful if `*unused`, and clears that. */
-void use_prefetched(struct cache_modules *modules, uint8_t *unused, uint64_t line, uint32_t core,
-                    bool late);
+void use_prefetched(struct cache_modules *modules, uint8_t *unused, uint64_t line, uint32_t core);
+/* The same for a line that is on its way, whose fill then has the type of the access. */
+void join_prefetch(struct cache_modules *modules, struct access_origin *fetch, uint64_t line,
+                   const struct access_origin *access);
 
 /* These show the prefetcher, which must exist, a look-up or a line that has arrived. The prefetches
  * that it asks for then leave at `cycle`. */

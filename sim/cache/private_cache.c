@@ -189,14 +189,13 @@ struct access_origin request_origin(const struct hierarchy *hierarchy, struct pr
 static void tell_modules(struct private_cache *cache, struct line_place place,
                          const struct access *access, bool hit) {
     struct cache_modules *modules = &cache->modules;
-    if (modules->unused && place.state != CACHE_I && place.state < CACHE_MI_A)
-        use_prefetched(modules,
-                       place.mshr ? &cache->origins[place.mshr - cache->mshrs].unused
-                                  : &modules->unused[place.slot],
-                       access->line, core_of(cache->node), place.mshr != NULL);
+    struct access_origin origin = origin_of(cache, access);
+    if (modules->unused && place.slot != NO_SLOT)
+        use_prefetched(modules, &modules->unused[place.slot], access->line, origin.core);
+    else if (modules->unused && place.mshr && place.state < CACHE_MI_A)
+        join_prefetch(modules, &cache->origins[place.mshr - cache->mshrs], access->line, &origin);
     if (hit ? access->repeated || place.slot == NO_SLOT : place.state != CACHE_I) return;
     if (!modules->inline_lru) {
-        struct access_origin origin = origin_of(cache, access);
         policy_access(modules, (struct cache_line){&cache->tags, access->line, place.slot},
                       &origin);
     } else if (hit) {

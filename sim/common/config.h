@@ -60,7 +60,7 @@ struct config {
         uint64_t walkers, levels, cache_entries[WALK_LEVEL_LIMIT - 1], table_per_entry;
     } walk;
     struct {
-        uint64_t latency, link_width;
+        uint64_t latency, link_width, peer_latency;
     } crossbar;
     struct {
         uint64_t model, latency, bus_width, bus_cycles, controller_latency;

@@ -8,7 +8,9 @@
 #define PREFETCHERS(X) X(no_prefetcher) X(next_line) X(stride) X(stream) X(best_offset)
 #define REPLACEMENTS(X) X(lru) X(random) X(tree_plru) X(srrip) X(drrip) X(ship)
 #define PREDICTORS(X)                                                                              \
-    X(perfect) X(bimodal) X(two_level) X(gshare) X(yags) X(tage) X(tournament) X(perceptron)
+    X(perfect)                                                                                     \
+    X(bimodal) X(two_level) X(gshare) X(yags) X(tage) X(tournament) X(perceptron)                  \
+        X(gshare_champsim)
 
 #define DECLARE_MODULE(name) extern const struct varisim_module module_##name;
 PREFETCHERS(DECLARE_MODULE)

@@ -44,7 +44,8 @@ struct varisim_access {
     enum varisim_access_type type;
     bool hit;
     /* In a look-up: this is the first use of a line prefetched into this cache, even if it is still
-     * on its way. In a fill: such a prefetch asked for the line. */
+     * on its way. In a fill: such a prefetch asked for the line; if it was late, `type` is that of
+     * the access that waits. */
     bool prefetched;
     bool evicts;
 };

@@ -20,6 +20,7 @@
 #define WALKS "walk.walkers=1 dtlb.entries=4 "
 #define WALK_CHASE CHASE_IN("66560", "4160")
 #define FOUR_STREAMS "threads 4\nload 0x1000000 per-thread 16MiB stride 256"
+#define STORES_IN_TURN "atomic 0x100000 stride 64"
 #define PATTERN "branch every 3\ncompute 8"
 
 static const struct {
@@ -89,6 +90,9 @@ static const struct {
     {"l2.latency", "20", "5", "", CHASE},
     {"l2.mshrs", "1", "8", "", MISSES},
     {"l2.prefetcher", "none", "next-line", "", CHASE},
+    {"l1d.prefetch_on", "loads", "all", "l1d.prefetcher=next-line", STORES_IN_TURN},
+    {"l2.prefetch_on", "loads", "all", "l2.prefetcher=next-line", STORES_IN_TURN},
+    {"l3.prefetch_on", "loads", "all", "l3.size=4MiB l3.prefetcher=next-line", STORES_IN_TURN},
     {"crossbar.latency", "9", "1", "", CHASE},
     {"crossbar.link_width", "2", "64", "", MISSES},
     {"itlb.entries", "2", "4", "itlb.ways=0 itlb.miss_latency=30", THREE_PAGES},

@@ -121,18 +121,6 @@ static void show_legend(const struct showing *showing) {
     buffer_free(&text);
 }
 
-static void show_geometric_means(const struct showing *showing) {
-    const struct judgement *judgement = showing->judgement;
-    if (judgement->mean_speedup_count != 1 || judgement->pair_count != 1) return;
-    struct judged_pair geometric = *judgement->pairs;
-    geometric.estimate = judgement->mean_speedups->intervals[MEAN_GEOMETRIC];
-    struct lead lead = pair_lead(judgement->pairs);
-    report_note(showing->report, showing->level,
-                "The geometric mean of the speedups of %s is %s (%s).", lead.ahead->name,
-                format_speedup(pair_estimate_of(&geometric, lead.ahead), true).text,
-                geometric.estimate.method);
-}
-
 /* A caveat is in the headline already, and its warning adds what to do about it. */
 static void show_warnings(const struct showing *showing) {
     const struct judgement *judgement = showing->judgement;
@@ -155,9 +143,7 @@ void judgement_summary_blocks(struct report *report, const struct judgement *jud
     show_table(&showing);
     show_legend(&showing);
     const struct judged_pair *misleading = closest_pair(&showing);
-    if (!shows_means_first(judgement))
-        show_geometric_means(&showing);
-    else if (misleading && misleading->wcr_percent > 0 && !judgement->question.paired)
+    if (misleading && misleading->wcr_percent > 0 && !judgement->question.paired)
         report_note(report, level,
                     "One run each of %s and %s would give the wrong order %s of the time (WCR).",
                     misleading->a->name, misleading->b->name,

@@ -204,6 +204,13 @@ START_TEST(a_suite_pairs_its_workloads_and_names_those_left_out) {
     assert_contains(judgement->sentence, "over 8 workloads");
     assert_contains(shown(judgement, SHOW_BRIEF), "some group: lone.");
     judgement_free(judgement);
+    values[0][1] /= 256;
+    judgement = suite_judge(&(struct workload_suite){comparison, names, COUNT_OF(names), cells});
+    /* Of the 255 subsets, the 6th greatest mean is that of the one great gain with one other. */
+    ck_assert_double_eq_tol(judgement->pairs->estimate.value, 1.05 * 2, 1e-9);
+    ck_assert_double_eq_tol(judgement->pairs->estimate.interval.high, 1.05 * 16, 1e-9);
+    ck_assert_double_eq_tol(judgement->pairs->estimate.interval.low, 1.05, 1e-9);
+    judgement_free(judgement);
 }
 END_TEST
 

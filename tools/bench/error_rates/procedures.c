@@ -264,7 +264,7 @@ const struct procedure *procedure_at(size_t index) {
         {"Any speedup among 4 groups of 20", PROMISE_ALWAYS, four_speedups, 2},
         {"Any speedup among 8 groups of 20", PROMISE_ALWAYS, eight_speedups, 5},
         {"Speedup over 8 workloads", PROMISE_ALWAYS, small_suite, 2},
-        {"Any among 4 groups, 30 workloads", PROMISE_ALWAYS, large_suite, 10},
+        {"Any among 4 groups, 30 workloads", PROMISE_ALWAYS, large_suite, 20},
         {"False winner, 5 runs", PROMISE_ALWAYS, winner_of_few, 1},
         {"False winner, 30 runs", PROMISE_ALWAYS, winner, 1},
         {"False winner, any among 4 groups", PROMISE_ALWAYS, winner_among_four, 5},
