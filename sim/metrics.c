@@ -20,7 +20,7 @@ struct tally {
     enum counter counter; /* the one that the row names */
 };
 
-struct row {
+struct metric_row {
     struct metric metric;
     double (*value)(const struct tally *tally);
     enum counter counter;
@@ -165,7 +165,7 @@ static double dram_power(const struct tally *tally) {
 #define STACK(name, value, counter, rule) \
     {{"cpi." name, "core cycles per instruction", "CPI stack: " rule, LOWER, false, false}, value, counter}
 
-static const struct row rows[] = {
+static const struct metric_row rows[] = {
     {{"cycles", "cycles", "Length of the measured window; for one core, the cycles in which it had a thread", LOWER, true, true}, cycles, 0},
     {{"seconds", "s", "The window in simulated time, to compare machines with different clocks", LOWER, false, false}, seconds, 0},
     TOTAL("instructions", COUNT_INSTRUCTIONS, "instructions", true, "Instructions of all threads, spinning included"),
@@ -265,7 +265,7 @@ const struct metric *metric_find(const char *name, struct error *error) {
 
 static struct metric_value *evaluate(struct tally tally, const char *prefix,
                                      struct metric_value *out) {
-    for (const struct row *row = rows; row < rows + COUNT_OF(rows); row++) {
+    for (const struct metric_row *row = rows; row < rows + COUNT_OF(rows); row++) {
         if (*prefix && !row->metric.per_core) continue;
         tally.counter = row->counter;
         stpcpy(stpcpy(out->name, prefix), row->metric.name);

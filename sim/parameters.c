@@ -34,7 +34,8 @@ static NAMES(placement_name, "identity", "first-touch", "random", "auto")
     COUNT(field.latency, cycles, 1, 10000, "cycles", "Access time of " what), \
     COUNT(field.mshrs, mshr_count, 1, 1024, "entries", "Misses that " what " can have in flight"), \
     CHOICE(field.replacement, "lru", replacement_name, "Replacement policy of " what "; or the path of a module"), \
-    CHOICE(field.prefetcher, "none", prefetcher_name, "Prefetcher of " what "; or the path of a module"), \
+    CHOICE(field.prefetcher, "none", prefetcher_name, "Prefetcher of " what "; or the path of a module")
+#define PREFETCH_ON(field) \
     CHOICE(field.prefetch_on, "all", trigger_name, "Look-ups that the prefetcher sees; loads leaves out stores and page walks")
 #define TLB(field, entry_count, least, way_count, cycles, what) \
     COUNT(field.entries, entry_count, least, 65536, "entries", "Size of the " what), \
@@ -119,9 +120,12 @@ static const struct parameter parameters[] = {
 
     CACHE(l1i, "32KiB", 16, 1 << 24, "2", "2", "8", "each L1I"),
     CACHE(l1d, "32KiB", 16, 1 << 24, "8", "2", "16", "each L1D"),
+    PREFETCH_ON(l1d),
     CACHE(l2, "3MiB", 16, 1 << 30, "16", "16", "64", "the L2 (shared, or with an L3 one for each core)"),
+    PREFETCH_ON(l2),
     ROW("l2.banks", PARAMETER_COUNT, l2_banks, "4", 1, 64, "banks", "Banks of a shared L2, interleaved by line, each with its own crossbar port", NULL),
     CACHE(l3, "0", 0, 1 << 30, "16", "30", "64", "the shared L3 (size 0 for none)"),
+    PREFETCH_ON(l3),
     ROW("l3.slices", PARAMETER_COUNT, home.slices, "4", 1, 64, "slices", "Slices of the L3, interleaved by line, each with its own crossbar port", NULL),
     ROW("l3.inclusion", PARAMETER_CHOICE, home.inclusion, "inclusive", 0, 0, "", "Whether the L3 holds all that the L2s do, whatever passes through it, or only their victims", inclusion_name),
     ROW("l3.directory_entries", PARAMETER_COUNT, home.directory_entries, "0", 0, 1 << 24, "lines", "Directory of an L3 that is not inclusive; 0 is twice the lines of all L2s", NULL),

@@ -31,7 +31,7 @@ struct anova_one_way anova_one_way(const struct summary *groups, size_t count) {
     return (struct anova_one_way){anova_test(term_of(between, used - 1), residual), residual};
 }
 
-struct layout {
+struct anova_layout {
     const struct summary *cells;
     size_t rows, columns;
 };
@@ -52,7 +52,7 @@ static void sweep(const struct summary *cells, double *left, size_t lines, size_
 }
 
 /* The squares of the cell means that `effects` cannot explain, by backfitting. */
-static double unexplained(struct layout layout, unsigned effects) {
+static double unexplained(struct anova_layout layout, unsigned effects) {
     size_t count = layout.rows * layout.columns;
     double *left = allocate(count, sizeof *left), squares = INFINITY, before;
     for (size_t i = 0; i < count; i++) left[i] = layout.cells[i].mean;
@@ -77,7 +77,7 @@ struct anova_two_way anova_two_way(const struct summary *cells, size_t rows, siz
     for (size_t i = 0; i < rows * columns; i++) complete &= cells[i].count > 0;
     if (!complete) return (struct anova_two_way){none, none, none, none};
 
-    struct layout layout = {cells, rows, columns};
+    struct anova_layout layout = {cells, rows, columns};
     double additive = unexplained(layout, ROW_EFFECTS | COLUMN_EFFECTS);
     double by_rows = fmax(0, unexplained(layout, COLUMN_EFFECTS) - additive);
     double by_columns = fmax(0, unexplained(layout, ROW_EFFECTS) - additive);

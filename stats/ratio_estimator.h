@@ -3,15 +3,15 @@
 #pragma once
 #include "stats/estimate.h"
 
-struct ratio_estimate {
+struct ratio_of_totals {
     size_t count;
     double ratio, variance; /* the variance of the estimate */
 };
 
 /* `population` is the number of units sampled from, or INFINITY. */
-struct ratio_estimate ratio_estimate(const double *numerators, const double *denominators,
-                                     size_t count, double population);
+struct ratio_of_totals ratio_estimate(const double *numerators, const double *denominators,
+                                      size_t count, double population);
 
 /* With Student's t; the paper's normal quantile is too narrow for few units. */
-struct interval ratio_interval(struct ratio_estimate estimate, double confidence);
-struct interval ratio_interval_normal(struct ratio_estimate estimate, double confidence);
+struct interval ratio_interval(struct ratio_of_totals estimate, double confidence);
+struct interval ratio_interval_normal(struct ratio_of_totals estimate, double confidence);

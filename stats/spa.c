@@ -3,7 +3,7 @@
 #include "stats/distributions.h"
 #include "stats/model_checking.h"
 
-struct search {
+struct rank_search {
     size_t count;
     struct spa_goal goal;
 };
@@ -14,7 +14,7 @@ static double tail_of(struct spa_goal goal) {
 
 /* Whether the quantile may have as few as `below` of the runs under it. */
 static bool is_plausible(size_t below, const void *context) {
-    const struct search *search = context;
+    const struct rank_search *search = context;
     struct spa_goal goal = search->goal;
     if (goal.method != SPA_ANY_TIME)
         return !at_most(binomial_at_most(below, search->count, goal.proportion), tail_of(goal));
@@ -23,7 +23,7 @@ static bool is_plausible(size_t below, const void *context) {
 }
 
 static size_t rank_from_below(size_t count, struct spa_goal goal) {
-    return first_that_holds(0, count, is_plausible, &(struct search){count, goal});
+    return first_that_holds(0, count, is_plausible, &(struct rank_search){count, goal});
 }
 
 static struct spa_goal mirrored(struct spa_goal goal) {
@@ -48,8 +48,8 @@ struct interval spa_interval(const double *sorted, struct spa_ranks ranks) {
 
 static bool bounds_both_ends(size_t count, const void *context) {
     const struct spa_goal *goal = context;
-    return !is_plausible(0, &(struct search){count, *goal}) &&
-           !is_plausible(0, &(struct search){count, mirrored(*goal)});
+    return !is_plausible(0, &(struct rank_search){count, *goal}) &&
+           !is_plausible(0, &(struct rank_search){count, mirrored(*goal)});
 }
 
 size_t spa_least_runs(struct spa_goal goal) {

@@ -42,15 +42,3 @@ bool comparison_is_settled(const struct comparison *comparison, double width_per
     judgement_free(judgement);
     return settled;
 }
-
-json_t *comparison_to_json(const struct comparison *given) {
-    struct judgement *judgement = comparison_judge(given);
-    json_t *document = judgement_to_json(judgement);
-    judgement_free(judgement);
-    return document;
-}
-
-const json_t *estimate_of(const json_t *pair) {
-    const json_t *gain = json_object_get(pair, "gain");
-    return json_is_object(gain) ? gain : json_object_get(pair, "speedup");
-}

@@ -2,7 +2,6 @@
  * is a struct judgement (judgement.h). */
 #pragma once
 #include "experiments/judge/options.h"
-#include "tools/cli/shared_options.h" /* going: some callers still rely on it */
 
 #include <jansson.h>
 
@@ -60,7 +59,3 @@ size_t comparison_least_runs(const struct comparison *comparison);
  * `width_percent` is not 0, once every speedup interval (with one group, its SPA interval) is that
  * narrow. */
 bool comparison_is_settled(const struct comparison *comparison, double width_percent);
-
-/* Going: use comparison_judge and judgement_to_json. */
-json_t *comparison_to_json(const struct comparison *given);
-void comparison_print(FILE *stream, const json_t *document);

@@ -21,9 +21,9 @@ static void add_paired(struct second_opinions *opinions, const struct comparison
             x[count] = a->values[i], y[count++] = b->values[i];
     double population = question->population ? (double)question->population : INFINITY;
     double confidence = question->statistics.confidence;
-    struct ratio_estimate ratio = question->higher_is_better
-                                      ? ratio_estimate(y, x, count, population)
-                                      : ratio_estimate(x, y, count, population);
+    struct ratio_of_totals ratio = question->higher_is_better
+                                       ? ratio_estimate(y, x, count, population)
+                                       : ratio_estimate(x, y, count, population);
     const char *of = "speedup of the totals";
     opinions->ratio = estimate_create(ratio.ratio, ratio_interval(ratio, confidence), of,
                                       "ratio estimator, Student t", confidence, count);

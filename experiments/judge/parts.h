@@ -73,7 +73,3 @@ void add_sentences(struct judgement *judgement);
 /* "their means differ by more than 1%", and the like. */
 void put_withheld(struct buffer *text, const struct judgement *judgement,
                   const struct judged_pair *pair, enum withheld reason, double margin_percent);
-
-/* Going with comparison_print. */
-const json_t *estimate_of(const json_t *pair);
-void plot_groups(FILE *stream, const json_t *groups);

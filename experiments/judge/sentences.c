@@ -164,14 +164,14 @@ static bool has_winner(const struct judged_pair *pair) {
 }
 
 /* How one group fared against those it met. */
-struct standing {
+struct group_standing {
     const struct judged_pair *closest_win, *other; /* `other` is one that it did not win */
     size_t wins, others;
 };
 
-static struct standing standing_of(const struct judgement *judgement,
-                                   const struct judged_group *group) {
-    struct standing standing = {0};
+static struct group_standing standing_of(const struct judgement *judgement,
+                                         const struct judged_group *group) {
+    struct group_standing standing = {0};
     for (size_t i = 0; i < judgement->pair_count; i++) {
         const struct judged_pair *pair = &judgement->pairs[i];
         if ((pair->a != group && pair->b != group) || pair->withheld == WITHHELD_FAILED_RUNS)
@@ -188,7 +188,7 @@ static struct standing standing_of(const struct judgement *judgement,
 }
 
 static void put_standing(struct buffer *text, const struct judgement *judgement,
-                         const struct judged_group *group, struct standing standing) {
+                         const struct judged_group *group, struct group_standing standing) {
     put_lead(text, judgement, standing.closest_win);
     if (standing.wins + 1 == judgement->group_count)
         buffer_print(text, ", and the best of all %zu", judgement->group_count);
@@ -229,11 +229,11 @@ static void put_no_winner(struct buffer *text, const struct judgement *judgement
 /* Speaks of the best group or, if that beat none, of whichever beat the most. */
 static void put_many_groups(struct buffer *text, const struct judgement *judgement) {
     const struct judged_group *leader = judgement_best(judgement);
-    struct standing standing = standing_of(judgement, leader);
+    struct group_standing standing = standing_of(judgement, leader);
     for (size_t i = 0, wins = standing.wins; !wins && i < judgement->pair_count; i++) {
         if (!has_winner(&judgement->pairs[i])) continue;
         const struct judged_group *winner = pair_lead(&judgement->pairs[i]).ahead;
-        struct standing its = standing_of(judgement, winner);
+        struct group_standing its = standing_of(judgement, winner);
         if (its.wins > standing.wins) leader = winner, standing = its;
         if (judgement->group_count > ALL_PAIRS_LIMIT) break;
     }

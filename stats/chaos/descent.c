@@ -19,7 +19,7 @@ struct line {
     double pull[DEGREE_LIMIT + 1], size[DEGREE_LIMIT + 1];
 };
 
-struct place {
+struct descent_place {
     double x, factors[DEGREE_LIMIT + 1];
     struct standing standing;
 };
@@ -31,7 +31,7 @@ struct descent descent_create(const struct marginal *marginals, struct basis bas
                               .misses = allocate(basis.count, sizeof(double)),
                               .values = allocate(basis.count, sizeof(double)),
                               .links = allocate(basis.count * basis.inputs, sizeof(struct link)),
-                              .nodes = allocate(room, sizeof(struct node))};
+                              .nodes = allocate(room, sizeof(struct rule_node))};
     for (size_t input = 0, count = 0; input < basis.inputs; input++) {
         for (size_t n = 1; n <= basis.polynomials[input].degree + 1; n++) {
             descent.first_link[input][n] = count;
@@ -74,7 +74,7 @@ double descent_measure(struct descent *descent) {
     return inner(descent, descent->misses, descent->misses);
 }
 
-double descent_worth(struct descent *descent, const struct node *node) {
+double descent_worth(struct descent *descent, const struct rule_node *node) {
     basis_evaluate(&descent->basis, node->point, descent->values);
     return node->weight * node->weight * inner(descent, descent->values, descent->values);
 }
@@ -85,7 +85,7 @@ static double gain(struct standing standing) {
 }
 
 static struct line line_through(const struct descent *descent, size_t input,
-                                const struct place *here) {
+                                const struct descent_place *here) {
     struct line line = {.polynomials = &descent->basis.polynomials[input],
                         .pull = {here->standing.pull},
                         .size = {here->standing.size}};
@@ -107,8 +107,8 @@ static struct line line_through(const struct descent *descent, size_t input,
     return line;
 }
 
-static bool move_if_better(const struct line *line, struct place *best, double x) {
-    struct place place;
+static bool move_if_better(const struct line *line, struct descent_place *best, double x) {
+    struct descent_place place;
     place.x = x;
     place.standing = (struct standing){0};
     polynomial_values(line->polynomials, x, place.factors);
@@ -124,7 +124,7 @@ static bool move_if_better(const struct line *line, struct place *best, double x
 }
 
 static void step_among_values(const struct marginal *marginal, const struct line *line,
-                              struct place *best) {
+                              struct descent_place *best) {
     size_t own = marginal_nearest(marginal, best->x), count = marginal_value_count(marginal);
     size_t index = own > DISCRETE_REACH ? own - DISCRETE_REACH : 0;
     for (; index < count && index <= own + DISCRETE_REACH; index++) {
@@ -135,7 +135,8 @@ static void step_among_values(const struct marginal *marginal, const struct line
 }
 
 /* A Gauss-Newton step in the coordinate and the weight together, shortened until it helps. */
-static void slide(const struct marginal *marginal, const struct line *line, struct place *best) {
+static void slide(const struct marginal *marginal, const struct line *line,
+                  struct descent_place *best) {
     const struct polynomials *polynomials = line->polynomials;
     double slopes[DEGREE_LIMIT + 1], pull_slope = 0, overlap = 0, steepness = 0;
     polynomial_slopes(polynomials, best->x, best->factors, slopes);
@@ -158,10 +159,10 @@ static void slide(const struct marginal *marginal, const struct line *line, stru
     }
 }
 
-static struct standing move_along(struct descent *descent, struct node *node, size_t input,
+static struct standing move_along(struct descent *descent, struct rule_node *node, size_t input,
                                   struct standing standing) {
     const struct marginal *marginal = &descent->marginals[input];
-    struct place best = {.x = node->point[input], .standing = standing};
+    struct descent_place best = {.x = node->point[input], .standing = standing};
     polynomial_values(&descent->basis.polynomials[input], best.x, best.factors);
     struct line line = line_through(descent, input, &best);
     if (marginal_value_count(marginal) && !(node->relaxed >> input & 1))
@@ -179,7 +180,7 @@ static struct standing move_along(struct descent *descent, struct node *node, si
 }
 
 double descent_sweep(struct descent *descent) {
-    for (struct node *node = descent->nodes; node < descent->nodes + descent->count; node++) {
+    for (struct rule_node *node = descent->nodes; node < descent->nodes + descent->count; node++) {
         basis_evaluate(&descent->basis, node->point, descent->values);
         add_values(descent, -node->weight);
         struct standing standing = {inner(descent, descent->misses, descent->values),

@@ -6,7 +6,7 @@
 #pragma once
 #include "stats/chaos/basis.h"
 
-struct node {
+struct rule_node {
     double point[INPUT_LIMIT], weight;
     unsigned relaxed; /* a bit for each discrete input that may lie between its values for now */
 };
@@ -22,7 +22,7 @@ struct descent {
     double *importance, *misses, *values; /* one for each term */
     struct link *links;                   /* sorted by input, then by degree in it */
     size_t first_link[INPUT_LIMIT][DEGREE_LIMIT + 2];
-    struct node *nodes;
+    struct rule_node *nodes;
     size_t count;
 };
 
@@ -35,4 +35,4 @@ double descent_measure(struct descent *descent);
 /* Improves each node once, and returns the error. */
 double descent_sweep(struct descent *descent);
 /* The error that a rule would have without this node, if it has none with it. */
-double descent_worth(struct descent *descent, const struct node *node);
+double descent_worth(struct descent *descent, const struct rule_node *node);

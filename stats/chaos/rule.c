@@ -46,9 +46,9 @@ static double settle(struct search *search, size_t stages, double good_enough) {
 
 /* Merges nodes that have met, and drops those without weight. */
 static void tidy(struct descent *descent) {
-    struct node *end = descent->nodes;
-    for (const struct node *node = end; node < descent->nodes + descent->count; node++) {
-        struct node *same = descent->nodes;
+    struct rule_node *end = descent->nodes;
+    for (const struct rule_node *node = end; node < descent->nodes + descent->count; node++) {
+        struct rule_node *same = descent->nodes;
         for (size_t input = 0; same < end && input < descent->basis.inputs;)
             if (same->point[input] == node->point[input])
                 input++;
@@ -88,7 +88,7 @@ static void guess(struct search *search, size_t count) {
     for (size_t input = 0; input < inputs; input++)
         spread_over_gauss_nodes(search, input, generator);
     for (size_t i = 0; i < count; i++) {
-        struct node *node = &descent->nodes[i];
+        struct rule_node *node = &descent->nodes[i];
         for (size_t input = 0; inputs > 1 && i % 2 && input < inputs; input++)
             node->point[input] = marginal_draw(&descent->marginals[input], generator);
         node->weight = 1;
@@ -120,7 +120,8 @@ static void drop_down_to(struct descent *descent, size_t count) {
 static double round_off(struct search *search) {
     struct descent *descent = &search->descent;
     for (size_t stage = 1; stage <= STAGES && search->relaxable; stage++) {
-        for (struct node *node = descent->nodes; node < descent->nodes + descent->count; node++) {
+        for (struct rule_node *node = descent->nodes; node < descent->nodes + descent->count;
+             node++) {
             for (size_t input = 0; input < descent->basis.inputs; input++) {
                 size_t turn = (size_t)(node - descent->nodes) * STAGES / descent->count;
                 if (!(node->relaxed >> input & 1) || turn >= stage) continue;
@@ -138,7 +139,7 @@ static double round_off(struct search *search) {
 }
 
 static int by_falling_weight(const void *a, const void *b) {
-    double x = ((const struct node *)a)->weight, y = ((const struct node *)b)->weight;
+    double x = ((const struct rule_node *)a)->weight, y = ((const struct rule_node *)b)->weight;
     return (x < y) - (x > y);
 }
 
@@ -159,7 +160,7 @@ static void reduce(struct search *search, size_t least) {
     struct descent *descent = &search->descent;
     while (descent->count > least) {
         size_t count = descent->count, fewer = count - 1 - (count - least) / 8;
-        struct node *kept = duplicate(descent->nodes, count, sizeof *kept);
+        struct rule_node *kept = duplicate(descent->nodes, count, sizeof *kept);
         if (shrink(search, fewer) > search->goal.tolerance) {
             memcpy(descent->nodes, kept, count * sizeof *kept);
             least = descent->count = count;

@@ -7,7 +7,7 @@
 
 struct sampled_ratio sampled_ratio(const double *numerators, const double *denominators,
                                    size_t count, double population) {
-    struct ratio_estimate estimate = ratio_estimate(numerators, denominators, count, INFINITY);
+    struct ratio_of_totals estimate = ratio_estimate(numerators, denominators, count, INFINITY);
     double n = (double)count, squares = 0, cubes = 0;
     for (size_t i = 0; i < count; i++) {
         double residual = numerators[i] - estimate.ratio * denominators[i];

@@ -93,6 +93,8 @@ static const struct {
     {"l1d.prefetch_on", "loads", "all", "l1d.prefetcher=next-line", STORES_IN_TURN},
     {"l2.prefetch_on", "loads", "all", "l2.prefetcher=next-line", STORES_IN_TURN},
     {"l3.prefetch_on", "loads", "all", "l3.size=4MiB l3.prefetcher=next-line", STORES_IN_TURN},
+    {"crossbar.peer_latency", "200", "0", "",
+     "atomic 0x1000 pc 0x1000\njump pc 0x2000 target 0x1000"},
     {"crossbar.latency", "9", "1", "", CHASE},
     {"crossbar.link_width", "2", "64", "", MISSES},
     {"itlb.entries", "2", "4", "itlb.ways=0 itlb.miss_latency=30", THREE_PAGES},

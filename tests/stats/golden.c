@@ -160,7 +160,7 @@ static void autocorrelations(json_t *test) {
 static void ratios(json_t *test) {
     struct sample y = sample_at(test, "numerator"), x = sample_at(test, "denominator");
     json_t *size = json_at(test, "population_size");
-    struct ratio_estimate estimate = ratio_estimate(
+    struct ratio_of_totals estimate = ratio_estimate(
         y.values, x.values, x.count, json_is_null(size) ? INFINITY : json_number_value(size));
     expect(test, "ratio", estimate.ratio);
     expect(test, "variance", estimate.variance);

@@ -195,7 +195,8 @@ static void translate_cache(struct champsim_translation *t, enum champsim_role r
     set(t, theirs, dotted(ours, "mshrs").text,
         fmin(cache->mshrs, parameter_called(dotted(ours, "mshrs").text)->most));
     add_cycles(t, theirs, dotted(ours, "latency").text, more_cycles);
-    if (sees_more_than_loads(json_object_get(cache->keys, "prefetch_activate")))
+    if (strcmp(ours, "l1i") != 0 &&
+        sees_more_than_loads(json_object_get(cache->keys, "prefetch_activate")))
         set_text(t, theirs, dotted(ours, "prefetch_on").text, "all");
     set_module(t, dotted(theirs, "prefetcher").text, dotted(ours, "prefetcher").text,
                json_object_get(cache->keys, "prefetcher"), "no");

@@ -139,7 +139,9 @@ START_TEST(finished_runs_are_kept_and_globals_are_not_shared) {
                             "[config bad]\nl1d.size = 4KiB\nl1d.replacement = ./bad.c\n");
     ck_assert_int_eq(shell(CACHED "varisim study study.ini --out o").status, 4);
     write_policy("bad.c", "return 0;");
-    expect_near(shell_json(CACHED "varisim study study.ini --out o --json"), "reused", 4);
+    struct shell_result again = shell(CACHED "varisim study study.ini --out o");
+    ck_assert_int_eq(again.status, 0);
+    ck_assert_str_eq(shell("grep -c '\"seed\"' o/records.jsonl").out, "12\n");
 }
 END_TEST
 

@@ -74,6 +74,7 @@ static bool print_table(struct known_population *populations, size_t count, size
     bool kept = true;
     const struct procedure *procedure;
     for (size_t i = 0; (procedure = procedure_at(i)); i++) {
+        if (getenv("ROWS") && !strstr(procedure->name, getenv("ROWS"))) continue;
         size_t own_trials = (trials + procedure->cost - 1) / procedure->cost;
         table_cell(&table, "%s%s", procedure->promise == PROMISE_NONE ? "... " : "",
                    procedure->name);
