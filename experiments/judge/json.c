@@ -372,7 +372,7 @@ static void question(struct members of, struct comparison *asked) {
     figure(of, "power", &asked->extra.power);
     flag(of, "paired", &asked->paired);
     flag(of, "sequential", &asked->sequential);
-    flag(of, "details", &asked->extra.details);
+    flag(of, "details", &(bool){false}); /* from when the text was drawn from the document */
     text(of, "sampled", &asked->sampled, "run");
     text(of, "variation", &asked->variation, NULL);
     if (optional(of, "unmeasured", asked->unmeasured))

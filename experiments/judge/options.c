@@ -66,8 +66,6 @@ const struct option_group extra_group = {
          .most = 0.9999},
         {"bootstrap", OPTION_FLAG, AT(bootstrap), NULL,
          .help = "also give percentile and BCa bootstrap intervals of each mean"},
-        {"details", OPTION_FLAG, AT(details), NULL,
-         .help = "show everything: means, quantiles, distributions and every test"},
         {0}}};
 #undef AT
 

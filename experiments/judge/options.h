@@ -16,9 +16,8 @@ struct extra_options {
     double error_percent; /* report the runs that pin a mean this closely; 1 */
     double power;         /* report the runs that find a difference this often; 0.8 */
     bool bootstrap;       /* also give bootstrap intervals */
-    bool details;         /* the text has everything, not only the answer */
 };
-extern const struct option_group extra_group;   /* --error, --power, --bootstrap, --details */
+extern const struct option_group extra_group;   /* --error, --power, --bootstrap */
 extern const struct option_group pairing_group; /* a bool: --against-first */
 
 /* "2" or "2%", not negative. */

@@ -221,9 +221,18 @@ static void put_no_winner(struct buffer *text, const struct judgement *judgement
                      question->statistics.margin_percent);
         return;
     }
-    buffer_print(text, "None of the %zu is shown to be better than another. ",
+    buffer_print(text, "None of the %zu is shown to be better than another",
                  judgement->group_count);
-    put_pair(text, judgement, open);
+    if (open->withheld || !interval_is_bounded(open->estimate.interval)) {
+        buffer_print(text, ". ");
+        put_pair(text, judgement, open);
+        return;
+    }
+    struct lead lead = pair_lead(open);
+    buffer_print(text, " in %s: the greatest %s, of %s over %s, is %s (%s interval)",
+                 question->metric, open->ratio ? "speedup" : "gain", lead.ahead->name,
+                 lead.behind->name, format_speedup(lead.estimate, open->ratio).text,
+                 format_level(lead.estimate.confidence).text);
 }
 
 /* Speaks of the best group or, if that beat none, of whichever beat the most. */

@@ -205,14 +205,18 @@ void add_warnings(struct judgement *judgement) {
     if (question->caveat && *question->caveat) words_add(&judgement->caveats, question->caveat);
     if (question->unmeasured && *question->unmeasured)
         add_caveat(judgement, question->unmeasured, NULL);
-    if (!counts_workloads(judgement)) check_groups(judgement);
-    const char *repeated = names_of(judgement, is_one_run_repeated);
-    if (repeated && judgement->pair_count)
-        judgement_warn(judgement,
-                       "%s: the threads interleaved in one way only. For a verdict, vary that: "
-                       "set perturb.max above 0, add perturb.start_skew, warm up for each seed, "
-                       "or measure a longer window.",
-                       repeated);
+    const char *repeated = judgement->pair_count ? names_of(judgement, is_one_run_repeated) : NULL;
+    if (repeated)
+        judgement_warn(
+            judgement,
+            "%s: the threads interleaved in one way only, and a real machine's would not. "
+            "To vary that, %s.",
+            repeated,
+            judgement->groups->exact ? "leave out perturb.max = 0, or add perturb.start_skew"
+                                     : "add perturb.start_skew or perturb.scheduler, leave out "
+                                       "--warm-once, or measure a longer window");
+    else if (!counts_workloads(judgement))
+        check_groups(judgement);
     if (judgement->group_count > ALL_PAIRS_LIMIT && !question->against_first)
         judgement_warn(judgement,
                        "With more than %d groups, each is compared with the first alone.",

@@ -5,20 +5,20 @@
 #include "sim/common/config.h"
 #include "sim/module/varisim_module.h"
 
+// clang-format off
 #define PREFETCHERS(X) X(no_prefetcher) X(next_line) X(stride) X(stream) X(best_offset)
 #define REPLACEMENTS(X) X(lru) X(random) X(tree_plru) X(srrip) X(drrip) X(ship)
-#define PREDICTORS(X)                                                                              \
-    X(perfect)                                                                                     \
-    X(bimodal) X(two_level) X(gshare) X(yags) X(tage) X(tournament) X(perceptron)                  \
-        X(gshare_champsim)
+#define PREDICTORS(X) X(perfect) X(bimodal) X(two_level) X(gshare) X(yags) X(tage) X(tournament) \
+                      X(perceptron) X(gshare_champsim)
 
 #define DECLARE_MODULE(name) extern const struct varisim_module module_##name;
-PREFETCHERS(DECLARE_MODULE)
-REPLACEMENTS(DECLARE_MODULE)
-PREDICTORS(DECLARE_MODULE)
+PREFETCHERS(DECLARE_MODULE) REPLACEMENTS(DECLARE_MODULE) PREDICTORS(DECLARE_MODULE)
+    // clang-format on
 
-/* Each cache has its replacement policy and then its prefetcher, from the L1I outward. */
-enum { SITE_PREDICTOR = MODULE_SITES - 1 };
+    /* Each cache has its replacement policy and then its prefetcher, from the L1I outward. */
+    enum {
+        SITE_PREDICTOR = MODULE_SITES - 1
+    };
 
 struct module_site {
     const char *name, *host; /* "l2.prefetcher", "l2" */

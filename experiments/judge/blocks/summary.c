@@ -44,7 +44,7 @@ static const struct judged_group *reference_of(const struct judgement *judgement
 static void put_standing(struct table *table, const struct judged_pair *pair,
                          const struct judged_group *group) {
     struct lead lead = pair_lead(pair);
-    bool open = pair->verdict == VERDICT_INCONCLUSIVE && !isnan(lead.estimate.value);
+    bool open = pair->verdict == VERDICT_INCONCLUSIVE && lead.estimate.value > pair->ratio;
     const char *side = lead.ahead == group ? ", ahead" : ", behind";
     table_cell(table, "%s%s%s", verdict_word(pair, group), open ? side : "",
                pair->ratio || isnan(lead.estimate.value) ? "" : " (a difference)");
