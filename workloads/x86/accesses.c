@@ -8,11 +8,20 @@ bool x86_load_exactly(struct x86_cpu *cpu, struct x86_interpreter *interpreter, 
            raise_fault(cpu, FAULT_READ, address);
 }
 
+/* Shared memory may also be mapped as code. */
+static bool may_hold_code(const struct region *region) {
+    return region->protection & MAY_EXECUTE || region->shared;
+}
+
 bool x86_store_exactly(struct x86_cpu *cpu, struct x86_interpreter *interpreter, uint64_t address,
                        size_t size, struct uop *uop) {
     struct process *process = &interpreter->process;
     if (!store_slowly(process, thread_of(cpu), address, interpreter->transfer, size, uop))
         return raise_fault(cpu, FAULT_WRITE, address);
+    /* x86 needs no fence between writing code and running it, and code is fetched from memory. */
+    if (process->buffers_stores && interpreter->has_writable_code &&
+        may_hold_code(space_region(&process->memory, address)))
+        publish_all_stores(process, thread_of(cpu));
     if (process->memory.code_changed) interpreter->least_budget = INT64_MAX;
     return true;
 }

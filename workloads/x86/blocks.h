@@ -10,7 +10,7 @@ enum {
     BLOCK_UOPS = 64,
     BLOCK_OPERATIONS = 255,
     UOP_CHUNK = 4, /* micro-ops are copied this many at a time, and so past a block's end */
-    RECENT_BLOCKS = 1 << 13,
+    RECENT_BLOCKS = 1 << 15,
 };
 
 struct x86_op;
@@ -36,22 +36,33 @@ struct x86_op {
     uint8_t position; /* in the block */
 };
 
+/* Its operations follow it in memory, and the bytes of its code follow its micro-ops. */
 struct x86_block {
+    struct x86_block *next_awake;
+    uint64_t exit_pc[2];       /* [0] is the way on, [1] the taken branch */
+    struct x86_block *link[2]; /* the blocks there; each is NULL until first followed */
     uint64_t pc;
     const struct uop *uops;
-    /* [0] is the way on, [1] the taken branch. A link is NULL until first followed. */
-    struct x86_block *link[2];
-    uint64_t exit_pc[2];
-    uint16_t instructions, uop_count;
     uint16_t last_offset; /* of the last instruction from `pc` */
-    bool watched;         /* nothing links to such a block */
-    struct x86_op ops[];
+    uint8_t instructions, uop_count;
+    bool watched; /* nothing links to such a block */
+    bool rewritable, is_awake;
+    bool follows_from_code; /* neither a watch nor the end of a mapping has cut it short */
+};
+
+struct x86_block_draft {
+    struct x86_block block;
+    struct x86_op ops[BLOCK_OPERATIONS];
+    size_t op_count;
+    struct uop uops[BLOCK_UOPS];
+    uint8_t code[BLOCK_INSTRUCTIONS * X86_LENGTH_LIMIT];
 };
 
 struct x86_block_cache {
-    struct map places; /* from a block's key to its place in `blocks` */
-    struct x86_block **blocks;
-    size_t room, bytes;
+    char *memory;
+    size_t low, high;  /* the free part of it */
+    struct map places; /* from a block's address and use to its place in it */
+    struct x86_block *awake;
     struct x86_block *recent[RECENT_BLOCKS];
 };
 
@@ -63,6 +74,7 @@ struct x86_interpreter {
     const struct uop *uop_limit; /* and while the batch is filled no further than this */
     struct uop *uop_end;         /* of the last chain */
     struct x86_block **unlinked; /* the exit at which it stopped */
+    bool has_writable_code;
     uint8_t transfer[X86_XSAVE_BYTES];
     struct uop unread[BLOCK_UOPS]; /* takes the addresses when nobody wants micro-ops */
     struct x86_block_cache cache;
@@ -72,19 +84,34 @@ struct x86_interpreter {
  * own. */
 enum x86_block_use { BLOCK_RUNS, BLOCK_COMPLETES_ATOMIC };
 
-/* The block at the thread's pc, or NULL after a fault if its first instruction cannot be fetched.
- * Blocks end before watched addresses. This call may drop all other blocks. */
+/* Decodes at most `most` instructions from the thread's pc, and ends before a watched address.
+ * False, with a fault, if the first cannot be fetched. */
+bool x86_draft_block(struct x86_block_draft *draft, const struct process *process,
+                     struct thread *thread, enum x86_block_use use, unsigned most);
+bool x86_code_is_rewritable(const struct space *memory, uint64_t pc);
+
+/* Each gives the block at the thread's pc, or NULL after a fault, and may drop all other blocks. A
+ * short block is for one use. */
 struct x86_block *x86_find_block(struct x86_interpreter *interpreter, struct thread *thread,
                                  enum x86_block_use use);
-/* The same, with at most `most` instructions. The caller frees it. */
-struct x86_block *x86_decode_block(struct x86_interpreter *interpreter, struct thread *thread,
-                                   enum x86_block_use use, unsigned most);
+struct x86_block *x86_short_block(struct x86_interpreter *interpreter, struct thread *thread,
+                                  unsigned most);
+/* For when code may have changed. */
+void x86_suspend_blocks(struct x86_interpreter *interpreter);
 void x86_drop_blocks(struct x86_interpreter *interpreter);
 
+static inline size_t code_bytes(const struct x86_block *block) {
+    return block->exit_pc[0] - block->pc;
+}
+
+static inline const struct x86_op *first_op(const struct x86_block *block) {
+    return (const struct x86_op *)(block + 1);
+}
+
 static inline struct x86_block **recent_block(struct x86_interpreter *interpreter, uint64_t pc) {
-    return &interpreter->cache.recent[(pc ^ pc >> 13) % RECENT_BLOCKS];
+    return &interpreter->cache.recent[(pc ^ pc >> 15) % RECENT_BLOCKS];
 }
 
 static inline struct x86_block *block_of(const struct x86_op *op) {
-    return (struct x86_block *)((char *)(op - op->position) - offsetof(struct x86_block, ops));
+    return (struct x86_block *)(op - op->position) - 1;
 }

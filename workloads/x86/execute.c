@@ -4,8 +4,6 @@
 #include "workloads/include/varisim_marks.h"
 #include "workloads/x86/handlers.h"
 
-#include <stdlib.h>
-
 enum {
     LOGGED_SKIP = ACCESS_LOG / 4 - BLOCK_INSTRUCTIONS,
     CHAIN_LIMIT = 1 << 9, /* bounds the stack in a build whose tail calls are real calls */
@@ -15,17 +13,27 @@ static struct x86_interpreter *interpreter_of(struct process *process) {
     return (struct x86_interpreter *)process;
 }
 
-static void forget_stale_code(struct process *process, struct thread *thread) {
+static void notice_mappings(struct process *process) {
+    const struct space *memory = &process->memory;
+    bool found = false;
+    for (size_t i = 0; i < memory->region_count; i++)
+        found |= memory->regions[i].protection & MAY_EXECUTE &&
+                 x86_code_is_rewritable(memory, memory->regions[i].start);
+    interpreter_of(process)->has_writable_code = found;
+    process->memory.code_added = false;
+}
+
+static void forget_stale_code(struct process *process) {
+    if (process->memory.code_added || process->memory.code_changed) notice_mappings(process);
     if (!process->memory.code_changed) return;
-    publish_all_stores(process, thread); /* the new code may be among them */
-    x86_drop_blocks(interpreter_of(process));
+    x86_suspend_blocks(interpreter_of(process));
     space_forget_code(&process->memory);
 }
 
 /* The block at the thread's pc, or NULL if the batch must end first. */
 static struct x86_block *next_block(struct process *process, struct thread *thread, bool first) {
     struct x86_interpreter *interpreter = interpreter_of(process);
-    forget_stale_code(process, thread);
+    forget_stale_code(process);
     struct x86_block *block = x86_find_block(interpreter, thread, BLOCK_RUNS);
     if (block && !block->watched && interpreter->unlinked) *interpreter->unlinked = block;
     interpreter->unlinked = NULL;
@@ -40,10 +48,10 @@ static uint64_t run_chain(struct x86_interpreter *interpreter, struct thread *th
     struct x86_cpu *cpu = cpu_of(thread);
     interpreter->least_budget = 0;
     if (block->instructions > most) {
-        block = x86_decode_block(interpreter, thread, BLOCK_RUNS, (unsigned)most);
+        block = x86_short_block(interpreter, thread, (unsigned)most);
         int64_t left = block ? enter_block(block, cpu, interpreter, interpreter->uop_end, 0) : 0;
         interpreter->unlinked = NULL;
-        free(block);
+
         return (uint64_t)-left;
     }
     wanted = earlier(earlier(wanted, CHAIN_LIMIT), most - earlier(most, BLOCK_INSTRUCTIONS));
@@ -63,7 +71,7 @@ static void complete_atomic(struct process *process, struct thread *thread,
     struct x86_interpreter *interpreter = interpreter_of(process);
     struct x86_cpu *cpu = cpu_of(thread);
     thread->pc -= length;
-    forget_stale_code(process, thread);
+    forget_stale_code(process);
     interpreter->unlinked = NULL;
     const struct x86_block *block = x86_find_block(interpreter, thread, BLOCK_COMPLETES_ATOMIC);
     if (!block) return;
@@ -72,7 +80,7 @@ static void complete_atomic(struct process *process, struct thread *thread,
     interpreter->least_budget = INT64_MAX;
     uint64_t address = cpu->r[ADDRESS_SCRATCH];
     bool was_zero = block->uops->size == sizeof(uint32_t) && !word_at(process, address);
-    block->ops->run(block->ops, cpu, interpreter, interpreter->unread, 0);
+    first_op(block)->run(first_op(block), cpu, interpreter, interpreter->unread, 0);
     interpreter->unlinked = NULL;
     process->buffers_stores = buffers_stores;
     /* Mutexes and spin locks are taken by exchanging a word of zero for something else. */
@@ -150,13 +158,10 @@ static void execute(struct process *process, struct thread *thread, struct sourc
     call->uop_count = (uint32_t)(interpreter->uop_end - first);
 }
 
-static void create(struct process *process) {
-    (void)process;
-}
-
 /* A copy decodes for itself, so host threads share nothing. */
 static void copy(struct process *process, const struct process *original) {
-    (void)process, (void)original;
+    interpreter_of(process)->has_writable_code =
+        ((const struct x86_interpreter *)original)->has_writable_code;
 }
 
 static void destroy(struct process *process) {
@@ -193,7 +198,7 @@ static void describe_illegal(const struct process *process, uint64_t pc, struct 
 const struct isa x86_isa = {.abi = &x86_abi,
                             .register_words = sizeof(struct x86_cpu) / sizeof(uint64_t),
                             .process_bytes = sizeof(struct x86_interpreter),
-                            .create = create,
+                            .create = notice_mappings,
                             .copy = copy,
                             .destroy = destroy,
                             .reset = reset,

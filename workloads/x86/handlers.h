@@ -134,7 +134,8 @@ HOT_INLINE int64_t enter_block(const struct x86_block *block, struct x86_cpu *cp
     } else if (interpreter->process.gives_log) {
         log_fetch(&interpreter->process, block->pc, block->pc + block->last_offset);
     }
-    return block->ops->run(block->ops, cpu, interpreter, uops, budget - block->instructions);
+    return first_op(block)->run(first_op(block), cpu, interpreter, uops,
+                                budget - block->instructions);
 }
 
 /* Where the next block's micro-ops go. `op` is the last of its block, and has its last micro-op. */

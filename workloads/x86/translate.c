@@ -44,7 +44,7 @@ HANDLER(defer_atomic) {
     const struct x86_block *block = block_of(op);
     uops[op->uop].address = cpu->r[ADDRESS_SCRATCH] = address_of(op, cpu);
     log_access(&interpreter->process, uops[op->uop].address, LOG_STORE);
-    uint64_t length = block->exit_pc[0] - block->pc - block->last_offset;
+    uint64_t length = code_bytes(block) - block->last_offset;
     thread_of(cpu)->deferred = DEFERRED_ATOMIC + length * DEFERRED_DETAIL;
     return end_chain(cpu, interpreter, uops_after(op, interpreter, uops), budget,
                      block->exit_pc[0]);
