@@ -6,7 +6,7 @@
 #include "base/quote.h"
 #include "base/text.h"
 #include "experiments/machines/data.h"
-#include "workloads/riscv/program.h"
+#include "workloads/linux/program.h"
 
 #include <elf.h>
 #include <string.h>

@@ -29,13 +29,13 @@ static int record_run(struct run *run, struct trace_destination *destination, st
                                .io_bytes_per_second = config->os.io_bandwidth};
     struct recorder *recorder =
         recorder_attach(machine_source(run->machine, 0), workload_name(run->of->workload), &host);
-    bool knows_library = recorder_knows_library(recorder);
     run->exact_feed = true;
     int status = run_approach(run, error);
     if (status == EXIT_DONE)
         run_complete(run);
     else
         run_fail(run, status, error);
+    bool knows_library = recorder_knows_library(recorder);
     struct trace *trace = recorder_finish(recorder, error);
     if (run->record->failure) {
         fail(error, "%s", run->record->failure);

@@ -185,11 +185,11 @@ void checkpoint_save(const struct source *source, struct buffer *state) {
 
 /* For its symbols. */
 static void find_replaced_program(struct process *process) {
-    struct place place;
+    struct found_path place;
     if (locate_path(process, "", process->executable, FIND_EXISTING, &place) ||
         !overlay_prepare(&process->overlay, place.node))
         return;
-    const struct node *node = &process->overlay.nodes[place.node];
+    const struct file_node *node = &process->overlay.nodes[place.node];
     if (node->base) process->program = (struct contents){node->base, node->inherited};
 }
 

@@ -20,7 +20,7 @@ static void pass_nodes(struct archive *archive, struct overlay *overlay) {
     require(archive, count >= FIRST_NODE);
     for (size_t i = 1; i < count && is_sound(archive); i++) {
         if (i == overlay->node_count) overlay_new_node(overlay, NODE_UNUSED);
-        struct node *node = &overlay->nodes[i];
+        struct file_node *node = &overlay->nodes[i];
         FIELD(node->kind, NODE_KINDS - 1);
         FIELD(node->size, FILE_BYTES_LIMIT);
         FIELD(node->origin, i < FIRST_NODE ? 0 : ANY);
@@ -30,6 +30,8 @@ static void pass_nodes(struct archive *archive, struct overlay *overlay) {
         FIELD(node->mapped, 1);
         FIELD(node->changed, 1);
         FIELD_SINCE_2(node->executable, 1);
+        FIELD_SINCE_2(node->awaits_reader, 1);
+        FIELD_SINCE_2(node->awaits_writer, 1);
         FIELD_SINCE_2(node->count, ANY - 1);
         FIELD_SINCE_2(node->changes, ANY);
         pass_pages(archive, &node->pages);
@@ -155,7 +157,7 @@ void pass_files_and_memory(struct archive *archive, struct process *process) {
     if (archive->version >= 2) pass_interests(archive, process);
 }
 
-static bool is_in_use(const struct node *node) {
+static bool is_in_use(const struct file_node *node) {
     return node->origin && node->inherited && (node->changed || node->mapped || node->users > 1);
 }
 
@@ -167,7 +169,7 @@ static void follow_old_link(struct overlay *overlay, uint64_t node) {
 }
 
 static bool reopen(struct overlay *overlay, uint64_t number) {
-    const struct node *node = &overlay->nodes[number];
+    const struct file_node *node = &overlay->nodes[number];
     struct host_status status =
         host_files_examine(overlay->image->host, overlay_origin(overlay, number));
     return status.size >= node->inherited && (node->changed || status.size == node->size) &&

@@ -18,7 +18,10 @@ int64_t open_node(struct process *process, uint64_t node, uint64_t flags) {
     RESERVE(process->files, process->file_room, process->file_count);
     process->files[index] = (struct open_file){
         .node = node, .flags = flags & (OPEN_ACCESS_MASK | OPEN_APPEND | OPEN_NONBLOCKING)};
-    process->overlay.nodes[node].users++;
+    struct file_node *opened = &process->overlay.nodes[node];
+    opened->users++;
+    if (may_read(&process->files[index])) opened->awaits_reader = false;
+    if (may_write(&process->files[index])) opened->awaits_writer = false;
     process->descriptors[descriptor] =
         (struct descriptor){(uint16_t)(index + 1), flags & OPEN_CLOSE_ON_EXEC};
     return descriptor;
@@ -169,6 +172,7 @@ int64_t sys_fcntl(struct request *request) {
 
 /* Nothing is a terminal, so their requests fail as they do on any other file. */
 int64_t sys_ioctl(struct request *request) {
+    enum { SHARE_BLOCKS = 0x40049409 };
     enum {
         OF_TERMINALS = 0x54,
         BYTES_READY = 0x541b,
@@ -179,7 +183,7 @@ int64_t sys_ioctl(struct request *request) {
     struct process *process = request->process;
     struct open_file *file = open_file_of(process, request->argument[0]);
     if (!file) return -EBADF;
-    const struct node *node = &process->overlay.nodes[file->node];
+    const struct file_node *node = &process->overlay.nodes[file->node];
     uint32_t command = (uint32_t)request->argument[1], value = 0;
     switch (command) {
     case BYTES_READY:
@@ -189,6 +193,7 @@ int64_t sys_ioctl(struct request *request) {
         if (copy_in(request, request->argument[2], &value, sizeof value)) return -EFAULT;
         file->flags = (file->flags & ~(uint64_t)OPEN_NONBLOCKING) | (value ? OPEN_NONBLOCKING : 0);
         return 0;
+    case SHARE_BLOCKS: return -EOPNOTSUPP; /* as on most file systems */
     case KEEP_ON_EXEC:
     case CLOSE_ON_EXEC:
         process->descriptors[(uint32_t)request->argument[0]].close_on_exec =

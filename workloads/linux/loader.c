@@ -11,25 +11,25 @@
 /* As in Linux: scripts whose interpreters are scripts, and the bytes of a #! line that count. */
 enum { SCRIPT_DEPTH_LIMIT = 4, SCRIPT_LINE_BYTES = 256 };
 
-void launch_free(struct launch *launch) {
+void launch_free(struct program_launch *launch) {
     words_free_all(&launch->arguments);
     words_free_all(&launch->environment);
     free(launch->path);
 }
 
-static bool cannot_open(struct launch *launch, int failure, struct error *error) {
+static bool cannot_open(struct program_launch *launch, int failure, struct error *error) {
     launch->failure = failure;
     return fail(error, "cannot be read: %s", strerror(failure));
 }
 
 /* Symbols point into the contents, so they must be the host's, which last. */
-static bool open_file(struct launch *launch, struct process *process, const char *path,
-                      struct place *place, struct contents *contents, struct error *error) {
+static bool open_file(struct program_launch *launch, struct process *process, const char *path,
+                      struct found_path *place, struct contents *contents, struct error *error) {
     int64_t failure = locate_path(process, process->directory, path, FIND_EXISTING, place);
     if (failure) return cannot_open(launch, (int)-failure, error);
     if (place->kind != NODE_FILE) return cannot_open(launch, EACCES, error);
     if (!overlay_prepare(&process->overlay, place->node)) return cannot_open(launch, errno, error);
-    const struct node *node = &process->overlay.nodes[place->node];
+    const struct file_node *node = &process->overlay.nodes[place->node];
     if (node->changed || !node->base) {
         process_warn(process,
                      "execve of a file that the run has written is not supported: it gave ETXTBSY");
@@ -75,10 +75,11 @@ static bool fail_in_file(struct error *error, const char *role, const char *path
     return false;
 }
 
-static bool find_linker(struct launch *launch, struct process *process, struct error *error) {
+static bool find_linker(struct program_launch *launch, struct process *process,
+                        struct error *error) {
     const char *path = launch->program.interpreter;
     const struct isa *const same[] = {launch->program.isa, NULL};
-    struct place place;
+    struct found_path place;
     struct contents contents;
     if (!open_file(launch, process, path, &place, &contents, error)) {
         if (launch->failure == ENOENT)
@@ -92,10 +93,10 @@ static bool find_linker(struct launch *launch, struct process *process, struct e
     return true;
 }
 
-static bool prepare_file(struct launch *launch, struct process *process,
+static bool prepare_file(struct program_launch *launch, struct process *process,
                          const struct isa *const *isas, const char *path, int depth,
                          struct error *error) {
-    struct place place;
+    struct found_path place;
     struct contents contents;
     if (!open_file(launch, process, path, &place, &contents, error)) return false;
     if (!is_script(contents)) {
@@ -115,8 +116,8 @@ static bool prepare_file(struct launch *launch, struct process *process,
     return found;
 }
 
-bool launch_prepare(struct launch *launch, struct process *process, const struct isa *const *isas,
-                    const char *path, struct error *error) {
+bool launch_prepare(struct program_launch *launch, struct process *process,
+                    const struct isa *const *isas, const char *path, struct error *error) {
     launch->failure = ENOEXEC;
     return prepare_file(launch, process, isas, path, 0, error);
 }
@@ -127,8 +128,8 @@ static size_t stack_bytes(const struct words *words) {
     return bytes;
 }
 
-bool launch_start(const struct launch *launch, struct process *process, struct thread *thread,
-                  struct error *error) {
+bool launch_start(const struct program_launch *launch, struct process *process,
+                  struct thread *thread, struct error *error) {
     const struct elf_file *program = &launch->program, *linker = &launch->linker;
     struct space *memory = &process->memory;
     if (stack_bytes(&launch->arguments) + stack_bytes(&launch->environment) > ARGUMENT_BYTES_LIMIT)
@@ -198,7 +199,7 @@ int64_t sys_execve(struct request *request) {
     const struct isa *const same[] = {process->isa, NULL};
     if (process->live_threads > 1) return unsupported(request, "execve while other threads run");
     char path[PATH_BYTES];
-    struct launch launch = {0};
+    struct program_launch launch = {0};
     struct error error;
     int64_t failure = copy_text_in(request, request->argument[0], path, sizeof path);
     if (!failure) failure = read_words(request, request->argument[1], &launch.arguments);

@@ -26,7 +26,7 @@ char *link_target(const struct process *process, uint64_t node) {
     return format_text("%.*s", size, overlay_page(&process->overlay, node, 0));
 }
 
-static int64_t look_at(struct process *process, struct place *place) {
+static int64_t look_at(struct process *process, struct found_path *place) {
     char *host = path_on_host(process->image->directory, place->seen);
     bool fits = memccpy(place->host, host, '\0', PATH_BYTES);
     free(host);
@@ -38,7 +38,7 @@ static int64_t look_at(struct process *process, struct place *place) {
 
 /* Moves the place into the next part of a path. Folders on the way to the working folder are not
  * looked up, so that nothing depends on how deep that lies on the host. */
-static int64_t enter(struct process *process, struct place *place, const char *part,
+static int64_t enter(struct process *process, struct found_path *place, const char *part,
                      size_t length) {
     size_t size = strlen(place->seen);
     bool goes_up = length == 2 && strncmp(part, "..", 2) == 0;
@@ -53,7 +53,7 @@ static int64_t enter(struct process *process, struct place *place, const char *p
 }
 
 /* Replaces the link in `place` with its folder, and returns the path to go on with from there. */
-static char *follow(struct process *process, struct place *place, const char *rest) {
+static char *follow(struct process *process, struct found_path *place, const char *rest) {
     char *target = proc_true_target(process, place->host);
     if (!target) target = link_target(process, place->node);
     if (*target == '/') {
@@ -69,7 +69,8 @@ static char *follow(struct process *process, struct place *place, const char *re
     return path;
 }
 
-static int64_t walk(struct process *process, char **path, unsigned flags, struct place *place) {
+static int64_t walk(struct process *process, char **path, unsigned flags,
+                    struct found_path *place) {
     const char *rest = *path;
     for (int links = 0; *(rest += strspn(rest, "/"));) {
         if (place->kind != NODE_FOLDER) return place->node ? -ENOTDIR : -ENOENT;
@@ -97,7 +98,7 @@ static int64_t walk(struct process *process, char **path, unsigned flags, struct
 }
 
 int64_t locate_path(struct process *process, const char *start, const char *path, unsigned flags,
-                    struct place *place) {
+                    struct found_path *place) {
     if (!*path) return -ENOENT;
     if (!memccpy(place->seen, *path == '/' ? "" : start, '\0', PATH_BYTES)) return -ENAMETOOLONG;
     place->node = NO_NODE;
@@ -113,7 +114,7 @@ int64_t locate_path(struct process *process, const char *start, const char *path
 }
 
 int64_t locate(struct request *request, uint64_t folder, uint64_t address, unsigned flags,
-               struct place *place) {
+               struct found_path *place) {
     struct process *process = request->process;
     char path[PATH_BYTES];
     int64_t failure = copy_text_in(request, address, path, sizeof path);

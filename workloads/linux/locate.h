@@ -2,7 +2,7 @@
 #pragma once
 #include "workloads/linux/system_calls.h"
 
-struct place {
+struct found_path {
     char seen[PATH_BYTES], host[PATH_BYTES]; /* without links, "." or ".." */
     uint64_t node, kind;                     /* NO_NODE and NODE_UNUSED if nothing is there yet */
 };
@@ -12,10 +12,10 @@ enum find_flag { FIND_EXISTING = 1, FIND_LINK_ITSELF = 2 };
 
 /* Both return 0 or minus an error. */
 int64_t locate_path(struct process *process, const char *start, const char *path, unsigned flags,
-                    struct place *place);
+                    struct found_path *place);
 /* The path at `address`, from the folder with that descriptor or from AT_FDCWD. */
 int64_t locate(struct request *request, uint64_t folder, uint64_t address, unsigned flags,
-               struct place *place);
+               struct found_path *place);
 /* The node under a name of the host's form, or NO_NODE. It follows no link. */
 uint64_t node_named(struct process *process, const char *path);
 /* Appends the folder's names in order, each with its NUL. */

@@ -119,6 +119,26 @@ int64_t sys_getresgid(struct request *request) {
     return put_ids(request);
 }
 
+/* The one user may become nobody else; -1 leaves an id as it is. */
+#define ID_CALL(name, count)                                                                       \
+    int64_t sys_##name(struct request *request) {                                                  \
+        return keep_ids(request, count);                                                           \
+    }
+
+static int64_t keep_ids(const struct request *request, size_t count) {
+    for (size_t i = 0; i < count; i++)
+        if ((int32_t)request->argument[i] != USER_ID && (int32_t)request->argument[i] != -1)
+            return -EPERM;
+    return 0;
+}
+
+ID_CALL(setuid, 1)
+ID_CALL(setgid, 1)
+ID_CALL(setreuid, 2)
+ID_CALL(setregid, 2)
+ID_CALL(setresuid, 3)
+ID_CALL(setresgid, 3)
+
 int64_t sys_prctl(struct request *request) {
     enum {
         SET_DEATH_SIGNAL = 1,
@@ -135,6 +155,7 @@ int64_t sys_prctl(struct request *request) {
         NAME_MAPPING = 0x53564d41,
         LAST_CAPABILITY = 40
     };
+    enum { GET_SECURE_BITS = 27, GET_NO_NEW_PRIVILEGES = 39, AMBIENT_CAPABILITY = 47, IS_SET = 1 };
     struct thread *thread = request->thread;
     char name[THREAD_NAME_BYTES] = {0};
     switch ((uint32_t)request->argument[0]) {
@@ -146,6 +167,9 @@ int64_t sys_prctl(struct request *request) {
     case GET_NAME:
         return copy_out(request, request->argument[1], thread->name, sizeof thread->name);
     case GET_DUMPABLE: return 1;
+    case AMBIENT_CAPABILITY: return request->argument[1] == IS_SET ? 0 : -EPERM;
+    case GET_SECURE_BITS:
+    case GET_NO_NEW_PRIVILEGES:
     case SET_DEATH_SIGNAL: /* these have nothing to change */
     case SET_DUMPABLE:
     case SET_TIMER_SLACK:

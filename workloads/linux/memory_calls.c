@@ -44,7 +44,7 @@ int64_t sys_brk(struct request *request) {
 static int64_t attach_file(struct request *request, struct region *region, uint64_t size) {
     const struct open_file *file = open_file_of(request->process, request->argument[4]);
     if (!file) return -EBADF;
-    struct node *node = &request->process->overlay.nodes[file->node];
+    struct file_node *node = &request->process->overlay.nodes[file->node];
     if (node->kind == NODE_ZERO) return 0;
     if (node->kind != NODE_FILE) return -ENODEV;
     if (!is_within(request->argument[5], size, FILE_BYTES_LIMIT)) return -EINVAL;

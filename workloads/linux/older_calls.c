@@ -15,6 +15,7 @@
     X(access, faccessat, HERE, a[0], a[1])                                                         \
     X(readlink, readlinkat, HERE, a[0], a[1], a[2])                                                \
     X(mkdir, mkdirat, HERE, a[0], a[1])                                                            \
+    X(mknod, mknodat, HERE, a[0], a[1], a[2])                                                      \
     X(rmdir, unlinkat, HERE, a[0], AT_REMOVEDIR)                                                   \
     X(unlink, unlinkat, HERE, a[0], 0)                                                             \
     X(rename, renameat2, HERE, a[0], HERE, a[1], 0)                                                \

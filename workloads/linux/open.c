@@ -92,8 +92,9 @@ static void add_words(struct words *words, const char *const *texts) {
 
 /* A static program is known by its bare name. Others may find their libraries and data by their
  * path, so they are given it. */
-static bool prepare(struct launch *launch, struct process *process, const struct isa *const *isas,
-                    const struct program_options *options, struct error *error) {
+static bool prepare(struct program_launch *launch, struct process *process,
+                    const struct isa *const *isas, const struct program_options *options,
+                    struct error *error) {
     struct image *image = process->image;
     struct stat status;
     if (stat(options->path, &status) == 0 && !S_ISREG(status.st_mode))
@@ -167,7 +168,8 @@ static bool try_linking(struct process *process, uint64_t entry, struct error *e
     return linked;
 }
 
-static bool load(struct process *process, const struct launch *launch, struct error *error) {
+static bool load(struct process *process, const struct program_launch *launch,
+                 struct error *error) {
     struct image *image = process->image;
     process->isa = launch->program.isa;
     process->isa->create(process);
@@ -204,7 +206,7 @@ struct source *process_open(const struct isa *const *isas, const struct program_
     space_init(&process->memory, &process->overlay,
                options->memory_limit ? options->memory_limit : PROGRAM_MEMORY_LIMIT);
     open_standard_files(process);
-    struct launch launch = {0};
+    struct program_launch launch = {0};
     bool loaded = prepare(&launch, process, isas, options, error) && load(process, &launch, error);
     launch_free(&launch);
     if (loaded) return &process->source;

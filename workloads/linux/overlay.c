@@ -17,7 +17,7 @@ static const struct {
                {"/dev/random", NODE_RANDOM},
                {"/dev/urandom", NODE_RANDOM}};
 
-uint32_t node_mode(const struct node *node) {
+uint32_t node_mode(const struct file_node *node) {
     switch (node->kind) {
     case NODE_FILE: return S_IFREG | (node->executable ? 0755 : 0644);
     case NODE_LINK: return S_IFLNK | 0777;
@@ -38,7 +38,7 @@ void overlay_clear(struct overlay *overlay) {
     overlay_new_node(overlay, NODE_UNUSED);
     overlay_new_node(overlay, NODE_FILE);
     overlay_new_node(overlay, NODE_OUTPUT);
-    struct node *input = &overlay->nodes[INPUT_NODE];
+    struct file_node *input = &overlay->nodes[INPUT_NODE];
     input->size = input->inherited = image->input_size;
     input->base = image->input;
 }
@@ -98,16 +98,16 @@ uint64_t overlay_new_node(struct overlay *overlay, enum node_kind kind) {
         overlay->bytes += sizeof *overlay->nodes;
     }
     overlay->spare = NO_NODE;
-    overlay->nodes[node] = (struct node){.kind = kind};
+    overlay->nodes[node] = (struct file_node){.kind = kind};
     return node;
 }
 
 void overlay_release(struct overlay *overlay, uint64_t node) {
-    struct node *released = &overlay->nodes[node];
+    struct file_node *released = &overlay->nodes[node];
     if (node == NO_NODE || --released->users || released->mapped || node < FIRST_NODE) return;
     overlay->bytes -= released->pages.count * PAGE_BYTES;
     page_store_free(&released->pages);
-    *released = (struct node){0};
+    *released = (struct file_node){0};
     overlay->spare = node;
 }
 
@@ -159,7 +159,7 @@ static uint64_t discover(struct overlay *overlay, const char *path) {
     if (status.kind == HOST_ABSENT) return NO_NODE;
     if (status.kind == HOST_LINK) return add_link(overlay, path, status.target);
     uint64_t number = overlay_new_node(overlay, kinds[status.kind]);
-    struct node *node = &overlay->nodes[number];
+    struct file_node *node = &overlay->nodes[number];
     overlay_bind(overlay, path, number);
     if (node->kind == NODE_FILE) {
         node->size = node->inherited = status.size;
@@ -207,7 +207,7 @@ void overlay_set_origin(struct overlay *overlay, uint64_t node, const char *path
 }
 
 bool overlay_prepare(struct overlay *overlay, uint64_t number) {
-    struct node *node = &overlay->nodes[number];
+    struct file_node *node = &overlay->nodes[number];
     if (!node->origin || node->base || (node->changed && !node->inherited)) return true;
     struct contents contents;
     if (!host_files_read(overlay->image->host, overlay_origin(overlay, number), &contents))
@@ -220,7 +220,7 @@ bool overlay_prepare(struct overlay *overlay, uint64_t number) {
 }
 
 const uint8_t *overlay_page(const struct overlay *overlay, uint64_t node, uint64_t number) {
-    const struct node *file = &overlay->nodes[node];
+    const struct file_node *file = &overlay->nodes[node];
     const uint8_t *page = page_store_find(&file->pages, number);
     if (page) return page;
     bool shows = file->base && number < page_ceiling(file->inherited) >> PAGE_SHIFT;
@@ -228,7 +228,7 @@ const uint8_t *overlay_page(const struct overlay *overlay, uint64_t node, uint64
 }
 
 uint8_t *overlay_own_page(struct overlay *overlay, uint64_t node, uint64_t number) {
-    struct node *file = &overlay->nodes[node];
+    struct file_node *file = &overlay->nodes[node];
     uint64_t before = file->pages.count;
     uint8_t *page = page_store_own(&file->pages, number, overlay_page(overlay, node, number));
     overlay->bytes += (file->pages.count - before) * PAGE_BYTES;
@@ -244,7 +244,7 @@ void overlay_drop_pages(struct overlay *overlay, uint64_t node, uint64_t first, 
 }
 
 void overlay_resize(struct overlay *overlay, uint64_t node, uint64_t size) {
-    struct node *file = &overlay->nodes[node];
+    struct file_node *file = &overlay->nodes[node];
     if (size < file->size) {
         uint64_t kept = size % PAGE_BYTES;
         if (kept)
@@ -293,7 +293,7 @@ bool overlay_save(const struct overlay *overlay, const char *folder, struct erro
     bool saved = *folder ? make_folders(path, error) : fail(error, "the folder has no name");
     for (size_t i = 0; saved && i < overlay->name_count; i++) {
         const struct name *name = &overlay->names[i];
-        const struct node *node = &overlay->nodes[name->node];
+        const struct file_node *node = &overlay->nodes[name->node];
         if (!node->changed || node->kind == NODE_LINK) continue;
         const char *relative = overlay_relative(overlay, name->path);
         free(path);

@@ -24,7 +24,7 @@ enum node_kind {
 /* A node's number is also its inode number. */
 enum { NO_NODE, INPUT_NODE, OUTPUT_NODE, FIRST_NODE };
 
-struct node {
+struct file_node {
     uint64_t kind, size;
     uint64_t origin;         /* 1 + the index of the name whose host file lies beneath, or 0 */
     uint64_t inherited;      /* how many bytes of that file, or of standard input, still show */
@@ -36,6 +36,7 @@ struct node {
     uint64_t count;          /* of an eventfd */
     uint64_t changes;        /* of a pipe or eventfd, for epoll's edges */
     bool mapped, changed, executable;
+    bool awaits_reader, awaits_writer; /* a named pipe that none has opened yet */
 };
 
 struct name {
@@ -45,7 +46,7 @@ struct name {
 
 struct overlay {
     struct image *image;
-    struct node *nodes;
+    struct file_node *nodes;
     struct name *names;
     size_t node_count, node_room, name_count, name_room;
     struct map places; /* from a path's hash to its index in `names` */
@@ -53,7 +54,7 @@ struct overlay {
     uint64_t bytes;    /* held for this run alone */
 };
 
-uint32_t node_mode(const struct node *node); /* as stat gives it */
+uint32_t node_mode(const struct file_node *node); /* as stat gives it */
 
 void overlay_init(struct overlay *overlay, struct image *image);
 void overlay_clear(struct overlay *overlay); /* leaves no name, and only the first nodes */

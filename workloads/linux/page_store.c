@@ -7,7 +7,7 @@
 
 enum { LEAF_PAGES = 256 };
 
-struct page {
+struct stored_page {
     uint8_t bytes[PAGE_BYTES];
     atomic_uint users;
 };
@@ -15,12 +15,12 @@ struct page {
 /* Leaves are shared too, so that a copy costs one count for each megabyte. */
 struct leaf {
     atomic_uint users;
-    struct page *pages[LEAF_PAGES];
+    struct stored_page *pages[LEAF_PAGES];
 };
 
 const uint8_t zero_page[PAGE_BYTES] = {0};
 
-static void release_page(struct page *page) {
+static void release_page(struct stored_page *page) {
     if (page && atomic_fetch_sub(&page->users, 1) == 1) free(page);
 }
 
@@ -44,7 +44,7 @@ static struct leaf **find_leaf(const struct page_store *pages, uint64_t number) 
 }
 
 /* The page's slot in a leaf that no copy shares. */
-static struct page **own_slot(struct page_store *pages, uint64_t number) {
+static struct stored_page **own_slot(struct page_store *pages, uint64_t number) {
     struct leaf **leaf = find_leaf(pages, number);
     if (!leaf) {
         size_t place = pages->places.count;
@@ -62,12 +62,12 @@ static struct page **own_slot(struct page_store *pages, uint64_t number) {
 
 const uint8_t *page_store_find(const struct page_store *pages, uint64_t number) {
     struct leaf **leaf = find_leaf(pages, number);
-    const struct page *page = leaf ? (*leaf)->pages[number % LEAF_PAGES] : NULL;
+    const struct stored_page *page = leaf ? (*leaf)->pages[number % LEAF_PAGES] : NULL;
     return page ? page->bytes : NULL;
 }
 
 uint8_t *page_store_own(struct page_store *pages, uint64_t number, const uint8_t *initial) {
-    struct page **slot = own_slot(pages, number), *old = *slot;
+    struct stored_page **slot = own_slot(pages, number), *old = *slot;
     if (old && atomic_load(&old->users) == 1) return old->bytes;
     *slot = reallocate(NULL, 1, sizeof **slot);
     atomic_init(&(*slot)->users, 1);
@@ -98,8 +98,8 @@ bool page_store_next(const struct page_store *pages, uint64_t *number, uint64_t 
     return false;
 }
 
-static struct page *take(struct page_store *pages, uint64_t number) {
-    struct page **slot = own_slot(pages, number), *page = *slot;
+static struct stored_page *take(struct page_store *pages, uint64_t number) {
+    struct stored_page **slot = own_slot(pages, number), *page = *slot;
     *slot = NULL;
     return page;
 }
@@ -111,7 +111,7 @@ void page_store_remove(struct page_store *pages, uint64_t first, uint64_t end) {
 
 void page_store_move(struct page_store *pages, uint64_t first, uint64_t end, uint64_t destination) {
     for (uint64_t number = first; page_store_next(pages, &number, end);) {
-        struct page *page = take(pages, number);
+        struct stored_page *page = take(pages, number);
         *own_slot(pages, destination + number - first) = page;
     }
 }

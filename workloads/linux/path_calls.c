@@ -16,7 +16,7 @@ static uint64_t create(struct request *request, enum node_kind kind, const char 
     return node;
 }
 
-static int64_t refuse_special_file(struct process *process, const struct place *place) {
+static int64_t refuse_special_file(struct process *process, const struct found_path *place) {
     struct buffer name = {0};
     put_printable(&name, place->host, strlen(place->host));
     process_warn(process, "%s is a FIFO, socket or device: opening it gave EACCES", name.data);
@@ -25,7 +25,8 @@ static int64_t refuse_special_file(struct process *process, const struct place *
 }
 
 /* Gives the node to open, which may be a new one. */
-static int64_t node_to_open(struct request *request, const struct place *place, uint64_t flags) {
+static int64_t node_to_open(struct request *request, const struct found_path *place,
+                            uint64_t flags) {
     if (!place->node) return (int64_t)create(request, NODE_FILE, place->host);
     if (flags & OPEN_CREATE && flags & OPEN_EXCLUSIVE) return -EEXIST;
     if (place->kind == NODE_LINK && !(flags & (OPEN_PATH_ONLY | OPEN_FOLDER))) return -ELOOP;
@@ -45,7 +46,7 @@ int64_t sys_openat(struct request *request) {
     bool is_new = flags & OPEN_CREATE && flags & OPEN_EXCLUSIVE;
     unsigned find = (flags & OPEN_CREATE ? 0 : FIND_EXISTING) |
                     (is_new || flags & OPEN_NO_FOLLOW ? FIND_LINK_ITSELF : 0);
-    struct place place;
+    struct found_path place;
     int64_t failure = locate(request, request->argument[0], request->argument[1], find, &place);
     if (failure) return failure;
     if (free_descriptor(process, 0) < 0) return -EMFILE;
@@ -65,7 +66,7 @@ int64_t sys_memfd_create(struct request *request) {
 }
 
 int64_t sys_truncate(struct request *request) {
-    struct place place;
+    struct found_path place;
     int64_t failure =
         locate(request, (uint64_t)AT_FDCWD, request->argument[0], FIND_EXISTING, &place);
     return failure ? failure : resize_file(request, place.node, request->argument[1]);
@@ -73,7 +74,7 @@ int64_t sys_truncate(struct request *request) {
 
 /* A name that is to be made or removed, from a folder's descriptor and a path. */
 static int64_t locate_name(struct request *request, const uint64_t *folder_and_path, unsigned flags,
-                           struct place *place) {
+                           struct found_path *place) {
     int64_t failure =
         locate(request, folder_and_path[0], folder_and_path[1], flags | FIND_LINK_ITSELF, place);
     return !failure && path_is_invented(place->host) ? -EACCES : failure;
@@ -82,7 +83,7 @@ static int64_t locate_name(struct request *request, const uint64_t *folder_and_p
 int64_t sys_symlinkat(struct request *request) {
     struct overlay *overlay = &request->process->overlay;
     char target[PATH_BYTES];
-    struct place place;
+    struct found_path place;
     int64_t failure = copy_text_in(request, request->argument[0], target, sizeof target);
     if (!failure)
         failure = *target ? locate_name(request, request->argument + 1, 0, &place) : -ENOENT;
@@ -91,8 +92,21 @@ int64_t sys_symlinkat(struct request *request) {
     return 0;
 }
 
+int64_t sys_mknodat(struct request *request) {
+    uint32_t type = (uint32_t)request->argument[2] & S_IFMT;
+    struct found_path place;
+    int64_t failure = locate_name(request, request->argument, 0, &place);
+    if (failure || place.node) return failure ? failure : -EEXIST;
+    if (type && type != S_IFREG && type != S_IFIFO)
+        return refuse(request, EPERM, "mknod of a device or socket");
+    uint64_t number = create(request, type == S_IFIFO ? NODE_PIPE : NODE_FILE, place.host);
+    struct file_node *node = &request->process->overlay.nodes[number];
+    node->awaits_reader = node->awaits_writer = type == S_IFIFO;
+    return 0;
+}
+
 int64_t sys_mkdirat(struct request *request) {
-    struct place place;
+    struct found_path place;
     int64_t failure = locate_name(request, request->argument, 0, &place);
     if (failure || place.node) return failure ? failure : -EEXIST;
     create(request, NODE_FOLDER, place.host);
@@ -109,7 +123,7 @@ static bool is_empty(struct overlay *overlay, const char *folder) {
 
 int64_t sys_unlinkat(struct request *request) {
     struct overlay *overlay = &request->process->overlay;
-    struct place place;
+    struct found_path place;
     int64_t failure = locate_name(request, request->argument, FIND_EXISTING, &place);
     if (failure) return failure;
     bool folder = place.kind == NODE_FOLDER;
@@ -120,8 +134,8 @@ int64_t sys_unlinkat(struct request *request) {
 }
 
 /* A folder of the host gives EXDEV, as on Linux's own overlay file system. */
-static int64_t rename_folder(struct overlay *overlay, const struct place *old,
-                             const struct place *new) {
+static int64_t rename_folder(struct overlay *overlay, const struct found_path *old,
+                             const struct found_path *new) {
     if (!overlay->nodes[old->node].changed) return -EXDEV;
     if (path_is_within(new->host, old->host)) return -EINVAL;
     if (new->node &&new->kind != NODE_FOLDER) return -ENOTDIR;
@@ -133,7 +147,7 @@ static int64_t rename_folder(struct overlay *overlay, const struct place *old,
 static int64_t add_name(struct request *request, bool replaces, bool keeps_old) {
     struct overlay *overlay = &request->process->overlay;
     const uint64_t *argument = request->argument;
-    struct place old, new;
+    struct found_path old, new;
     int64_t failure = keeps_old && argument[4] & AT_SYMLINK_FOLLOW
                           ? locate(request, argument[0], argument[1], FIND_EXISTING, &old)
                           : locate_name(request, argument, FIND_EXISTING, &old);
@@ -177,7 +191,7 @@ static int64_t enter_folder(struct process *process, const char *path) {
 }
 
 int64_t sys_chdir(struct request *request) {
-    struct place place;
+    struct found_path place;
     int64_t failure =
         locate(request, (uint64_t)AT_FDCWD, request->argument[0], FIND_EXISTING, &place);
     if (failure) return failure;

@@ -22,26 +22,29 @@ void note_file_change(struct request *request, uint64_t node) {
     wake_waiters(request, FILE_FUTEX, ANY_BITS, THREAD_LIMIT);
 }
 
-static bool has_other_end(const struct process *process, const struct open_file *end) {
+/* Opening a named pipe does not wait for its other end; reading or writing it does instead. */
+static int pipe_readiness(const struct process *process, const struct open_file *end) {
+    const struct file_node *node = &process->overlay.nodes[end->node];
+    bool has_reader = node->awaits_reader, has_writer = node->awaits_writer;
     for (const struct open_file *file = process->files; file < process->files + process->file_count;
-         file++)
-        if (file->node == end->node && (may_read(end) ? may_write(file) : may_read(file)))
-            return true;
-    return false;
+         file++) {
+        has_reader |= file->node == end->node && may_read(file);
+        has_writer |= file->node == end->node && may_write(file);
+    }
+    uint64_t held = node->size - node->drained;
+    int state = may_read(end) ? (held ? POLLIN : 0) | (has_writer ? 0 : POLLHUP) : 0;
+    if (may_write(end)) state |= !has_reader ? POLLERR : held < PIPE_BYTES ? POLLOUT : 0;
+    return state;
 }
 
 int readiness(const struct process *process, const struct open_file *file) {
-    const struct node *node = &process->overlay.nodes[file->node];
-    uint64_t held = node->size - node->drained;
+    const struct file_node *node = &process->overlay.nodes[file->node];
     switch (node->kind) {
     case NODE_OUTPUT: return POLLOUT;
     case NODE_EVENT:
         return (node->count ? POLLIN : 0) | (node->count < EVENT_COUNT_LIMIT ? POLLOUT : 0);
     case NODE_EPOLL: return epoll_is_ready(process, file->node) ? POLLIN : 0;
-    case NODE_PIPE:
-        if (may_read(file))
-            return (held ? POLLIN : 0) | (has_other_end(process, file) ? 0 : POLLHUP);
-        return !has_other_end(process, file) ? POLLERR : held < PIPE_BYTES ? POLLOUT : 0;
+    case NODE_PIPE: return pipe_readiness(process, file);
     default: return POLLIN | POLLOUT;
     }
 }

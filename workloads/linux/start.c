@@ -54,7 +54,7 @@ uint64_t add_to_identity(uint64_t sum, const void *bytes, size_t size) {
     return mix_bits(sum + size) + crc32_z(0, bytes, size);
 }
 
-uint64_t build_first_stack(const struct launch *launch, uint64_t linker_bias,
+uint64_t build_first_stack(const struct program_launch *launch, uint64_t linker_bias,
                            struct process *process, struct thread *thread, uint64_t sum) {
     enum { TICKS_PER_SECOND = 100 };
     const struct abi *abi = abi_of(process);

@@ -27,7 +27,7 @@ struct file_status {
 enum { GENERIC_STATUS_BYTES = 128 };
 
 static int64_t put_status(struct request *request, uint64_t number, uint64_t address) {
-    const struct node *node = &request->process->overlay.nodes[number];
+    const struct file_node *node = &request->process->overlay.nodes[number];
     const char *origin = overlay_origin(&request->process->overlay, number);
     if (origin && !node->changed) host_files_note_size(request->process->image->host, origin);
     uint64_t size = node->kind == NODE_FILE || node->kind == NODE_LINK ? node->size : 0;
@@ -69,7 +69,7 @@ int64_t sys_newfstatat(struct request *request) {
     bool unnamed =
         argument[3] & AT_EMPTY_PATH && !copy_in(request, argument[1], &first, 1) && !first;
     if (unnamed && (int32_t)argument[0] != AT_FDCWD) return put_open_status(request, argument[2]);
-    struct place place;
+    struct found_path place;
     unsigned flags = FIND_EXISTING | (argument[3] & AT_SYMLINK_NOFOLLOW ? FIND_LINK_ITSELF : 0);
     int64_t failure = unnamed ? locate_path(process, process->directory, ".", flags, &place)
                               : locate(request, argument[0], argument[1], flags, &place);
@@ -77,12 +77,12 @@ int64_t sys_newfstatat(struct request *request) {
 }
 
 int64_t sys_faccessat(struct request *request) {
-    struct place place;
+    struct found_path place;
     int64_t failure =
         locate(request, request->argument[0], request->argument[1], FIND_EXISTING, &place);
     if (failure || !(request->argument[2] & X_OK)) return failure;
     /* A file that the run made may have been given any mode, which is not kept. */
-    const struct node *node = &request->process->overlay.nodes[place.node];
+    const struct file_node *node = &request->process->overlay.nodes[place.node];
     return !node->origin || node_mode(node) & S_IXUSR ? 0 : -EACCES;
 }
 
@@ -102,7 +102,7 @@ static int64_t put_disk_status(struct request *request) {
 }
 
 int64_t sys_statfs(struct request *request) {
-    struct place place;
+    struct found_path place;
     int64_t failure =
         locate(request, (uint64_t)AT_FDCWD, request->argument[0], FIND_EXISTING, &place);
     return failure ? failure : put_disk_status(request);
@@ -114,7 +114,7 @@ int64_t sys_fstatfs(struct request *request) {
 
 int64_t sys_readlinkat(struct request *request) {
     const uint64_t *argument = request->argument;
-    struct place place;
+    struct found_path place;
     int64_t failure =
         locate(request, argument[0], argument[1], FIND_EXISTING | FIND_LINK_ITSELF, &place);
     if (failure) return failure;

@@ -118,7 +118,7 @@ bool module_imports(struct module module, const char *name) {
  */
 static bool library_in(const struct process *process, const struct region *region,
                        struct module *module) {
-    const struct node *node = &process->overlay.nodes[region->node];
+    const struct file_node *node = &process->overlay.nodes[region->node];
     if (!(region->protection & MAY_EXECUTE) || !node->base || node->changed ||
         node->base == process->program.bytes)
         return false;

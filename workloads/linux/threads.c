@@ -76,7 +76,8 @@ void set_exit_word(struct process *process, struct thread *thread, uint64_t addr
 }
 
 void name_thread(struct thread *thread, const char *name) {
-    stpncpy(thread->name, name, sizeof thread->name - 1);
+    memset(thread->name, 0, sizeof thread->name);
+    memcpy(thread->name, name, strnlen(name, sizeof thread->name - 1));
 }
 
 void park_thread(struct process *process, const struct thread *thread) {

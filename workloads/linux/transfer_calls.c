@@ -17,7 +17,7 @@ struct piece {
     uint64_t address, size;
 };
 
-static struct node *node_of(const struct request *request, const struct open_file *file) {
+static struct file_node *node_of(const struct request *request, const struct open_file *file) {
     return &request->process->overlay.nodes[file->node];
 }
 
@@ -31,7 +31,7 @@ static void wait_for_disk(struct request *request, uint64_t bytes) {
 /* These two move bytes that lie within one page of the file. They return how many, or -EFAULT. */
 static int64_t read_part(struct request *request, const struct open_file *file, uint64_t position,
                          uint64_t address, size_t size) {
-    const struct node *node = node_of(request, file);
+    const struct file_node *node = node_of(request, file);
     uint8_t staged[PAGE_BYTES];
     const uint8_t *bytes = zero_page;
     if (node->kind == NODE_RANDOM) {
@@ -51,7 +51,7 @@ static int64_t read_part(struct request *request, const struct open_file *file, 
 static int64_t put_bytes(struct request *request, const struct open_file *file, uint64_t position,
                          const uint8_t *bytes, size_t size) {
     struct process *process = request->process;
-    struct node *node = node_of(request, file);
+    struct file_node *node = node_of(request, file);
     if (node->kind == NODE_OUTPUT) {
         size_t room = OUTPUT_LIMIT - process->output.size;
         buffer_put(&process->output, bytes, size < room ? size : room);
@@ -94,7 +94,7 @@ static int64_t move_pieces(struct request *request, const struct open_file *file
 /* A write that finds any room is taken whole. */
 static int64_t use_pipe(struct request *request, const struct open_file *file, bool writes,
                         const struct piece *pieces, size_t count) {
-    struct node *node = node_of(request, file);
+    struct file_node *node = node_of(request, file);
     int state = readiness(request->process, file);
     if (state & POLLERR) {
         send_signal(
@@ -102,7 +102,7 @@ static int64_t use_pipe(struct request *request, const struct open_file *file, b
             (struct queued_signal){.thread = request->thread->number + 1, .signal = SIGPIPE});
         return -EPIPE;
     }
-    if (!state) {
+    if (!(state & (writes ? POLLOUT : POLLIN | POLLHUP))) {
         if (!(file->flags & OPEN_NONBLOCKING)) wait_for_files(request, WAIT_IO, NEVER, RESTARTABLE);
         return -EAGAIN;
     }
@@ -120,7 +120,7 @@ static int64_t use_pipe(struct request *request, const struct open_file *file, b
 
 static int64_t use_event(struct request *request, const struct open_file *file, bool writes,
                          struct piece piece) {
-    struct node *node = node_of(request, file);
+    struct file_node *node = node_of(request, file);
     uint64_t amount = file->flags & EVENT_IS_SEMAPHORE ? 1 : node->count;
     if (piece.size < sizeof amount) return -EINVAL;
     if (writes && copy_in(request, piece.address, &amount, sizeof amount)) return -EFAULT;
@@ -148,7 +148,7 @@ static int64_t write_to_proc(struct request *request, const struct open_file *fi
     return (int64_t)(piece.size % TRANSFER_LIMIT);
 }
 
-static bool is_stream(const struct node *node) {
+static bool is_stream(const struct file_node *node) {
     return node->kind == NODE_PIPE || node->kind == NODE_OUTPUT || node->kind == NODE_EVENT;
 }
 
@@ -168,7 +168,7 @@ static int64_t transfer(struct request *request, unsigned flags) {
     struct open_file *file = open_file_of(request->process, argument[0]);
     bool writes = flags & WRITES;
     if (!file || !(writes ? may_write(file) : may_read(file))) return -EBADF;
-    const struct node *node = node_of(request, file);
+    const struct file_node *node = node_of(request, file);
     if (node->kind == NODE_FOLDER) return -EISDIR;
     if (flags & POSITIONED && is_stream(node)) return -ESPIPE;
     if (node->kind == NODE_EPOLL || node->kind == NODE_LINK) return -EINVAL;
@@ -205,41 +205,76 @@ TRANSFER_CALL(pwrite64, POSITIONED | WRITES)
 TRANSFER_CALL(preadv, POSITIONED | VECTORED)
 TRANSFER_CALL(pwritev, POSITIONED | VECTORED | WRITES)
 
+/* One side of a copy between files. Its position is the file's own, or else kept at `address`. */
+struct copy_end {
+    struct open_file *file;
+    uint64_t address, position;
+};
+
+static int64_t open_end(struct request *request, uint64_t descriptor, uint64_t address,
+                        struct copy_end *end) {
+    struct open_file *file = open_file_of(request->process, descriptor);
+    if (!file) return -EBADF;
+    *end = (struct copy_end){file, address, file->offset};
+    if (address && copy_in(request, address, &end->position, sizeof end->position)) return -EFAULT;
+    return end->position > FILE_BYTES_LIMIT ? -EINVAL : 0;
+}
+
+static int64_t advance_end(struct request *request, const struct copy_end *end, uint64_t moved) {
+    uint64_t position = end->position + moved;
+    if (end->address) return copy_out(request, end->address, &position, sizeof position);
+    if (node_of(request, end->file)->kind == NODE_FILE) end->file->offset = position;
+    return 0;
+}
+
 /* From a regular file to another, or to the output. For anything else EINVAL tells the program to
  * read and write for itself. */
+static int64_t copy_between(struct request *request, struct copy_end from, struct copy_end to,
+                            uint64_t most) {
+    const struct file_node *source = node_of(request, from.file),
+                           *target = node_of(request, to.file);
+    if (!may_read(from.file) || !may_write(to.file)) return -EBADF;
+    if (source->kind != NODE_FILE || source == target || to.file->flags & OPEN_APPEND ||
+        is_in_proc(to.file) || (target->kind != NODE_FILE && target->kind != NODE_OUTPUT))
+        return -EINVAL;
+    note_reading(request->process, from.file);
+    uint64_t total = source->size > from.position ? source->size - from.position : 0;
+    if (total > most) total = most;
+    if (total > TRANSFER_LIMIT) total = TRANSFER_LIMIT;
+    for (uint64_t moved = 0, size = 0; moved < total; moved += size) {
+        uint64_t at = from.position + moved;
+        size = page_part(to.position + moved, page_part(at, total - moved));
+        const uint8_t *page =
+            overlay_page(&request->process->overlay, from.file->node, at >> PAGE_SHIFT);
+        int64_t put =
+            put_bytes(request, to.file, to.position + moved, page + at % PAGE_BYTES, size);
+        if (put < 0) return put;
+    }
+    if (advance_end(request, &from, total) || advance_end(request, &to, total)) return -EFAULT;
+    if (total) wait_for_disk(request, total);
+    return (int64_t)total;
+}
+
 int64_t sys_sendfile(struct request *request) {
     const uint64_t *argument = request->argument;
-    struct open_file *to = open_file_of(request->process, argument[0]),
-                     *from = open_file_of(request->process, argument[1]);
-    if (!to || !from || !may_write(to) || !may_read(from)) return -EBADF;
-    const struct node *source = node_of(request, from), *target = node_of(request, to);
-    uint64_t position = from->offset, moved = 0;
-    if (argument[2] && copy_in(request, argument[2], &position, sizeof position)) return -EFAULT;
-    if (source->kind != NODE_FILE || source == target || to->flags & OPEN_APPEND ||
-        is_in_proc(to) || (target->kind != NODE_FILE && target->kind != NODE_OUTPUT))
-        return -EINVAL;
-    note_reading(request->process, from);
-    while (position < source->size && moved < argument[3] && moved < TRANSFER_LIMIT) {
-        size_t size = page_part(to->offset, page_part(position, argument[3] - moved));
-        if (size > source->size - position) size = source->size - position;
-        const uint8_t *page =
-            overlay_page(&request->process->overlay, from->node, position >> PAGE_SHIFT);
-        int64_t put = put_bytes(request, to, to->offset, page + position % PAGE_BYTES, size);
-        if (put < 0) return put;
-        if (target->kind == NODE_FILE) to->offset += size;
-        position += size;
-        moved += size;
-    }
-    if (!argument[2]) from->offset = position;
-    if (argument[2] && copy_out(request, argument[2], &position, sizeof position)) return -EFAULT;
-    if (moved) wait_for_disk(request, moved);
-    return (int64_t)moved;
+    struct copy_end from, to;
+    int64_t failure = open_end(request, argument[1], argument[2], &from);
+    if (!failure) failure = open_end(request, argument[0], 0, &to);
+    return failure ? failure : copy_between(request, from, to, argument[3]);
+}
+
+int64_t sys_copy_file_range(struct request *request) {
+    const uint64_t *argument = request->argument;
+    struct copy_end from, to;
+    int64_t failure = open_end(request, argument[0], argument[1], &from);
+    if (!failure) failure = open_end(request, argument[2], argument[3], &to);
+    return failure ? failure : copy_between(request, from, to, argument[4]);
 }
 
 int64_t sys_lseek(struct request *request) {
     struct open_file *file = open_file_of(request->process, request->argument[0]);
     if (!file) return -EBADF;
-    const struct node *node = node_of(request, file);
+    const struct file_node *node = node_of(request, file);
     uint64_t whence = (uint32_t)request->argument[2];
     if (is_stream(node)) return -ESPIPE;
     uint64_t start = whence == SEEK_CUR ? file->offset : whence == SEEK_END ? node->size : 0;
@@ -265,7 +300,7 @@ int64_t sys_fdatasync(struct request *request) {
 
 int64_t resize_file(struct request *request, uint64_t number, uint64_t size) {
     struct process *process = request->process;
-    struct node *node = &process->overlay.nodes[number];
+    struct file_node *node = &process->overlay.nodes[number];
     if (node->kind != NODE_FILE || (int64_t)size < 0) return -EINVAL;
     if (size > FILE_BYTES_LIMIT) return -EFBIG;
     if (size && !overlay_prepare(&process->overlay, number)) return -errno;

@@ -75,10 +75,20 @@ static bool releases(struct trace_event event) {
     return event.kind == EVENT_UNLOCK || event.kind == EVENT_SIGNAL;
 }
 
-static size_t pass_path(struct recorder *recorder, struct recorded_thread *thread, size_t from,
-                        size_t end) {
+static void pass_path(struct recorder *recorder, struct recorded_thread *thread, size_t from,
+                      size_t end) {
     for (; from < end; from++) spin_add_uop(recorder, thread, &thread->call.path[from]);
-    return from;
+}
+
+/* Passes on the path up to the instruction that holds `place`, and returns where that one ends. */
+static size_t pass_up_to(struct recorder *recorder, struct recorded_thread *thread, size_t from,
+                         size_t place) {
+    const struct library_call *call = &thread->call;
+    size_t start = place, end = place + 1;
+    while (start > from && start < call->length && call->path[start].flags & UOP_FUSED) start--;
+    while (end < call->length && call->path[end].flags & UOP_FUSED) end++;
+    pass_path(recorder, thread, from, start);
+    return end;
 }
 
 /* What releases others takes the place of the first atomic access, and what waits of the last. */
@@ -92,10 +102,11 @@ void calls_flush(struct recorder *recorder, struct recorded_thread *thread) {
     }
     for (size_t i = 0; i < call->event_count; i++) {
         size_t place = releases(call->events[i]) ? first : last;
-        if (passed <= place) passed = pass_path(recorder, thread, passed, place) + 1;
+        if (passed <= place) passed = pass_up_to(recorder, thread, passed, place);
         spin_add_event(recorder, thread, call->events[i]);
     }
     pass_path(recorder, thread, passed, call->length);
+    spin_end_instruction(recorder, thread);
     call->length = call->event_count = 0;
 }
 
@@ -121,7 +132,8 @@ void calls_add_uop(struct recorder *recorder, struct recorded_thread *thread,
     if (call->length && call->path[call->length - 1].flags & UOP_TAKEN)
         for (size_t i = 0; i < call->length; i++)
             if (call->path[i].pc == uop->pc) call->length = i;
-    if (call->length == PATH_LIMIT) calls_flush(recorder, thread);
+    bool is_full = call->length >= PATH_LIMIT - INSTRUCTION_UOP_LIMIT;
+    if (is_full && !(uop->flags & UOP_FUSED)) calls_flush(recorder, thread);
     call->path[call->length++] = *uop;
 }
 

@@ -23,6 +23,7 @@ struct loop {
     struct uop body[LOOP_LIMIT];
     size_t length, matched;
     bool closed;
+    uint64_t stored; /* the address that the latest instruction wrote, or 0 */
     uint64_t repeats, yields;
     uint64_t written, batch; /* after the last iteration: a hash of what it writes, and when */
     unsigned idle;           /* batches in which that hash stayed the same */
@@ -99,6 +100,7 @@ void calls_flush(struct recorder *recorder, struct recorded_thread *thread);
 
 /* spin.c */
 void spin_add_uop(struct recorder *recorder, struct recorded_thread *thread, const struct uop *uop);
+void spin_end_instruction(struct recorder *recorder, struct recorded_thread *thread);
 void spin_add_event(struct recorder *recorder, struct recorded_thread *thread,
                     struct trace_event event);
 void spin_flush(struct recorder *recorder, struct recorded_thread *thread);

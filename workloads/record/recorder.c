@@ -127,6 +127,7 @@ static void note_step(struct recorder *recorder, struct recorded_thread *thread,
         if (step == STEP_RUN_AND_DRAIN && i + 1 == call->uop_count) uop.kind = UOP_FENCE;
         calls_add_uop(recorder, thread, &uop);
     }
+    spin_end_instruction(recorder, thread);
     if (step == STEP_BLOCK) fall_asleep(recorder, thread, call);
     if (step == STEP_YIELD && !thread->call.function)
         calls_add_event(recorder, thread, (struct trace_event){.kind = EVENT_YIELD});
@@ -174,7 +175,7 @@ struct recorder *recorder_attach(struct source *program, const char *name,
 }
 
 bool recorder_knows_library(const struct recorder *recorder) {
-    return program_symbol(recorder->program, "main") != 0;
+    return recorder->functions.count || program_symbol(recorder->program, "main");
 }
 
 struct trace *recorder_finish(struct recorder *recorder, struct error *error) {

@@ -9,8 +9,8 @@ struct recorder;
  * until recorder_finish. `host` is what its machine tells it. */
 struct recorder *recorder_attach(struct source *program, const char *name,
                                  const struct source_host *host);
-/* Whether the program has the symbols by which its pthread calls are known. Without them, only
- * the waits that reached the kernel are kept, in their recorded order. */
+/* Whether the program has the symbols by which its pthread calls are known, once it has run.
+ * Without them, only the waits that reached the kernel are kept, in their recorded order. */
 bool recorder_knows_library(const struct recorder *recorder);
 /* Frees the recorder and leaves the program as it was. NULL if there is no trace to give. */
 struct trace *recorder_finish(struct recorder *recorder, struct error *error);

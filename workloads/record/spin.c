@@ -115,10 +115,18 @@ static void release_spinners(struct recorder *recorder, struct recorded_thread *
     }
 }
 
+/* An event may not come between the micro-ops of one instruction. */
+void spin_end_instruction(struct recorder *recorder, struct recorded_thread *thread) {
+    uint64_t address = thread->loop.stored;
+    thread->loop.stored = 0;
+    if (address) release_spinners(recorder, thread, address);
+}
+
 /* After a jump back, the body is what was executed from its target on. */
 static void close_loop(struct loop *loop, uint64_t target) {
     size_t start = loop->length;
-    while (start && loop->body[start - 1].pc != target) start--;
+    while (start && (loop->body[start - 1].pc != target || loop->body[start - 1].flags & UOP_FUSED))
+        start--;
     if (!start--) return;
     loop->length -= start;
     memmove(loop->body, loop->body + start, loop->length * sizeof *loop->body);
@@ -128,6 +136,7 @@ static void close_loop(struct loop *loop, uint64_t target) {
 void spin_add_uop(struct recorder *recorder, struct recorded_thread *thread,
                   const struct uop *uop) {
     struct loop *loop = &thread->loop;
+    if (!(uop->flags & UOP_FUSED)) spin_end_instruction(recorder, thread);
     if (loop->closed && memcmp(uop, &loop->body[loop->matched], sizeof *uop) == 0) {
         if (++loop->matched == loop->length) end_iteration(recorder, thread);
         return;
@@ -138,5 +147,5 @@ void spin_add_uop(struct recorder *recorder, struct recorded_thread *thread,
     loop->body[loop->length++] = *uop;
     bool jumps = (uop->kind == UOP_BRANCH || uop->kind == UOP_JUMP) && uop->flags & UOP_TAKEN;
     if (jumps && uop->address <= uop->pc) close_loop(loop, uop->address);
-    if (writes(uop)) release_spinners(recorder, thread, uop->address);
+    if (writes(uop)) loop->stored = uop->address;
 }

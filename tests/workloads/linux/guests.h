@@ -11,6 +11,7 @@
 #else
 #define GUESTS_MISSING "needs an x86-64 host and Zydis 4"
 #endif
+#define GUESTS_ARE_NATIVE (GUEST_PROCESSOR[0] == 'x')
 #define GUEST(name) BUILD_DIR "/guests/" GUEST_PROCESSOR "/" name
 
 /* Where write_executable puts the code and the data, each in a segment of its own. */

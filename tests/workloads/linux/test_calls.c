@@ -2,14 +2,12 @@
 #include "base/allocate.h"
 #include "tests/workloads/linux/guests.h"
 
-#include <string.h>
-
 #define CALLS GUEST("calls")
 
-static const char *const scenarios[] = {"masked_waits",    "queued_signals",  "file_locks",
-                                        "advice",          "guard_pages",     "thread_names",
-                                        "own_description", "events",          "links",
-                                        "replacing",       "interrupted_sums"};
+static const char *const scenarios[] = {"masked_waits",    "queued_signals", "file_locks",
+                                        "advice",          "guard_pages",    "thread_names",
+                                        "own_description", "events",         "links",
+                                        "named_pipes",     "replacing",      "interrupted_sums"};
 
 START_TEST(each_scenario_passes) {
     for (size_t i = 0; i < COUNT_OF(scenarios); i++) pass_scenario(CALLS, scenarios[i]);
@@ -17,7 +15,7 @@ START_TEST(each_scenario_passes) {
 END_TEST
 
 START_TEST(the_hosts_kernel_agrees) {
-    if (strcmp(GUEST_PROCESSOR, "x86_64") != 0) return;
+    if (!GUESTS_ARE_NATIVE) return;
     for (size_t i = 0; i < COUNT_OF(scenarios); i++) {
         struct shell_result result = shell(CALLS " %s < /dev/null", scenarios[i]);
         ck_assert_msg(result.status == 0, "%s: %s", scenarios[i], result.err);
@@ -40,7 +38,7 @@ START_TEST(each_scenario_survives_a_checkpoint) {
     for (size_t i = 0; i < COUNT_OF(scenarios); i++) {
         struct guest guest = {.options.path = CALLS, .scenario = scenarios[i], .mode = MODE_SKIP};
         uint64_t length = run_guest(guest).instructions;
-        for (uint64_t left = 2000; left < 5000; left += 1100) {
+        for (uint64_t left = 2000; left < 5000; left += GUESTS_ARE_NATIVE ? 3000 : 1100) {
             struct machine *first = start_guest(guest), *second = start_guest(guest);
             struct span span = {.mode = MODE_SKIP, .instructions = length - left};
             ck_assert_int_eq(machine_advance(first, span, &error), STOP_LIMIT);

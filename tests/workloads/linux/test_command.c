@@ -40,9 +40,10 @@ START_TEST(a_run_that_fails_says_why) {
 END_TEST
 
 START_TEST(one_failed_run_among_good_ones_is_named) {
-    const char *report = run_ending_with(4, "--runs 16 -- " FAULTS " flaky");
-    assert_contains(report, "seed");
-    assert_contains(report, "SIGSEGV");
+    struct shell_result result = shell("varisim run --runs 16 -- " FAULTS " flaky 2>&1");
+    ck_assert_int_eq(result.status, 4);
+    assert_contains(result.out, "seed");
+    assert_contains(result.out, "SIGSEGV");
 }
 END_TEST
 

@@ -2,11 +2,8 @@
  */
 #include "tests/workloads/linux/guests.h"
 
-#include <string.h>
-
-#define IS_NATIVE (strcmp(GUEST_PROCESSOR, "x86_64") == 0)
-#define COMPILER (IS_NATIVE ? "cc -O1" : "riscv64-linux-gnu-gcc -O1")
-#define SYSROOT (IS_NATIVE ? NULL : "/usr/riscv64-linux-gnu")
+#define COMPILER (GUESTS_ARE_NATIVE ? "cc -O1" : "riscv64-linux-gnu-gcc -O1")
+#define SYSROOT (GUESTS_ARE_NATIVE ? NULL : "/usr/riscv64-linux-gnu")
 
 static struct error error;
 

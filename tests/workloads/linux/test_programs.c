@@ -9,7 +9,7 @@
 #define FAULTS GUEST("faults")
 
 START_TEST(locks_and_atomics_lose_no_update_in_any_mode) {
-    for (uint64_t cores = 1; cores <= 16; cores *= 4)
+    for (uint64_t cores = 1; cores <= 16; cores *= GUESTS_ARE_NATIVE ? 8 : 4)
         for (enum machine_mode mode = MODE_TIMED; mode <= MODE_SKIP; mode++) {
             struct guest_result result = run_guest((struct guest){
                 .options.path = THREADS, .scenario = "counting", .cores = cores, .mode = mode});

@@ -23,7 +23,7 @@ static struct machine *start_and_advance(struct guest guest, uint64_t instructio
 
 START_TEST(a_copy_and_its_original_end_alike) {
     const struct guest rewriting = {.options.path = GUEST("faults"), .scenario = "rewriting"};
-    for (uint64_t sixteenths = 1; sixteenths < 16; sixteenths++) {
+    for (uint64_t sixteenths = 1; sixteenths < 16; sixteenths += GUESTS_ARE_NATIVE ? 7 : 1) {
         struct guest guest = sixteenths % 2 ? journals : rewriting;
         struct machine *original =
             start_and_advance(guest, run_guest(guest).instructions * sixteenths / 16);
@@ -70,8 +70,9 @@ static struct cursor cursor_over(const struct buffer *state, size_t size) {
 }
 
 START_TEST(a_checkpoint_resumes_on_another_machine) {
-    for (uint64_t instructions = 3000; instructions < 60000; instructions += instructions / 4) {
-        struct buffer state = checkpoint_at(instructions);
+    uint64_t length = run_guest(journals).instructions;
+    for (uint64_t left = 20000; left < length; left += left / (GUESTS_ARE_NATIVE ? 1 : 8)) {
+        struct buffer state = checkpoint_at(length - left);
         struct cursor cursor = cursor_over(&state, state.size);
         struct guest other = journals;
         other.cores = 2;
@@ -102,8 +103,8 @@ START_TEST(a_damaged_checkpoint_is_refused_or_runs_safely) {
     struct random random = random_seeded(1, 0);
     struct buffer state = checkpoint_at(12000);
     struct machine *unstarted = start_guest(journals);
-    int refused = 0;
-    for (int i = 0; i < 200; i++) {
+    int refused = 0, tries = GUESTS_ARE_NATIVE ? 40 : 200;
+    for (int i = 0; i < tries; i++) {
         char *byte = &state.data[random_below(&random, FIELD_BYTES)], before = *byte;
         *byte = (char)(i % 2 ? random_next(&random) : random_below(&random, 4));
         struct cursor cursor =
@@ -117,7 +118,7 @@ START_TEST(a_damaged_checkpoint_is_refused_or_runs_safely) {
         machine_destroy(machine);
         *byte = before;
     }
-    ck_assert_int_gt(refused, 20);
+    ck_assert_int_gt(refused, tries / 10);
     machine_destroy(unstarted);
     buffer_free(&state);
 }

@@ -1,13 +1,13 @@
 #include "base/allocate.h"
-#include "tests/support/harness.h"
+#include "tests/workloads/linux/guests.h"
 
-#define GUEST BUILD_DIR "/guests/waits"
+#define WAITS GUEST("waits")
 /* One thread's work, in instructions and so in cycles of a blocking core. */
 #define MACHINE "--set core.model=blocking --set memory.model=fixed --set memory.latency=1"
 enum { WORK = 50000, OVERHEAD = 3000 };
 
 static json_t *record(const char *options, const char *scenario) {
-    return json_at(shell_json("varisim trace record -o trace " MACHINE " %s -- " GUEST " %s && "
+    return json_at(shell_json("varisim trace record -o trace " MACHINE " %s -- " WAITS " %s && "
                               "varisim trace info trace --json",
                               options, scenario),
                    "traces/0");
@@ -69,25 +69,24 @@ END_TEST
 
 START_TEST(a_stripped_program_keeps_its_waits_with_a_warning) {
     struct shell_result result =
-        shell("varisim trace record -o trace " MACHINE " -- " GUEST "-stripped mutex");
+        shell("varisim trace record -o trace " MACHINE " -- " WAITS "-stripped mutex");
     assert_contains(result.err, "is stripped");
     assert_replays_in_turn("stripped");
 }
 END_TEST
 
 START_TEST(a_failed_run_leaves_no_trace) {
-    struct shell_result result = shell("varisim trace record -o trace -- " GUEST " crash");
+    struct shell_result result = shell("varisim trace record -o trace -- " WAITS " crash");
     ck_assert_int_eq(result.status, 4);
     assert_contains(result.err, "SIGABRT");
-    result = shell("varisim trace record -o trace --transactions 3 -- " GUEST " mutex");
+    result = shell("varisim trace record -o trace --transactions 3 -- " WAITS " mutex");
     ck_assert_int_eq(result.status, 2);
     assert_contains(result.err, "too short");
     ck_assert(!path_exists("trace"));
 }
 END_TEST
 
-TEST_MAIN_IF(path_exists(GUEST), "no RISC-V cross-compiler",
-             each_wait_is_kept_and_its_spinning_is_not,
+TEST_MAIN_IF(path_exists(WAITS), GUESTS_MISSING, each_wait_is_kept_and_its_spinning_is_not,
              a_loop_that_changes_shared_data_is_no_spinning, locks_balance_wherever_the_window_lies,
              a_recording_is_repeatable, a_stripped_program_keeps_its_waits_with_a_warning,
              a_failed_run_leaves_no_trace)

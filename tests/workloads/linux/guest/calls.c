@@ -246,6 +246,23 @@ SCENARIO(links) {
     assert(!strcmp(contents("made"), "tex") && !unlink("deep") && !access("a/b", F_OK));
 }
 
+static void *feed_late(void *unused) {
+    usleep(1000);
+    int pipe = open("fifo", O_WRONLY);
+    assert(write(pipe, "through", 7) == 7 && !close(pipe));
+    return unused;
+}
+
+SCENARIO(named_pipes) {
+    pthread_t thread;
+    off64_t from = 2;
+    assert(!mkfifo("fifo", 0600) && !pthread_create(&thread, NULL, feed_late, NULL));
+    assert(write(creat("first", 0600), contents("fifo"), 7) == 7);
+    assert(copy_file_range(open("first", O_RDONLY), &from, creat("second", 0600), NULL, 99, 0) ==
+           5);
+    assert(from == 7 && !strcmp(contents("second"), "rough"));
+}
+
 SCENARIO(replacing) {
     assert(dup2(open("/dev/null", O_RDONLY), 20) == 20 && fcntl(20, F_DUPFD_CLOEXEC, 21) == 21);
     handle(SIGUSR1, count);

@@ -1,2 +1,0 @@
-#pragma once
-#include "workloads/linux/program.h"
