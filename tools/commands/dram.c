@@ -8,7 +8,7 @@
 /* A log lists every refresh, so it cannot skip idle time. */
 #define LOGGED_REFRESH_LIMIT 1e8
 
-struct settings {
+struct dram_settings {
     const char *log;
     struct device_options device;
     struct request_options requests;
@@ -17,15 +17,16 @@ struct settings {
 
 static const struct option_group own_group = {
     "Commands",
-    (const struct option_row[]){{"log", OPTION_TEXT, offsetof(struct settings, log), "FILE",
+    (const struct option_row[]){{"log", OPTION_TEXT, offsetof(struct dram_settings, log), "FILE",
                                  .help = "write every DRAM command, one a line"},
                                 {0}}};
 
-static const struct option_use options[] = {{&device_group, offsetof(struct settings, device)},
-                                            {&machine_group, offsetof(struct settings, machine)},
-                                            {&request_group, offsetof(struct settings, requests)},
-                                            {&own_group, 0},
-                                            {0}};
+static const struct option_use options[] = {
+    {&device_group, offsetof(struct dram_settings, device)},
+    {&machine_group, offsetof(struct dram_settings, machine)},
+    {&request_group, offsetof(struct dram_settings, requests)},
+    {&own_group, 0},
+    {0}};
 
 static const json_t *metrics_of(const json_t *document) {
     return json_object_get(json_array_get(json_object_get(document, "runs"), 0), "metrics");
@@ -101,7 +102,7 @@ static bool open_log(const struct invocation *invocation, const char *path, stru
 }
 
 static int run(struct invocation *invocation, void *context, struct error *error) {
-    struct settings *settings = context;
+    struct dram_settings *settings = context;
     const struct arguments *arguments = &invocation->arguments;
     if (arguments->operands.count != 1 || arguments->program.count) {
         fail(error, "name one memory trace, or - for standard input");
@@ -130,7 +131,7 @@ const struct command command_dram = {
                 "varisim dram app.trace --device DDR3_8Gb_x8_1600.ini --json\n"
                 "varisim dram app.trace --set dram.page_policy=closed --log commands.txt",
     .options = options,
-    .settings_size = sizeof(struct settings),
+    .settings_size = sizeof(struct dram_settings),
     .output = OUTPUT_EXPERIMENT,
     .run = run,
     .compose = dram_compose};
