@@ -36,7 +36,7 @@ MaxArraySize=3
 NodeName=one NodeHostname=localhost NodeAddr=127.0.0.1 Port=$((port + 1)) CPUs=2 RealMemory=1000
 NodeName=two NodeHostname=localhost NodeAddr=127.0.0.1 Port=$((port + 2)) CPUs=2 RealMemory=1000
 PartitionName=main Nodes=one,two Default=YES State=UP PriorityTier=1
-PartitionName=other Nodes=one,two State=UP PriorityTier=1
+PartitionName=other Nodes=one,two Hidden=YES State=UP PriorityTier=1
 PartitionName=urgent Nodes=one,two State=UP PriorityTier=2
 CONF
 }

@@ -38,20 +38,20 @@ l2.ways = 1, 4
 STUDY
 "$varisim" study "$awkward.ini" --out local >local.txt 2>local.err || die "the local study"
 
-echo "$SECONDS s: detach, honour the array limit, pass options through, and collect"
+echo "$SECONDS s: detach, honour the array limit, pass options through, and collect despite filters"
 slurm=("$varisim" study "$awkward.ini" --out "$awkward" --executor slurm)
 "${slurm[@]}" --detach --partition other --account physics --mem 100M 2>detach.err || die "--detach"
 grep -q '4 tasks in 2 arrays' detach.err || die "the array limit"
 [[ ! -e $awkward/runs.csv ]] || die "--detach wrote a table"
-jobs=$(scontrol show job)
+jobs=$(scontrol --all show job)
 for setting in Partition=other Account=physics TimeLimit=00:07:00 MinMemoryNode=100M; do
     [[ $jobs == *$setting* ]] || die "$setting was not passed on"
 done
-"${slurm[@]}" >slurm.txt 2>collect.err || die "collecting"
+SQUEUE_STATES=SUSPENDED SQUEUE_PARTITION=main "${slurm[@]}" >slurm.txt 2>collect.err || die "collecting"
 ! grep -q submitted collect.err || die "runs were submitted twice"
 same_tables local "$awkward"
 cmp local.txt slurm.txt || die "the summary differs"
-[[ $(scontrol show job | grep -o 'BatchHost=.*' | sort -u | wc -l) == 2 ]] || die "one node was idle"
+[[ $(scontrol --all show job | grep -o 'BatchHost=.*' | sort -u | wc -l) == 2 ]] || die "one node was idle"
 [[ -z $(find "$scratch" -name owned) ]] || die "a name was run as a command"
 
 echo "$SECONDS s: tasks that are cancelled while they wait are submitted again"
