@@ -237,7 +237,7 @@ static void show_two_way(const struct showing *showing) {
 
 void show_anova(const struct showing *showing) {
     struct anova_one_way anova = showing->judgement->anova;
-    if (showing->judgement->has_anova && !isnan(anova.between.f))
+    if (showing->judgement->has_anova && isfinite(anova.between.f))
         report_note(showing->report, showing->level, "One-way ANOVA: F(%.0f, %.0f) = %.4g, p = %s.",
                     anova.between.degrees, anova.within.degrees, anova.between.f,
                     format_p(anova.between.p).text);
