@@ -18,11 +18,12 @@ fi
 export PATH=$build:$PATH
 
 # at ROW COLUMN: a cell of the first table that has both. Two spaces part its columns.
+# Of an estimate, it is the value without the interval.
 at() {
     awk -F '  +' -v row="$1" -v name="$2" '
         { sub(/^ +/, "") }
         !NF { column = 0 }
-        column && $1 == row { sub(/%$/, "", $column); print $column; found = 1; exit }
+        column && $1 == row { sub(/%$| \[.*/, "", $column); print $column; found = 1; exit }
         { for (i = 2; i <= NF; i++) if ($i == name) column = i }
         END { if (!found) print "(no such cell" }' output
 }
@@ -37,6 +38,18 @@ says() {
     grep -Eq -- "$1" output
 }
 
+# wcr: the wrong conclusion ratio that a comparison states, in percent
+wcr() {
+    sed -n 's/.* wrong order \([0-9.]*\)% of the time.*/\1/p' output
+}
+
+# answers PATTERN: a line of this lesson's answers on the teachers' page matches.
+answers() {
+    local lesson=${page##*/}
+    sed -n "/^## Answers to lesson ${lesson%%-*}\$/,/^## /p" "$root/docs/lessons/teachers.md" | grep -Eq -- "$1" ||
+        { echo "the teachers' page does not say: $1" && false; }
+}
+
 # shows: each line of the page's `text` blocks, but for "...", is a line of the output.
 shows() {
     ! awk '/^```/ { within = $0 == "```text"; next } within && $0 != "..."' "$page" | grep -vxFf output
@@ -47,7 +60,8 @@ figure() {
     sed -n "/^<figure id=\"$2\"/{n;s/^<div class=\"wide\">//p}" "$1" >figure.svg
     [ -s figure.svg ] || return
     [ -z "${FIGURES:-}" ] || cp figure.svg "$FIGURES/$3.svg"
-    [ -s "$root/docs/figures/$3.svg" ]
+    cmp -s figure.svg "$root/docs/figures/$3.svg" ||
+        { echo "docs/figures/$3.svg is out of date; docs/figures/regenerate draws it afresh" && false; }
 }
 
 stop() {
@@ -83,6 +97,10 @@ trap 'rm -rf "$scratch"' EXIT
 status=0
 for page; do
     page=$(realpath "$page")
+    if [[ $page == */lessons/* ]]; then
+        grep -Eq '^About [0-9]+ minutes' "$page" || { echo "$page does not say how long it takes" && status=1; }
+        answers '^1\. ' || status=1
+    fi
     (
         cd "$(mktemp -d -p "$scratch")" && mkdir build && ln -s "$build/varisim" build/ &&
             ln -s "$root/configs" "$root/traces" . && run_page

@@ -129,8 +129,10 @@ static void show_parameters(struct report *report, json_t *config) {
 void page_add_methods(struct report *report, const json_t *document) {
     if (!report->for_page) return;
     struct simulation_setting setting = setting_of(document);
-    /* A result about the DRAM alone has a whole machine's parameters, but no window. */
-    bool has_machine = setting.window && json_object_get(setting.config, "cores");
+    /* A result about the DRAM alone, or a design that was not run, has a whole machine's parameters
+     * too. A study keeps its windows with its workloads. */
+    bool simulated = setting.window || json_object_get(document, "study");
+    bool has_machine = simulated && json_object_get(setting.config, "cores");
     struct buffer text = {0};
     if (setting.workload)
         buffer_print(&text, "We simulated %s with varisim %s. ", setting.workload,
