@@ -74,7 +74,7 @@ bool save_tables(const struct gathering *gathering, const struct study_result *r
         char *path = path_from(gathering->study->options.runner.out, names[table]);
         struct output output = {0};
         if (is_wanted(table, result))
-            saved = output_open(&output, path, error) &&
+            saved = output_rewrite(&output, path, error) &&
                     write_table(output.stream, table, gathering, result, error) &&
                     output_commit(&output, error);
         else

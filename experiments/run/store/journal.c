@@ -1,6 +1,7 @@
 #include "experiments/run/store/journal.h"
 
 #include "base/allocate.h"
+#include "base/files_in_use.h"
 
 #include <errno.h>
 #include <inttypes.h>
@@ -47,6 +48,7 @@ bool journal_line_is(const struct journal_line *line, const char *kind) {
 bool journal_scan(const char *path, bool (*see)(void *context, const struct journal_line *line),
                   void *context, struct journal_state *state, struct error *error) {
     *state = (struct journal_state){0};
+    if (!claim_input(path, error)) return false;
     FILE *file = fopen(path, "rbe");
     if (!file) return fail(error, "cannot read %s: %s", path, strerror(errno));
     char *text = NULL;

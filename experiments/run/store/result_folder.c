@@ -1,6 +1,7 @@
 #include "experiments/run/store/result_folder.h"
 
 #include "base/allocate.h"
+#include "base/files_in_use.h"
 #include "base/json.h"
 #include "base/output.h"
 #include "base/paths.h"
@@ -58,7 +59,7 @@ bool result_folder_save(const char *folder, const char *name, const json_t *docu
                         struct error *error) {
     char *path = path_from(folder, name);
     struct output output;
-    bool opened = output_open(&output, path, error);
+    bool opened = output_rewrite(&output, path, error);
     free(path);
     if (!opened) return false;
     json_dumpf(document, output.stream, JSON_INDENT(2));
@@ -91,6 +92,24 @@ static bool take_lock(const char *folder, int *descriptor, struct error *error) 
     return locked;
 }
 
+/* No result file may take the place of one of the folder's, nor may the folder's replace an input.
+ * runs.csv is not among them, since it is what --csv writes. */
+static bool check_own_files(const char *folder, struct error *error) {
+    static const char *const names[] = {
+        MARK,          "records.jsonl", "study.json",     "result.json",
+        "summary.csv", "intervals.csv", "benchmarks.csv", "table.csv"};
+    bool free_to_use = true;
+    for (size_t i = 0; free_to_use && i < COUNT_OF(names); i++) {
+        char *path = path_from(folder, names[i]);
+        size_t claim = 0;
+        free_to_use = claim_output(path, &claim, error) ||
+                      fail(error, "%s is one of the result folder's own files; name another", path);
+        release_output(claim);
+        free(path);
+    }
+    return free_to_use;
+}
+
 bool result_folder_claim(const char *folder, int *descriptor, struct error *error) {
     if (!*folder) return fail(error, "the name of the result folder is empty");
     if (holds_others_files(folder))
@@ -98,7 +117,9 @@ bool result_folder_claim(const char *folder, int *descriptor, struct error *erro
                     "%s holds other files, which results might overwrite; name a new or "
                     "empty folder",
                     folder);
-    if (!make_folders(folder, error) || !take_lock(folder, descriptor, error)) return false;
+    if (!make_folders(folder, error) || !check_own_files(folder, error) ||
+        !take_lock(folder, descriptor, error))
+        return false;
     char *path = path_from(folder, MARK);
     bool marked = is_file(path);
     free(path);

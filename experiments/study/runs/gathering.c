@@ -118,11 +118,10 @@ static bool take_run(void *context, size_t index, const struct run_record *recor
          i++)
         if (!has_metric(&cell->runs, record, workload->criteria[i].name, error)) return false;
     struct run_record whole = gathering_complete(gathering, cell, record);
-    uint64_t place = 0;
-    bool kept = spool_put(gathering->spool, &whole, &place, error);
-    cell_runs_add(&gathering->cells[batch->cells[index]], study, &whole, place);
+    cell_runs_add(&gathering->cells[batch->cells[index]], study, &whole,
+                  spool_put(gathering->spool, &whole));
     free(whole.values);
-    return kept;
+    return true;
 }
 
 int gathering_extend(struct gathering *gathering, struct runner *runner, const uint64_t *targets,

@@ -3,6 +3,7 @@
 #include "base/allocate.h"
 #include "base/map.h"
 #include "base/paths.h"
+#include "base/warning.h"
 #include "experiments/run/store/record_line.h"
 
 #include <errno.h>
@@ -25,6 +26,7 @@ struct column_names {
 
 struct spool {
     int file; /* -1 until it is needed */
+    bool unwritable;
     uint64_t written;
     struct buffer held; /* what follows the file */
     struct map columns_by_key;
@@ -53,22 +55,17 @@ static const char *temporary_folder(void) {
     return folder && *folder ? folder : "/tmp";
 }
 
-static bool cannot(const char *verb, struct error *error) {
-    return fail(error, "cannot %s a temporary file in %s: %s; TMPDIR names another folder", verb,
-                temporary_folder(), strerror(errno));
-}
-
-static bool write_held(struct spool *spool, struct error *error) {
+static bool write_held(struct spool *spool) {
     if (spool->file < 0) {
         char *path = path_from(temporary_folder(), "varisim-XXXXXX");
         spool->file = mkostemp(path, O_CLOEXEC);
         if (spool->file >= 0) unlink(path);
         free(path);
-        if (spool->file < 0) return cannot("write", error);
+        if (spool->file < 0) return false;
     }
     for (size_t done = 0; done < spool->held.size;) {
         ssize_t size = write(spool->file, spool->held.data + done, spool->held.size - done);
-        if (size < 0) return cannot("write", error);
+        if (size < 0) return false;
         done += (size_t)size;
     }
     spool->written += spool->held.size;
@@ -89,8 +86,7 @@ static uint64_t columns_of(struct spool *spool, const struct run_record *record)
     return *place - 1;
 }
 
-bool spool_put(struct spool *spool, const struct run_record *record, uint64_t *place,
-               struct error *error) {
+uint64_t spool_put(struct spool *spool, const struct run_record *record) {
     char *details = record->details ? json_dumps(record->details, JSON_COMPACT) : NULL;
     struct spooled_run run = {record->seed,
                               columns_of(spool, record),
@@ -99,7 +95,7 @@ bool spool_put(struct spool *spool, const struct run_record *record, uint64_t *p
                               details ? strlen(details) : 0,
                               record->exit_code};
     struct buffer *held = &spool->held;
-    *place = spool->written + held->size;
+    uint64_t place = spool->written + held->size;
     buffer_put(held, &run, sizeof run);
     for (size_t i = 0; i < record->value_count; i++)
         buffer_put(held, &record->values[i].value, sizeof(double));
@@ -107,7 +103,13 @@ bool spool_put(struct spool *spool, const struct run_record *record, uint64_t *p
     if (run.failure_size) buffer_put(held, record->failure, run.failure_size);
     if (details) buffer_put(held, details, run.details_size);
     free(details);
-    return held->size < HELD_BYTES || write_held(spool, error);
+    if (held->size >= HELD_BYTES && !spool->unwritable && !write_held(spool)) {
+        spool->unwritable = true;
+        warn_user("cannot write a temporary file in %s (%s), so the runs stay in memory; TMPDIR "
+                  "names another folder",
+                  temporary_folder(), strerror(errno));
+    }
+    return place;
 }
 
 /* A record lies wholly in the file, or wholly in memory. */
@@ -119,7 +121,9 @@ static bool read_bytes(const struct spool *spool, uint64_t place, void *bytes, s
     }
     for (size_t done = 0; done < size;) {
         ssize_t got = pread(spool->file, (char *)bytes + done, size - done, (off_t)(place + done));
-        if (got <= 0) return cannot("read", error);
+        if (got <= 0)
+            return fail(error, "cannot read the runs back from %s: %s", temporary_folder(),
+                        strerror(errno));
         done += (size_t)got;
     }
     return true;

@@ -8,7 +8,6 @@ struct spool;
 struct spool *spool_create(void);
 void spool_destroy(struct spool *spool); /* takes NULL */
 
-/* `*place` is what finds the record again. Its warnings are not kept. */
-bool spool_put(struct spool *spool, const struct run_record *record, uint64_t *place,
-               struct error *error);
+/* Returns the place at which to find the record again. Its warnings are not kept. */
+uint64_t spool_put(struct spool *spool, const struct run_record *record);
 bool spool_get(struct spool *spool, uint64_t place, struct run_record *record, struct error *error);
