@@ -5,6 +5,11 @@
 
 enum { CHECKPOINT_VERSION = 2 };
 
+/* Version 1 kept reservations. Now they end, as they do when a kernel switches threads. */
+static void skip_old_reservations(struct archive *archive, size_t numbers) {
+    while (archive->version < 2 && numbers--) pass(archive, 0, ANY);
+}
+
 static void pass_wait(struct archive *archive, struct wait *wait) {
     FIELD(wait->active, 1);
     FIELD(wait->repeats, 1);
@@ -39,9 +44,7 @@ static void pass_thread(struct archive *archive, const struct isa *isa, struct t
     FIELD(thread->state, THREAD_PARKED);
     FIELD(thread->signal_mask, ANY);
     FIELD(thread->pending_signals, ANY);
-    FIELD(thread->reservation.address, ANY);
-    FIELD(thread->reservation.value, ANY);
-    FIELD(thread->reservation.version, ANY);
+    skip_old_reservations(archive, 3);
     FIELD(thread->exit_word, ANY);
     FIELD(thread->signal_stack, ANY);
     FIELD(thread->signal_stack_size, ANY);
@@ -159,10 +162,7 @@ static void pass_process(struct archive *archive, struct process *process) {
         FIELD(process->actions[i].mask, ANY);
         FIELD_SINCE_2(process->actions[i].restorer, ANY);
     }
-    for (size_t i = 0; i < RESERVED_LINES; i++) {
-        FIELD(process->line_versions[i], ANY);
-        FIELD_SINCE_2(process->reserved_lines[i], ANY);
-    }
+    skip_old_reservations(archive, 256);
     pass_buffer(archive, &process->output);
     pass_buffer(archive, &process->warnings);
     pass_threads(archive, process);

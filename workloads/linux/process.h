@@ -43,7 +43,9 @@ struct fault {
 };
 
 struct reservation {
-    uint64_t address, value, version;
+    uint64_t address, value; /* no reservation has the address 0 */
+    uint64_t turn;           /* the process's `unseen_turns` when it was made */
+    uint16_t next;           /* 1 + the number of the next thread in its chain, or 0 */
 };
 
 /* What a signal with a handler does to a wait. */
@@ -174,8 +176,8 @@ struct process {
     struct interest *interests;
     size_t interest_count, interest_room;
 
-    /* See reservations.h. A line is its number plus 1. */
-    uint64_t reserved_lines[RESERVED_LINES], line_versions[RESERVED_LINES];
+    uint16_t reservations[RESERVED_LINES]; /* the chains of reservations.h */
+    uint64_t unseen_turns;  /* how often another thread has begun to run without micro-ops */
     uint32_t unseen_writer; /* 1 + the thread whose last batch gave no micro-ops, or 0 */
 
     /* What the current call asks of the interpreter. */

@@ -1,7 +1,6 @@
 /* Load-reserved and store-conditional (Zalrsc). A reservation covers a 64-byte line, and ends when
- * another thread writes there, whatever the value. A small table holds the reserved lines, each
- * with a version that every write moves on; a line that loses its place in it loses its
- * reservations. */
+ * another thread writes there, whatever the value. The threads that hold one are chained in a hash
+ * table by line, so that a store nearly always finds its chain empty. */
 #pragma once
 #include "workloads/linux/process.h"
 
@@ -9,38 +8,50 @@
 
 enum { RESERVED_BYTES = 64 };
 
-static inline size_t reservation_slot(uint64_t address) {
+static inline uint16_t *reservation_chain(struct process *process, uint64_t address) {
     uint64_t line = address / RESERVED_BYTES;
-    return (line ^ line / RESERVED_LINES) % RESERVED_LINES;
+    return &process->reservations[(line ^ line / RESERVED_LINES) % RESERVED_LINES];
 }
 
-static inline bool is_reserved(const struct process *process, uint64_t address) {
-    return process->reserved_lines[reservation_slot(address)] == address / RESERVED_BYTES + 1;
+static inline void drop_reservation(struct process *process, struct thread *thread) {
+    if (!thread->reservation.address) return;
+    uint16_t *link = reservation_chain(process, thread->reservation.address);
+    for (; *link != thread->number + 1; link = &process->threads[*link - 1]->reservation.next)
+        assert(*link);
+    *link = thread->reservation.next;
+    thread->reservation = (struct reservation){0};
 }
 
 static inline void reserve_line(struct process *process, struct thread *thread, uint64_t address,
                                 uint64_t value) {
-    size_t slot = reservation_slot(address);
-    process->line_versions[slot] += !is_reserved(process, address);
-    process->reserved_lines[slot] = address / RESERVED_BYTES + 1;
-    thread->reservation = (struct reservation){address, value, process->line_versions[slot]};
+    drop_reservation(process, thread);
+    uint16_t *first = reservation_chain(process, address);
+    thread->reservation = (struct reservation){address, value, process->unseen_turns, *first};
+    *first = (uint16_t)(thread->number + 1);
 }
 
-static inline bool holds_reservation(const struct process *process, const struct thread *thread) {
-    uint64_t address = thread->reservation.address;
-    return address && is_reserved(process, address) &&
-           thread->reservation.version == process->line_versions[reservation_slot(address)];
+static inline bool holds_reservation(const struct process *process, const struct thread *thread,
+                                     uint64_t address) {
+    return thread->reservation.address == address &&
+           thread->reservation.turn == process->unseen_turns;
 }
 
-static inline void break_line(struct process *process, struct thread *writer, uint64_t address) {
-    if (!is_reserved(process, address)) return;
-    writer->reservation.version +=
-        writer->reservation.address / RESERVED_BYTES == address / RESERVED_BYTES;
-    process->line_versions[reservation_slot(address)]++;
+static inline void break_line(struct process *process, const struct thread *writer,
+                              uint64_t address) {
+    for (uint16_t *link = reservation_chain(process, address); *link;) {
+        struct thread *holder = process->threads[*link - 1];
+        if (holder == writer ||
+            holder->reservation.address / RESERVED_BYTES != address / RESERVED_BYTES) {
+            link = &holder->reservation.next;
+        } else {
+            *link = holder->reservation.next;
+            holder->reservation = (struct reservation){0};
+        }
+    }
 }
 
 /* The writer keeps its own. */
-static inline void break_reservations(struct process *process, struct thread *writer,
+static inline void break_reservations(struct process *process, const struct thread *writer,
                                       uint64_t address, uint64_t size) {
     break_line(process, writer, address);
     if (address % RESERVED_BYTES + size > RESERVED_BYTES)

@@ -2,6 +2,7 @@
 
 #include "base/allocate.h"
 #include "workloads/linux/backtrace.h"
+#include "workloads/linux/reservations.h"
 #include "workloads/linux/threads.h"
 
 #include <inttypes.h>
@@ -151,7 +152,7 @@ static bool enter_handler(struct process *process, struct thread *thread,
     thread->signal_mask |=
         action->mask | (action->flags & SA_NODEFER ? 0 : SIGNAL_BIT(details.signal));
     thread->suspended = false;
-    thread->reservation.address = 0;
+    drop_reservation(process, thread);
     if (action->flags & SA_RESETHAND) action->handler = DEFAULT_ACTION;
     return true;
 }

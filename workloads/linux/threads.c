@@ -2,6 +2,7 @@
 
 #include "base/allocate.h"
 #include "workloads/linux/backtrace.h"
+#include "workloads/linux/reservations.h"
 #include "workloads/linux/signals.h"
 #include "workloads/linux/symbols.h"
 
@@ -145,6 +146,7 @@ int64_t sys_exit(struct request *request) {
     if (thread->exit_word && !copy_out(request, thread->exit_word, zero_page, sizeof(uint32_t)))
         wake_waiters(request, thread->exit_word, ANY_BITS, 1);
     set_exit_word(process, thread, 0);
+    drop_reservation(process, thread);
     thread->state = thread->number < FIRST_PARKED_THREAD ? THREAD_EXITED : THREAD_PARKED;
     if (thread->state == THREAD_PARKED) {
         begin_wait(request, (struct wait){.kind = WAIT_SLEEP, .deadline = NEVER});

@@ -73,10 +73,9 @@ static enum fault_kind perform_atomic(struct process *process, struct thread *th
     bool writes = opcode != OP_lr;
     if (opcode == OP_lr) reserve_line(process, thread, address, old);
     if (opcode == OP_sc) {
-        writes = holds_reservation(process, thread) && thread->reservation.address == address &&
-                 thread->reservation.value == old;
+        writes = holds_reservation(process, thread, address) && thread->reservation.value == old;
         result = !writes;
-        thread->reservation.address = 0;
+        drop_reservation(process, thread);
     }
     if (writes) {
         if (!space_write(&process->memory, address, &stored, size)) return FAULT_WRITE;
@@ -165,8 +164,7 @@ static void note_direct_stores(struct process *process, struct thread *thread,
 /* Without micro-ops nobody sees where a thread stores, so its turn ends all reservations. */
 static void note_writer(struct process *process, const struct thread *thread, bool unseen) {
     uint32_t writer = unseen ? thread->number + 1 : 0;
-    if (writer && writer != process->unseen_writer)
-        for (size_t slot = 0; slot < RESERVED_LINES; slot++) process->line_versions[slot]++;
+    process->unseen_turns += writer && writer != process->unseen_writer;
     process->unseen_writer = writer;
 }
 

@@ -86,6 +86,12 @@ START_TEST(a_store_between_lr_and_sc_fails_it_whatever_the_value) {
 }
 END_TEST
 
+START_TEST(reservations_of_other_lines_never_fail_an_sc) {
+    counts_in_region("reserving_apart", "ooo");
+    counts_in_region("reserving_apart", "blocking");
+}
+END_TEST
+
 START_TEST(a_crowd_of_threads_meets_and_ends) {
     struct guest guest = {.options.path = ORDER, .scenario = "crowding", .mode = MODE_SKIP};
     ck_assert_str_eq(run_guest(guest).output, "done\n");
@@ -97,4 +103,4 @@ TEST_MAIN_IF(path_exists(ORDER), GUESTS_MISSING, store_buffering_can_show_both_z
              a_load_never_sees_a_later_store, all_see_stores_in_one_order, a_value_never_goes_back,
              each_hand_over_moves_its_line, a_load_may_cover_two_lines_or_pages,
              a_store_between_lr_and_sc_fails_it_whatever_the_value,
-             a_crowd_of_threads_meets_and_ends)
+             reservations_of_other_lines_never_fail_an_sc, a_crowd_of_threads_meets_and_ends)

@@ -190,6 +190,25 @@ SCENARIO(reserving) {
     in_threads(reserve_or_disturb, 2);
 }
 
+static atomic_long *counters;
+
+/* malloc's arenas lie this far apart, and so share a place in any small table of lines. */
+enum { APART = 64 << 20 };
+
+static void *count_alone(void *number) {
+    atomic_long *counter = counters + *(long *)number * APART / sizeof *counters;
+    for (long i = 0, expected = 0; i < TRIPS; expected = ++i)
+        assert(atomic_compare_exchange_weak(counter, &expected, i + 1));
+    return NULL;
+}
+
+SCENARIO(reserving_apart) {
+    counters = calloc(MOST_THREADS, APART);
+    varisim_region_begin();
+    in_threads(count_alone, MOST_THREADS);
+    varisim_region_end();
+}
+
 static pthread_barrier_t barrier;
 
 static void *meet(void *unused) {
