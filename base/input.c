@@ -10,14 +10,14 @@
 #include <string.h>
 
 enum { BUFFER_SIZE = 2 * INPUT_PEEK_LIMIT };
-enum { INFLATED_BYTES = 64 << 20, INFLATED_RATIO = 500 };
 
 struct input {
     char *name;
     FILE *file;                            /* or else a filter */
     const struct compression *compression; /* of the file; NULL for none */
     const struct input_filter *filter;
-    void *state; /* of the compression or the filter */
+    struct input *source; /* of the filter */
+    void *state;          /* of the compression or the filter */
     bool file_ended, between_streams, ended;
     uint64_t file_bytes, used_bytes;
     size_t raw_at, raw_end, at, end;
@@ -89,9 +89,10 @@ static bool recognise(struct input *input, struct error *error) {
     return true;
 }
 
-struct input *input_through(const char *name, const struct input_filter *filter, void *state) {
+struct input *input_through(struct input *source, const struct input_filter *filter, void *state) {
     struct input *input = allocate(1, sizeof *input);
-    input->name = copy_text(name);
+    input->name = copy_text(source->name);
+    input->source = source;
     input->filter = filter;
     input->state = state;
     return input;
@@ -116,6 +117,7 @@ struct input *input_open(const char *path, struct error *error) {
 void input_close(struct input *input) {
     if (!input) return;
     if (input->filter) input->filter->close(input->state);
+    input_close(input->source);
     if (input->compression && input->state) input->compression->end(input->state);
     if (input->file && input->file != stdin) fclose(input->file);
     free(input->name);
@@ -135,9 +137,10 @@ uint64_t input_position(const struct input *input) {
     return input->used_bytes;
 }
 
-bool input_is_inflated(const struct input *input) {
-    return input->used_bytes > INFLATED_BYTES && input->compression &&
-           input->used_bytes > INFLATED_RATIO * packed_position(input);
+bool input_is_inflated(const struct input *input, uint64_t bytes, uint64_t ratio) {
+    const struct input *file = input->source ? input->source : input;
+    uint64_t packed = file->compression ? packed_position(file) : file->file_bytes;
+    return input->used_bytes > bytes && input->used_bytes / ratio > packed;
 }
 
 bool input_peek(struct input *input, size_t wanted, const uint8_t **bytes, size_t *size,

@@ -15,8 +15,8 @@ void input_close(struct input *input);
 const char *input_name(const struct input *input);        /* for messages */
 const char *input_compression(const struct input *input); /* such as "gzip", or "none" */
 uint64_t input_position(const struct input *input);       /* the unpacked bytes used up so far */
-/* Whether it has unpacked to over 64 MiB at more than 500 bytes for one. Binary traces can. */
-bool input_is_inflated(const struct input *input);
+/* Whether it has unpacked to over `bytes`, at more than `ratio` bytes for one, as a bomb does. */
+bool input_is_inflated(const struct input *input, uint64_t bytes, uint64_t ratio);
 
 /* Shows the unread bytes at hand without using them up: at least `wanted` (at most
  * INPUT_PEEK_LIMIT), unless the input ends first. They hold until the next peek or read. */
@@ -39,4 +39,5 @@ struct input_filter {
     const char *(*locate)(const void *state, uint64_t *offset);
     void (*close)(void *state);
 };
-struct input *input_through(const char *name, const struct input_filter *filter, void *state);
+/* Takes `source` over, from which the filter reads. */
+struct input *input_through(struct input *source, const struct input_filter *filter, void *state);

@@ -11,6 +11,7 @@
 enum { SNIFF_BYTES = 256, IDLE_LINE_LIMIT = 2000000 };
 
 static const char REPLACEMENT_CHARACTER[] = "\xef\xbf\xbd";
+enum { INFLATED_BYTES = 64 << 20, INFLATED_RATIO = 500 };
 
 struct lines {
     struct input *input;
@@ -133,7 +134,7 @@ static bool is_worth_reading_on(struct lines *lines, const char *line, struct er
         return lines_fail(lines, error,
                           "more than the limit of %d blank lines and comments in a row",
                           IDLE_LINE_LIMIT);
-    return !input_is_inflated(lines->input) ||
+    return !input_is_inflated(lines->input, INFLATED_BYTES, INFLATED_RATIO) ||
            lines_fail(lines, error,
                       "the text unpacks to more than the limit of 500 times its size; if that is "
                       "meant, unpack it first");

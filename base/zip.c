@@ -122,7 +122,6 @@ static const char *locate(const void *state, uint64_t *offset) {
 static void close_zip(void *state) {
     struct zip_reader *zip = state;
     archive_read_free(zip->archive);
-    input_close(zip->outer);
     free(zip);
 }
 
@@ -131,5 +130,5 @@ struct input *zip_join_members(struct input *archive) {
     struct zip_reader *zip = allocate(1, sizeof *zip);
     zip->outer = archive;
     zip->archive = archive_read_new();
-    return input_through(input_name(archive), &filter, zip);
+    return input_through(archive, &filter, zip);
 }

@@ -209,7 +209,7 @@ static bool read_records(struct trace *trace, struct input *input, uint64_t need
             at += length;
         } while (size - at >= RECORD_LIMIT && store->instructions < needed);
         input_consume(input, at);
-        if (!trace_check(trace, error)) return false;
+        if (!trace_check_reading(trace, input, error)) return false;
     }
 }
 

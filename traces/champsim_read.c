@@ -206,7 +206,7 @@ static bool read_records(struct trace *trace, struct input *input, uint64_t need
                 return refuse(trace, store->instructions - 1, step,
                               "not a ChampSim record: the trace is corrupt from here", error);
         input_consume(input, count * step);
-        if (!trace_check(trace, error)) return false;
+        if (!trace_check_reading(trace, input, error)) return false;
     }
 }
 

@@ -171,6 +171,7 @@ static inline bool read_access(struct dr_reader *reader, struct dr_file *file,
     if (!thread->waiting &&
         !begin_instruction(reader, file, (struct dr_record){DR_INSTRUCTION, 0, DEFAULT_PC}, error))
         return false;
+    file->without_progress += access.size / ACCESS_SIZE_LIMIT * RECORD_WEIGHT;
     bool is_store = access.type == DR_STORE;
     ++*(is_store ? &counts_of(reader, thread)->stores : &counts_of(reader, thread)->loads);
     if (thread->repeats && widen_access(&thread->instruction, access))
@@ -269,8 +270,8 @@ static inline bool read_record(struct dr_reader *reader, struct dr_file *file,
         ((UINT64_C(1) << (DR_RETURN + 1)) - (UINT64_C(1) << DR_INSTRUCTION)) |
         UINT64_C(1) << DR_SYSENTER | UINT64_C(1) << DR_TAKEN | UINT64_C(1) << DR_NOT_TAKEN;
     if ((file->without_progress += RECORD_WEIGHT) > PROGRESS_LIMIT)
-        return fail(error, "millions of records in a row, which is the limit, come to no new "
-                           "instruction: this is no program's trace");
+        return fail(error, "over the limit of 4 million records or lines of data in a row come to "
+                           "no new instruction: this is no program's trace");
     bool is_instruction = record.type < DR_TYPES && instructions >> record.type & 1;
     bool is_repeat = record.type == DR_REPEAT || record.type == DR_MAYBE_REPEAT;
     if (!is_instruction && record.type > DR_STORE && !is_repeat && record.type != DR_BUNDLE)
@@ -305,14 +306,14 @@ bool dr_file_read(struct dr_reader *reader, struct dr_file *file, uint64_t neede
             struct dr_record record = record_at(bytes + at, step);
             if (record.type == DR_THREAD && moved) {
                 input_consume(file->input, at);
-                return trace_check(trace, error);
+                return trace_check_reading(trace, file->input, error);
             }
             if (!read_record(reader, file, record, error))
                 return input_fail_at(file->input, at, error);
         }
         file->has_footer = record_at(bytes + at - step, step).type == DR_FOOTER;
         input_consume(file->input, at);
-        if (!trace_check(trace, error)) return false;
+        if (!trace_check_reading(trace, file->input, error)) return false;
     }
 }
 

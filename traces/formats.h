@@ -28,6 +28,9 @@ TRACE_FORMAT_TABLE(DECLARE_READER)
 /* Opens a file, or a zip archive as the bytes of its members. */
 struct input *trace_input_open(const char *path, struct error *error);
 
+/* trace_check, which also refuses a bomb: a file that is large, and packed as no program's trace
+ * can be. */
+bool trace_check_reading(const struct trace *trace, const struct input *input, struct error *error);
 /* Finds the format if it is TRACE_AUTO, without using any bytes up. */
 bool trace_recognise(struct input *input, enum trace_format *format, struct error *error);
 /* Such as "a tar archive; unpack it", for what people mistake for a trace; otherwise NULL. */

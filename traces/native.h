@@ -1,5 +1,13 @@
-/* varisim's own trace file; docs/traces.md gives the layout. Writer and reader keep the same model
- * of what comes next, and the file holds only where that model was wrong. */
+/* varisim's own trace file: a native_header, then frames, each a frame_header and zlib data. The
+ * headers are little-endian. Within a frame numbers are LEB128, and the first is its kind:
+ *
+ *     start    threads; whether it is a recording; whether it has a region; since version 2, lacks
+ *     objects  for each, the length of its name, and the name or else the step from the last
+ * address thread   the thread; the size of its tokens; the tokens; the data addresses end nothing;
+ * a file without it is truncated
+ *
+ * Writer and reader keep the same model of what comes next, and the file holds only where that
+ * model was wrong. */
 #pragma once
 #include "traces/dictionary.h"
 

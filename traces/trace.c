@@ -9,6 +9,7 @@
 #include <string.h>
 
 enum { TEXT_SAMPLE = 512 };
+enum { BOMB_GIB = 2, BOMB_RATIO = 400, SPARSE_BOMB_GIB = 12, SPARSE_BOMB_RATIO = 8000 };
 
 #define READER_ROW(constant, name) [constant] = {#name, &name##_reader},
 static const struct {
@@ -131,6 +132,20 @@ struct input *trace_input_open(const char *path, struct error *error) {
         return zip_recognise(bytes, size) ? zip_join_members(input) : input;
     input_close(input);
     return NULL;
+}
+
+bool trace_check_reading(const struct trace *trace, const struct input *input,
+                         struct error *error) {
+    /* ChampSim's records are mostly zeros, and real ones pack thousands to one. */
+    bool sparse = trace->facts.format == TRACE_CHAMPSIM || trace->facts.format == TRACE_CLOUDSUITE;
+    unsigned ratio = sparse ? SPARSE_BOMB_RATIO : BOMB_RATIO;
+    if (!input_is_inflated(input, (uint64_t)(sparse ? SPARSE_BOMB_GIB : BOMB_GIB) << 30, ratio))
+        return trace_check(trace, error);
+    fail(error,
+         "the trace unpacks to more than the limit of %u times its size; if that is meant, "
+         "unpack it into a pipe",
+         ratio);
+    return input_fail_at(input, 0, error);
 }
 
 static struct trace *finish(struct trace *trace, bool read, struct error *error) {
