@@ -1,13 +1,14 @@
 #include "experiments/explain/history.h"
 
 #include "base/allocate.h"
+#include "base/json.h"
 #include "sim/inspect.h"
 #include "traces/replay.h"
 #include "workloads/linux/program.h"
 
 #include <inttypes.h>
 
-enum { MILESTONE_LIMIT = 1024, FIRST_PERIOD = 64 };
+enum { MILESTONE_LIMIT = 1024, FIRST_PERIOD = 64, NAMED_LOCKS = 10000 };
 
 struct history_recorder {
     struct history *history;
@@ -85,6 +86,42 @@ static int by_cycle(const void *a, const void *b) {
     return (x > y) - (x < y);
 }
 
+struct lock_key {
+    char text[40];
+};
+
+static struct lock_key lock_key(const struct decision *decision) {
+    struct lock_key key;
+    snprintf(key.text, sizeof key.text, "%" PRIu32 ":%" PRIx64, decision->process, decision->lock);
+    return key;
+}
+
+/* NULL if it has none. The caller frees it. */
+static char *name_in(const struct source *source, uint64_t lock) {
+    if (source_is_program(source)) {
+        const char *symbol = program_symbol_at(source, lock);
+        return symbol ? format_text("0x%" PRIx64 " in '%s'", lock, symbol) : NULL;
+    }
+    const struct trace *trace = ((const struct trace_replay *)source)->trace;
+    for (size_t i = 0; i < trace->object_count; i++)
+        if (trace->objects[i].address == lock && trace->objects[i].name)
+            return format_text("'%s'", trace->objects[i].name);
+    return NULL;
+}
+
+/* Where runs part is not known yet, so the first locks are all named. Others go by address. */
+static json_t *name_locks(const struct history *history, const struct machine *machine) {
+    json_t *names = json_object();
+    for (size_t i = 0; i < history->decision_count && json_object_size(names) < NAMED_LOCKS; i++) {
+        const struct decision *decision = &history->decisions[i];
+        if (!decision->of_lock || json_object_get(names, lock_key(decision).text)) continue;
+        char *name = name_in(machine_source(machine, decision->process), decision->lock);
+        json_object_set_new(names, lock_key(decision).text, json_text(name));
+        free(name);
+    }
+    return names;
+}
+
 static void finish(struct history_recorder *recorder, const struct run *run) {
     struct history *history = recorder->history;
     if (!history->cut_short) {
@@ -100,10 +137,12 @@ static void finish(struct history_recorder *recorder, const struct run *run) {
     }
     if (history->transaction_count)
         qsort(history->transactions, history->transaction_count, sizeof(uint64_t), by_cycle);
-    history->machine = machine_copy(run->machine);
+    history->lock_names = name_locks(history, run->machine);
+    history_add_to_record(history, run->record);
 }
 
-int history_record(struct history *history, struct run *run, struct error *error) {
+int history_record(struct run *run, struct error *error) {
+    struct history *history = &(struct history){0};
     struct history_recorder recorder = {history, run->machine, milestone_now(run->machine),
                                         .period = FIRST_PERIOD};
     history->seed = run->record->seed;
@@ -121,6 +160,7 @@ int history_record(struct history *history, struct run *run, struct error *error
                     (struct observer){.kinds = kinds, .see = see, .context = &recorder});
     int status = run_measure(run, error);
     if (status == EXIT_DONE) finish(&recorder, run);
+    history_free(history);
     return status;
 }
 
@@ -129,19 +169,11 @@ void history_free(struct history *history) {
     free(history->decisions);
     free(history->transactions);
     free(history->milestones);
-    if (history->machine) machine_destroy(history->machine);
+    json_decref(history->lock_names);
 }
 
 char *history_lock_name(const struct history *history, const struct decision *decision) {
-    const struct source *source = machine_source(history->machine, decision->process);
-    if (source_is_program(source)) {
-        const char *symbol = program_symbol_at(source, decision->lock);
-        if (symbol) return format_text("0x%" PRIx64 " in '%s'", decision->lock, symbol);
-    } else {
-        const struct trace *trace = ((const struct trace_replay *)source)->trace;
-        for (size_t i = 0; i < trace->object_count; i++)
-            if (trace->objects[i].address == decision->lock && trace->objects[i].name)
-                return format_text("'%s'", trace->objects[i].name);
-    }
-    return format_text("0x%" PRIx64, decision->lock);
+    const char *name =
+        json_string_value(json_object_get(history->lock_names, lock_key(decision).text));
+    return name ? copy_text(name) : format_text("0x%" PRIx64, decision->lock);
 }

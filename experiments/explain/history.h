@@ -34,12 +34,16 @@ struct history {
     struct milestone *milestones;
     size_t decision_count, transaction_count, milestone_count;
     size_t decision_room, transaction_room;
-    bool cut_short, ended;   /* by HISTORY_LIMIT; the workload or its region is over */
-    struct machine *machine; /* as the window left it */
+    bool cut_short, ended; /* by HISTORY_LIMIT; the workload or its region is over */
+    json_t *lock_names;    /* of those that have one */
 };
 
-/* run_measure, which also fills a zeroed history. That is to be freed in any case. */
-int history_record(struct history *history, struct run *run, struct error *error);
+#define HISTORY_DETAIL "history"
+
+/* run_measure, which also adds the run's history to its record. */
+int history_record(struct run *run, struct error *error);
+void history_add_to_record(struct history *history, struct run_record *record);
+void history_from_record(struct history *history, const struct run_record *record);
 void history_free(struct history *history);
 
 /* "'table'" for a name in a trace, "0x7a040 in 'database'" in a program, else the address. The

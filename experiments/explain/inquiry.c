@@ -13,23 +13,29 @@ struct inquiry {
     struct explain_result *result;
 };
 
-/* Each run is a case of its own, so it alone writes to its history, or to the result's line. */
-struct observed_run {
-    const struct inquiry *inquiry;
-    struct history *history;
-};
-
 static int perform(struct run *run, const void *context, struct error *error) {
-    const struct observed_run *observed = context;
-    const struct inquiry *inquiry = observed->inquiry;
-    if (inquiry->settings->of_line)
-        return line_follow(&inquiry->settings->line, run, inquiry->result, error);
-    return history_record(observed->history, run, error);
+    const struct explain_settings *settings = context;
+    return settings->of_line ? line_follow(&settings->line, run, error)
+                             : history_record(run, error);
 }
 
-static void take(void *records, size_t index, const struct run_record *record) {
-    (void)index;
-    if (records) json_array_append_new(records, record_to_json(record));
+struct observed_runs {
+    const struct inquiry *inquiry;
+    struct history *histories;
+    json_t *records; /* may be NULL */
+};
+
+static void take(void *context, size_t index, const struct run_record *record) {
+    const struct observed_runs *observed = context;
+    if (observed->inquiry->settings->of_line)
+        line_from_record(observed->inquiry->result, record);
+    else
+        history_from_record(&observed->histories[index], record);
+    if (!observed->records) return;
+    json_t *plain = record_to_json(record);
+    json_object_del(plain, LINE_DETAIL);
+    json_object_del(plain, HISTORY_DETAIL);
+    json_array_append_new(observed->records, plain);
 }
 
 static int do_runs(const struct inquiry *inquiry, const struct config *config,
@@ -37,10 +43,9 @@ static int do_runs(const struct inquiry *inquiry, const struct config *config,
     static const struct run_method method = {.perform = perform};
     const struct explain_settings *settings = inquiry->settings;
     const struct runner_options options = {0};
-    struct observed_run observed[2];
+    struct observed_runs observed = {inquiry, histories, records};
     struct run_case cases[2];
     for (size_t i = 0; i < 2; i++) {
-        observed[i] = (struct observed_run){inquiry, &histories[i]};
         cases[i] = (struct run_case){.name = workload_name(inquiry->workload),
                                      .workload = inquiry->workload,
                                      .config = config,
@@ -48,12 +53,12 @@ static int do_runs(const struct inquiry *inquiry, const struct config *config,
                                      .first_seed = settings->seeds.at[i],
                                      .runs = 1,
                                      .method = &method,
-                                     .context = &observed[i]};
+                                     .context = settings};
     }
     struct runner *runner = runner_create(&options, inquiry->command_line, error);
     if (!runner) return EXIT_BAD_INPUT;
     int status = runner_run(runner, cases, settings->of_line ? 1 : 2,
-                            (struct receiver){.take = take, .context = records}, error);
+                            (struct receiver){.take = take, .context = &observed}, error);
     runner_destroy(runner);
     return status;
 }

@@ -97,10 +97,9 @@ static const char *sentence_of(const struct line_history *line, struct allocatio
         line->step_count < line->steps_in_all ? rest : "");
 }
 
-int line_follow(const struct line_request *request, struct run *run, struct explain_result *result,
-                struct error *error) {
-    struct allocations *memory = &result->memory;
-    struct line_history *line = result->line = allocations_add(memory, 1, sizeof *line);
+int line_follow(const struct line_request *request, struct run *run, struct error *error) {
+    struct allocations *memory = &(struct allocations){0};
+    struct line_history *line = &(struct line_history){0};
     struct counters counters;
     machine_counters(run->machine, &counters);
     struct follower follower = {request,         run->machine, run->of->config->line_size,
@@ -114,11 +113,21 @@ int line_follow(const struct line_request *request, struct run *run, struct expl
                                      request->address - request->address % follower.line_size);
     line->size = follower.line_size;
     line->steps_in_all = follower.seen;
-    result->sentence = sentence_of(line, memory);
-    if (status != EXIT_DONE || follower.seen) return status;
-    fail(error,
-         "nothing happens to the line at %s in the measured window; --line takes an address "
-         "that the first process reads or writes",
-         line->address);
-    return EXIT_BAD_INPUT;
+    record_add_detail(run->record, LINE_DETAIL, codec_write(code_line_history, line));
+    if (status == EXIT_DONE && !follower.seen) {
+        fail(error,
+             "nothing happens to the line at %s in the measured window; --line takes an address "
+             "that the first process reads or writes",
+             line->address);
+        status = EXIT_BAD_INPUT;
+    }
+    allocations_free(memory);
+    return status;
+}
+
+void line_from_record(struct explain_result *result, const struct run_record *record) {
+    result->line = allocations_add(&result->memory, 1, sizeof *result->line);
+    codec_read(code_line_history, result->line, json_object_get(record->details, LINE_DETAIL),
+               &result->memory);
+    result->sentence = sentence_of(result->line, &result->memory);
 }

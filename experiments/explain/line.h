@@ -8,7 +8,10 @@ struct line_request {
     uint64_t most_steps;
 };
 
-/* run_measure, which also fills in the result's line and sentence. It is bad input if nothing
- * happens to the line. */
-int line_follow(const struct line_request *request, struct run *run, struct explain_result *result,
-                struct error *error);
+#define LINE_DETAIL "line"
+
+/* run_measure, which also adds the line's history to the record. It is bad input if nothing happens
+ * to the line. */
+int line_follow(const struct line_request *request, struct run *run, struct error *error);
+/* Fills in the result's line and sentence. */
+void line_from_record(struct explain_result *result, const struct run_record *record);

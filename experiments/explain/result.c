@@ -73,7 +73,7 @@ static void code_step(struct json_codec *codec, void *item) {
     codec_text(codec, "meaning", &step->meaning);
 }
 
-static void code_line(struct json_codec *codec, void *item) {
+void code_line_history(struct json_codec *codec, void *item) {
     struct line_history *line = item;
     codec_text(codec, "address", &line->address);
     codec_count(codec, "size", &line->size);
@@ -88,7 +88,8 @@ static void code_result(struct json_codec *codec, void *item) {
     codec_json(codec, "config", &result->config);
     codec_json(codec, "runs", &result->runs);
     codec_text(codec, "sentence", &result->sentence);
-    if (codec_includes(codec, result->line)) CODEC_POINTER(codec, "line", code_line, result->line);
+    if (codec_includes(codec, result->line))
+        CODEC_POINTER(codec, "line", code_line_history, result->line);
     if (result->line) return;
     codec_text_or_null(codec, "placement", &result->placement);
     codec_texts(codec, "warnings", &result->warnings);

@@ -77,6 +77,7 @@ struct explain_result {
     struct allocations memory;
 };
 
+json_coder code_line_history;
 json_t *explain_result_to_json(const struct explain_result *result);
 void explain_result_from_json(struct explain_result *result, const json_t *document);
 void explain_result_free(struct explain_result *result);

@@ -20,7 +20,8 @@ static void put_comparison(struct buffer *text, const struct sample_result *resu
     else if (result->leading_pair)
         buffer_print(text, several ? "No machine is shown to be the fastest; of the two fastest, "
                                    : "Neither machine is shown to be faster: ");
-    buffer_print(text, "%s is %s times as fast as %s", pair->b,
+    bool just_named = result->winner && !several && strcmp(result->winner, pair->b) == 0;
+    buffer_print(text, "%s is %s times as fast as %s", just_named ? "it" : pair->b,
                  format_estimate(pair->ratio.mark).text, pair->a);
 }
 

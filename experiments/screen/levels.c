@@ -2,6 +2,7 @@
 #include "base/allocate.h"
 #include "base/json.h"
 #include "base/text.h"
+#include "experiments/machines/peer_parameters.h"
 #include "experiments/screen/plan.h"
 
 #include <math.h>
@@ -63,6 +64,7 @@ static char *value_of(const struct design_row *row, const char *key, size_t dept
     const struct factor *rule = plan_rule_for(plan, key);
     if (!rule || !rule->levels[0]) {
         const struct parameter *parameter = parameter_find(key, row->error);
+        if (!parameter) lead_to_our_parameter(key, row->error);
         return parameter ? copy_text(config_text(&plan->base_config, parameter).text) : NULL;
     }
     if (depth > plan->columns.count + plan->ties.count) {

@@ -3,6 +3,7 @@
 #include "base/text.h"
 #include "experiments/dram/replay_metrics.h"
 #include "experiments/import/names.h"
+#include "experiments/machines/peer_parameters.h"
 #include "experiments/uncertainty/analysis.h"
 #include "experiments/uncertainty/distribution_text.h"
 
@@ -36,7 +37,7 @@ static size_t find_variable(const struct uncertainty_analysis *analysis, const c
 static bool find_parameter(const struct uncertainty_analysis *analysis, const char *name,
                            const struct parameter **found, struct error *error) {
     const struct parameter *parameter = *found = parameter_find(name, error);
-    if (!parameter) return false;
+    if (!parameter) return lead_to_our_parameter(name, error);
     if (parameter->kind == PARAMETER_CHOICE || parameter->kind == PARAMETER_TEXT)
         return fail(error, "%s is no number; `varisim compare --vary` compares its values", name);
     bool of_dram = strncmp(parameter->name, "dram.", strlen("dram.")) == 0;

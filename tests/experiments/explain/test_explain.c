@@ -128,6 +128,18 @@ START_TEST(what_page_placement_does_is_told_apart) {
 }
 END_TEST
 
+/* Its runs are done in processes of their own. */
+START_TEST(a_machine_with_a_loaded_module_is_explained) {
+    if (!have_program("cc")) return;
+    ck_assert_int_eq(shell("varisim module prefetcher -o mine.c").status, 0);
+    const char *command = "XDG_CACHE_HOME=$PWD varisim explain false-sharing --transactions 50 "
+                          "--set l2.prefetcher=./mine.c --json";
+    ck_assert_double_eq(number_at(shell_json("%s", command), "gap/points/49/work"), 50);
+    ck_assert_double_gt(number_at(shell_json("%s --line 0x10000", command), "line/steps_in_all"),
+                        10);
+}
+END_TEST
+
 START_TEST(a_line_goes_through_mesi_wherever_its_page_lies) {
     write_file(
         "mesi.txt",
@@ -181,4 +193,5 @@ TEST_MAIN(only_the_order_at_one_lock_or_core_counts,
           a_missing_decision_counts_unless_the_window_cut_it_off, the_runs_are_those_of_run,
           a_race_for_a_lock_is_found_and_named, the_chrome_trace_accounts_for_the_busy_time,
           slices_do_not_overlap_in_whole_nanoseconds, what_page_placement_does_is_told_apart,
+          a_machine_with_a_loaded_module_is_explained,
           a_line_goes_through_mesi_wherever_its_page_lies, mistakes_are_refused)
