@@ -39,7 +39,8 @@ static bool parse_choice(const struct parameter *parameter, const char *text, ui
     struct buffer names = {0};
     for (size_t i = 0; parameter->choice(i); i++)
         buffer_print(&names, "%s%s", i ? ", " : "", parameter->choice(i));
-    fail(error, "'%.80s' is not one of %s", text, names.data);
+    fail(error, "'%.80s' is not one of %s%s", text, names.data,
+         module_site_called(parameter->name) ? ", nor the path of a module, such as ./mine.c" : "");
     buffer_free(&names);
     return false;
 }

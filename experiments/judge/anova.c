@@ -23,8 +23,10 @@ static void add_terms(struct judgement *judgement, const char *const factors[2],
     struct anova_two_way anova = anova_two_way(cells, rows, columns);
     free(cells);
     struct named_term *terms = judgement->two_way;
-    terms[0] = (struct named_term){judgement_text(judgement, "%s", factors[0]), anova.rows};
-    terms[1] = (struct named_term){judgement_text(judgement, "%s", factors[1]), anova.columns};
+    terms[0] =
+        (struct named_term){allocations_text(&judgement->memory, "%s", factors[0]), anova.rows};
+    terms[1] =
+        (struct named_term){allocations_text(&judgement->memory, "%s", factors[1]), anova.columns};
     terms[2] = (struct named_term){"interaction", anova.interaction};
     terms[3] = (struct named_term){"residual", anova.residual};
 }

@@ -32,8 +32,9 @@ struct quantile_estimate estimate_quantile(struct judgement *judgement, const do
     bool median = goal.proportion == 0.5, bounded = interval_is_bounded(interval);
     double value =
         median ? sorted_median(sorted, count) : sorted_quantile(sorted, count, goal.proportion);
-    const char *of = median ? judgement_text(judgement, "median of %s", what)
-                            : judgement_text(judgement, "%g-quantile of %s", goal.proportion, what);
+    const char *of =
+        median ? allocations_text(&judgement->memory, "median of %s", what)
+               : allocations_text(&judgement->memory, "%g-quantile of %s", goal.proportion, what);
     const char *method = exact ? "no variation" : spa_names[goal.method];
     double step = goal.method == SPA_PAPER ? spa_grid_step(value) : NAN;
     return (struct quantile_estimate){
@@ -92,9 +93,10 @@ static void keep_values(struct judgement *judgement, struct judged_group *group,
                         const struct sample *sample) {
     const struct group *given = sample->group;
     size_t count = group->value_count = sample->summary.count;
-    group->values = judgement_keep(judgement, duplicate(sample->values, count, sizeof(double)));
+    group->values =
+        allocations_keep(&judgement->memory, duplicate(sample->values, count, sizeof(double)));
     if (!given->seeds) return;
-    uint64_t *seeds = judgement_keep(judgement, allocate(count, sizeof *seeds));
+    uint64_t *seeds = allocations_add(&judgement->memory, count, sizeof *seeds);
     for (size_t i = 0, kept = 0; i < given->count; i++)
         if (isfinite(given->values[i])) seeds[kept++] = given->seeds[i];
     group->seeds = seeds;
@@ -103,7 +105,7 @@ static void keep_values(struct judgement *judgement, struct judged_group *group,
 static void keep_thinned_values(struct judgement *judgement, struct judged_group *group,
                                 const struct sample *sample) {
     size_t count = sample->summary.count, kept = count < THINNED_VALUES ? count : THINNED_VALUES;
-    double *values = judgement_keep(judgement, allocate(kept, sizeof *values));
+    double *values = allocations_add(&judgement->memory, kept, sizeof *values);
     for (size_t i = 0; i < kept; i++)
         values[i] = sample->sorted[kept > 1 ? i * (count - 1) / (kept - 1) : 0];
     group->values = values;

@@ -3,25 +3,12 @@
 
 #include <string.h>
 
-void *judgement_keep(struct judgement *judgement, void *allocation) {
-    if (allocation) words_add(&judgement->owned, allocation);
-    return allocation;
-}
-
-const char *judgement_text(struct judgement *judgement, const char *format, ...) {
-    va_list arguments;
-    va_start(arguments, format);
-    char *text = format_text_list(format, arguments);
-    va_end(arguments);
-    return judgement_keep(judgement, text);
-}
-
 void judgement_warn(struct judgement *judgement, const char *format, ...) {
     va_list arguments;
     va_start(arguments, format);
     char *text = format_text_list(format, arguments);
     va_end(arguments);
-    words_add(&judgement->warnings, judgement_keep(judgement, text));
+    words_add(&judgement->warnings, allocations_keep(&judgement->memory, text));
 }
 
 void judgement_free(struct judgement *judgement) {
@@ -32,7 +19,7 @@ void judgement_free(struct judgement *judgement) {
     words_free(&judgement->remarks);
     words_free(&judgement->workloads);
     words_free(&judgement->left_out);
-    words_free_all(&judgement->owned);
+    allocations_free(&judgement->memory);
     free(judgement);
 }
 
@@ -75,20 +62,20 @@ static void take_question(struct judgement *judgement, const struct comparison *
     const char **texts[] = {&question->metric,    &question->unit,   &question->sampled,
                             &question->variation, &question->caveat, &question->unmeasured};
     for (size_t i = 0; i < COUNT_OF(texts); i++)
-        *texts[i] = judgement_keep(judgement, copy_text(*texts[i]));
+        *texts[i] = allocations_keep(&judgement->memory, copy_text(*texts[i]));
 }
 
 struct judgement *judgement_begin(const struct comparison *comparison, struct sample **samples) {
     struct judgement *judgement = allocate(1, sizeof *judgement);
     size_t count = judgement->group_count = comparison->group_count;
     take_question(judgement, comparison);
-    judgement->groups = judgement_keep(judgement, allocate(count, sizeof *judgement->groups));
+    judgement->groups = allocations_add(&judgement->memory, count, sizeof *judgement->groups);
     *samples = allocate(count, sizeof **samples);
     for (size_t i = 0; i < count; i++) {
         const struct group *group = &comparison->groups[i];
         struct sample sample = (*samples)[i] = sample_of(group);
         judgement->groups[i] =
-            (struct judged_group){.name = judgement_text(judgement, "%s", group->name),
+            (struct judged_group){.name = allocations_text(&judgement->memory, "%s", group->name),
                                   .summary = sample.summary,
                                   .median = sorted_median(sample.sorted, sample.summary.count),
                                   .undefined = group->count - sample.summary.count,

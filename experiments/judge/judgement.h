@@ -1,6 +1,7 @@
 /* What a comparison's runs support. Every command that judges gets its verdicts and warnings from
  * comparison_judge. A judgement owns all that it points to. Whatever is undefined is NAN. */
 #pragma once
+#include "base/allocations.h"
 #include "experiments/judge/comparison.h"
 #include "report/figure.h"
 #include "stats/anova.h"
@@ -113,7 +114,7 @@ struct judgement {
     struct mean_speedup *mean_speedups;
     size_t mean_speedup_count;
     struct words workloads, left_out; /* of a suite */
-    struct words owned;               /* every allocation, for judgement_free */
+    struct allocations memory;
 };
 
 struct judgement *comparison_judge(const struct comparison *comparison);

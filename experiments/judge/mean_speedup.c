@@ -57,7 +57,7 @@ void add_mean_speedups(struct judgement *judgement, const struct group *groups) 
     size_t first = judgement->group_count > 1, total = judgement->group_count - first;
     judgement->mean_speedup_count = total;
     judgement->mean_speedups =
-        judgement_keep(judgement, allocate(total, sizeof *judgement->mean_speedups));
+        allocations_add(&judgement->memory, total, sizeof *judgement->mean_speedups);
     for (size_t k = first; k < judgement->group_count; k++) {
         struct mean_speedup *mean = &judgement->mean_speedups[k - first];
         double *speedups = allocate(groups[k].count, sizeof *speedups);

@@ -26,10 +26,6 @@ struct matched_runs {
 /* judgement.c: a judgement is built in steps. This much gives every verdict. */
 struct judgement *judgement_begin(const struct comparison *comparison, struct sample **samples);
 void samples_free(struct sample *samples, size_t count);
-/* These give the judgement an allocation to own, and return it. */
-void *judgement_keep(struct judgement *judgement, void *allocation);
-__attribute__((format(printf, 2, 3))) const char *judgement_text(struct judgement *judgement,
-                                                                 const char *format, ...);
 struct estimate estimate_create(double value, struct interval interval, const char *of,
                                 const char *method, double confidence, size_t count);
 bool counts_workloads(const struct judgement *judgement);

@@ -286,7 +286,7 @@ static void put_headline(struct buffer *text, const struct judgement *judgement)
 
 static const char *finish(struct judgement *judgement, struct buffer *text) {
     buffer_print(text, ".");
-    return judgement_keep(judgement, text->data);
+    return allocations_keep(&judgement->memory, text->data);
 }
 
 void add_sentences(struct judgement *judgement) {

@@ -270,7 +270,7 @@ static void judge_pair(struct judgement *judgement, const struct sample *samples
 
 void judge_pairs(struct judgement *judgement, const struct sample *samples) {
     size_t count = judgement->pair_count = pair_count(&judgement->question);
-    struct judged_pair *pairs = judgement_keep(judgement, allocate(count, sizeof *pairs));
+    struct judged_pair *pairs = allocations_add(&judgement->memory, count, sizeof *pairs);
     double *p = allocate(2 * count, sizeof *p), *adjusted = p + count;
     for (size_t i = 0, a = 0, b = 1; i < count; i++) {
         judge_pair(judgement, samples, a, b, &pairs[i]);

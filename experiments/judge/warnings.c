@@ -113,7 +113,7 @@ static const char *names_of(struct judgement *judgement,
         if (applies(&judgement->groups[i]) && found++ < NAMES_SHOWN)
             buffer_print(&names, "%s%s", found > 1 ? ", " : "", judgement->groups[i].name);
     if (found > NAMES_SHOWN) buffer_print(&names, " and %zu more", found - NAMES_SHOWN);
-    return judgement_keep(judgement, names.data);
+    return allocations_keep(&judgement->memory, names.data);
 }
 
 static void check_groups(struct judgement *judgement) {
@@ -121,7 +121,7 @@ static void check_groups(struct judgement *judgement) {
         const char *names = names_of(judgement, check->applies);
         if (names)
             words_add(check->remark ? &judgement->remarks : &judgement->warnings,
-                      judgement_text(judgement, "%s: %s.", names, check->text));
+                      allocations_text(&judgement->memory, "%s: %s.", names, check->text));
     }
 }
 
@@ -145,11 +145,13 @@ static void check_failures(struct judgement *judgement) {
     }
     if (!failed) return;
     const char *names = names_of(judgement, has_failed);
-    add_caveat(judgement,
-               counts_workloads(judgement)
-                   ? judgement_text(judgement, "%zu of the runs failed (%s)", failed, names)
-                   : judgement_text(judgement, "%zu of %zu runs failed (%s)", failed, runs, names),
-               "Those that finished are no random sample, so they give no verdict");
+    add_caveat(
+        judgement,
+        counts_workloads(judgement)
+            ? allocations_text(&judgement->memory, "%zu of the runs failed (%s)", failed, names)
+            : allocations_text(&judgement->memory, "%zu of %zu runs failed (%s)", failed, runs,
+                               names),
+        "Those that finished are no random sample, so they give no verdict");
 }
 
 static bool ends_with(const char *text, const char *end) {
@@ -175,12 +177,13 @@ static void check_metric(struct judgement *judgement) {
     double excess_percent = 100 * (instructions.high / instructions.low - 1);
     if (excess_percent > NEGLIGIBLE_PERCENT &&
         (ends_with(metric, "ipc") || ends_with(metric, "cpi")))
-        add_caveat(judgement,
-                   judgement_text(judgement,
-                                  "the machines ran different numbers of instructions (by %s), so "
-                                  "%s does not measure their speed",
-                                  format_percent(excess_percent).text, metric),
-                   "Use --metric cycles or seconds");
+        add_caveat(
+            judgement,
+            allocations_text(&judgement->memory,
+                             "the machines ran different numbers of instructions (by %s), so "
+                             "%s does not measure their speed",
+                             format_percent(excess_percent).text, metric),
+            "Use --metric cycles or seconds");
 }
 
 /* The typical run decides a pair, and a few very bad ones can turn its mean the other way. */
@@ -191,8 +194,8 @@ static void check_winner(struct judgement *judgement, const struct judged_pair *
         return;
     struct lead lead = pair_lead(pair);
     add_caveat(judgement,
-               judgement_text(judgement, "the mean of %s is worse than that of %s",
-                              lead.ahead->name, lead.behind->name),
+               allocations_text(&judgement->memory, "the mean of %s is worse than that of %s",
+                                lead.ahead->name, lead.behind->name),
                "It wins in the typical case, and loses badly in others");
 }
 

@@ -64,7 +64,7 @@ struct judgement *suite_judge(const struct workload_suite *suite) {
     for (size_t i = 0; i < total; i++)
         words_add(is_complete(&suite->cells[i * configs], configs) ? &judgement->workloads
                                                                    : &judgement->left_out,
-                  judgement_text(judgement, "%s", suite->workloads[i]));
+                  allocations_text(&judgement->memory, "%s", suite->workloads[i]));
     if (kept < total) name_left_out(judgement, total);
     free(means);
     free(groups);

@@ -5,6 +5,7 @@
 #include "base/json.h"
 #include "base/text.h"
 #include "base/warning.h"
+#include "sim/module/registry.h"
 
 #include <string.h>
 
@@ -53,6 +54,7 @@ static void warn_of_decimal_comma(const struct recipe *axis, const char *values,
     struct error unused;
     const struct parameter *parameter = parameter_find(axis->settings->key, &unused);
     if (axis->count != 2 || !parameter || parameter->kind != PARAMETER_REAL) return;
+    if (module_site_of(parameter->name, &(const char *){NULL})) return; /* mostly whole numbers */
     const char *whole = axis->settings[0].value, *fraction = axis->settings[1].value;
     if (strspn(values, "0123456789,") == strlen(values))
         warn_user_once("%s: %s = %s is read as two values; for one write %s.%s, and for two "

@@ -53,6 +53,33 @@ static bool file_has(const char *folder, const char *name, const char *const *te
     return found;
 }
 
+static void add_sources(struct words *sources, const char *folder, const char *from) {
+    char *pattern = format_text("%s{,*/,*/*/}*.{cc,cpp}", from);
+    add_matches(sources, folder, pattern);
+    free(pattern);
+}
+
+/* ChampSim links all the modules of its tree, so one may build on another by including its header
+ * as "../NAME/...". */
+static void add_neighbours(struct module_recipe *recipe, const char *file) {
+    static const char start[] = "#include \"../";
+    char *path = path_from(recipe->folder, file);
+    struct buffer text = {0};
+    read_whole_file(path, &text, &(struct error){0});
+    for (const char *at = text.data; at && (at = strstr(at, start));) {
+        at += strlen(start);
+        size_t length = strcspn(at, "/\".*?[{\n");
+        char *from = format_text("./../%.*s/", (int)length, at);
+        bool wanted = length && at[length] == '/';
+        for (size_t i = 0; wanted && i < recipe->sources.count; i++)
+            wanted = strncmp(recipe->sources.at[i], from, strlen(from)) != 0;
+        if (wanted) add_sources(&recipe->sources, recipe->folder, from + strlen("./"));
+        free(from);
+    }
+    buffer_free(&text);
+    free(path);
+}
+
 static bool refuse_form(const char *folder, const struct words *sources, struct error *error) {
     static const char *const members[] = {"CACHE::", "O3_CPU::", NULL};
     struct words files = {0};
@@ -108,9 +135,11 @@ static size_t add_headers(struct module_recipe *recipe) {
     struct words headers = {0};
     size_t count = 0;
     add_matches(&headers, recipe->folder, "*.{h,hpp}");
-    for (size_t i = 0; i < headers.count && count < HEADER_LIMIT; i++)
-        if (file_has(recipe->folder, headers.at[i], base))
-            words_add(&recipe->options, format_text("-DHEADER_%zu=<%s>", ++count, headers.at[i]));
+    for (size_t i = 0; i < headers.count && count < HEADER_LIMIT; i++) {
+        if (!file_has(recipe->folder, headers.at[i], base)) continue;
+        words_add(&recipe->options, format_text("-DHEADER_%zu=<%s>", ++count, headers.at[i]));
+        add_neighbours(recipe, headers.at[i]);
+    }
     words_free_all(&headers);
     return count;
 }
@@ -128,7 +157,7 @@ bool champsim_recipe(const char *folder, enum varisim_module_kind kind, const ch
                                           "-DCHAMPSIM_MODULE",
                                           "-DFMT_HEADER_ONLY"};
     *recipe = (struct module_recipe){copy_text(folder), "g++", "CXX", .is_slow = true};
-    add_matches(&recipe->sources, folder, "{,*/,*/*/}*.{cc,cpp}");
+    add_sources(&recipe->sources, folder, "");
     if (!add_headers(recipe)) return refuse_form(folder, &recipe->sources, error);
     const char *name = strrchr(folder, '/') + 1;
     for (const char *c = name; *c; c++)

@@ -22,7 +22,8 @@ struct run;
  */
 struct run_method {
     /* All that decides the record beside workload, config, window and seed: stored runs are reused
-     * only if it is equal. Name an input file by file_fingerprint. */
+     * only if it is equal. Name an input file by file_fingerprint. A method without this may leave
+     * results outside the record; one with it may be performed in another process. */
     json_t *(*describe)(const void *context);
     /* Fills run->record. Returns EXIT_DONE; EXIT_RUN_FAILED if this run failed; or EXIT_BAD_INPUT
      * if no run could succeed. A monitor calls machine_observe, run_measure and record_add; a

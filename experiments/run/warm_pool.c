@@ -97,7 +97,8 @@ static bool is_start_of(const struct shared_start *start, const struct run_case 
 /* A loaded module's code may run only in the run's own process. So all seeds share plain skipping,
  * but each repeats there a warm-up that they would share. */
 static bool is_isolated(const struct run_case *of) {
-    return of->workload && config_has_loaded_modules(of->config);
+    bool only_records = !of->method || of->method->describe;
+    return of->workload && only_records && config_has_loaded_modules(of->config);
 }
 
 static bool uses_pool(const struct run_case *of) {

@@ -46,6 +46,9 @@ START_TEST(each_start_works_with_its_parameter_and_counter) {
         expect_refusal(shell(RUN "--set %s=./%s.c --set %s.none=1", key, kind, key),
                        "has no such parameter");
     }
+    assert_contains(
+        shell(CACHED "varisim explain loop.txt --seeds 1,2 --set l2.prefetcher=./prefetcher.c").out,
+        "never part");
     expect_refusal(shell(RUN "--set l2.prefetcher=./predictor.c"), "a branch predictor, not a");
 }
 END_TEST
