@@ -17,7 +17,7 @@ struct grid_cell {
 struct grid_row {
     const char *label, *metric;
     size_t criterion;
-    bool summary;
+    bool summary, as_values;
     struct grid_cell *cells;
 };
 
@@ -55,7 +55,11 @@ static struct grid_row *add_row(struct grid *grid, const char *label, const char
                                 size_t criterion) {
     struct grid_row *row = &grid->rows[grid->count++];
     size_t configs = grid->result->config_count;
-    *row = (struct grid_row){label, metric, criterion, false,
+    *row = (struct grid_row){label,
+                             metric,
+                             criterion,
+                             false,
+                             grid->form == TABLE_VALUES,
                              report_allocate(grid->report, configs, sizeof *row->cells)};
     for (size_t i = 0; i < configs; i++) row->cells[i] = (struct grid_cell){NO_MARK, NULL, ""};
     return row;
@@ -146,6 +150,37 @@ static void add_metric(struct grid *grid, size_t criterion) {
                            inverted);
 }
 
+/* Not where the baseline lacks the metric, as it does a prefetcher's accuracy, or some value is 0.
+ */
+static bool has_ratios(const struct study_result *result, size_t criterion) {
+    for (size_t i = 0; i < suite_row_count(result); i++) {
+        struct judgements judgements = suite_row_at(result, i).judgements;
+        for (size_t k = 0; criterion < judgements.count && k < judgements.at[criterion]->pair_count;
+             k++) {
+            const struct judged_pair *pair = &judgements.at[criterion]->pairs[k];
+            if (!pair->ratio && pair->withheld != WITHHELD_FAILED_RUNS) return false;
+        }
+    }
+    return true;
+}
+
+static void add_metrics(struct grid *grid, size_t criteria) {
+    enum table_form wanted = grid->form;
+    bool any_ratios = false;
+    for (size_t i = 0; i < criteria; i++) {
+        grid->form = has_ratios(grid->result, i) ? wanted : TABLE_VALUES;
+        any_ratios |= grid->form != TABLE_VALUES;
+        add_metric(grid, i);
+    }
+    grid->form = any_ratios ? wanted : TABLE_VALUES;
+}
+
+/* Rows of values are marked as such where they stand among ratios. */
+static const char *metric_label(const struct grid *grid, const struct grid_row *row) {
+    if (!row->as_values || grid->form == TABLE_VALUES) return row->metric;
+    return report_text(grid->report, "%s (as values)", row->metric);
+}
+
 static void put_cell(struct table *table, struct grid_cell cell) {
     table_estimate(table, cell.mark);
     struct table_entry *entry = &table->cells[table->count - 1];
@@ -178,7 +213,7 @@ static void fill_table(const struct grid *grid, struct table *table) {
     table_end_row(table);
     for (const struct grid_row *row = grid->rows; row < grid->rows + grid->count; row++) {
         table_cell(table, "%s", row->label);
-        if (named) table_cell(table, "%s", row->metric);
+        if (named) table_cell(table, "%s", metric_label(grid, row));
         for (size_t i = 0; i < configs; i++) put_cell(table, row->cells[i]);
         table_end_row(table);
     }
@@ -189,7 +224,7 @@ static void fill_turned_table(const struct grid *grid, struct table *table) {
     table_cell(table, "configuration");
     for (const struct grid_row *row = grid->rows; row < grid->rows + grid->count; row++)
         table_cell(table, "%s%s%s", row->label, named && *row->metric ? ": " : "",
-                   named ? row->metric : "");
+                   named ? metric_label(grid, row) : "");
     table_end_row(table);
     for (size_t i = 0; i < grid->result->config_count; i++) {
         table_cell(table, "%s", column_title(grid, i));
@@ -281,7 +316,7 @@ void show_suite(struct report *report, const struct study_result *result) {
     if (!result->config_count || !rows || !suite_row_at(result, 0).judgements.count) return;
     struct grid grid = {report, result, result->config_count > 1 ? result->table : TABLE_VALUES,
                         report_allocate(report, criteria * (rows + 2), sizeof *grid.rows), 0};
-    for (size_t i = 0; i < criteria; i++) add_metric(&grid, i);
+    add_metrics(&grid, criteria);
     report->scope.metric = has_one_metric(&grid) ? grid.rows->metric : NULL;
     struct table *table = report_table(
         report, SHOW_BRIEF,
@@ -291,7 +326,11 @@ void show_suite(struct report *report, const struct study_result *result) {
     bool turned = result->config_count > COLUMN_LIMIT && grid.count < result->config_count;
     (turned ? fill_turned_table : fill_table)(&grid, table);
     show_legend(&grid);
-    for (size_t i = 0; report->for_page && i < criteria; i++) show_figures(&grid, i);
+    enum table_form form = grid.form;
+    for (size_t i = 0; report->for_page && i < criteria; i++) {
+        grid.form = has_ratios(result, i) ? form : TABLE_VALUES;
+        show_figures(&grid, i);
+    }
     report->scope.metric = NULL;
 }
 

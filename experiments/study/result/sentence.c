@@ -70,6 +70,10 @@ static void put_widest(struct buffer *text, const struct study_result *result) {
     if (widest)
         buffer_print(text, "Of %zu %ss, %s varies most, with a coefficient of variation of %s.",
                      count, suite_row_noun(result), widest, format_percent(most).text);
+    else if (result->runs == result->workload_count)
+        buffer_print(
+            text, "Each of the %zu workloads was run once, which cannot show how much runs vary.",
+            result->runs);
     else
         buffer_print(text, "In none of the %zu %ss do these runs vary.", count,
                      suite_row_noun(result));

@@ -78,6 +78,8 @@ START_TEST(one_table_comes_in_every_form) {
     ck_assert_double_eq_tol(strtod(shell("%s", cell).out, NULL), 1 / speedup, 1e-9);
     expect_exit(0, "study 'a [b]/s.ini' --out o --table values");
     ck_assert_double_gt(strtod(shell("%s", cell).out, NULL), 2000);
+    assert_contains(expect_exit(0, "study 'a [b]/s.ini' --out o --metric ipc,l2.writebacks").out,
+                    "l2.writebacks (as values)");
 }
 END_TEST
 
