@@ -18,7 +18,8 @@ static bool is_too_many(size_t from_a, const void *context) {
 }
 
 static double least_shift(const double *a, const double *b, struct exceedance test) {
-    for (; 2 * test.greatest <= test.a_count + test.b_count; test.greatest++) {
+    for (; 2 * test.greatest <= test.a_count + test.b_count;
+         test.greatest += 1 + test.greatest / 8) {
         size_t most = test.greatest < test.a_count ? test.greatest : test.a_count;
         size_t from_a = first_that_holds(1, most + 1, is_too_many, &test);
         size_t from_b = test.greatest - from_a + 1;

@@ -10,3 +10,8 @@ foreach(text IN LISTS module_texts ITEMS ${PROJECT_SOURCE_DIR}/sim/module/varisi
 endforeach()
 file(GENERATE OUTPUT ${PROJECT_BINARY_DIR}/module_texts.c CONTENT "${table}    {0}};\n")
 target_sources(varisim_experiments PRIVATE ${PROJECT_BINARY_DIR}/module_texts.c)
+
+# The starts that `varisim module` writes are held to the project's own warnings.
+file(GLOB module_starts CONFIGURE_DEPENDS ${CMAKE_CURRENT_LIST_DIR}/templates/*.c)
+add_library(module_starts OBJECT ${module_starts})
+target_include_directories(module_starts PRIVATE ${PROJECT_SOURCE_DIR}/sim/module)

@@ -5,6 +5,7 @@
 #include "sim/module/instance.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <poll.h>
 #include <pthread.h>
 #include <signal.h>
@@ -13,6 +14,7 @@
 #include <sys/mman.h>
 #include <sys/prctl.h>
 #include <sys/resource.h>
+#include <sys/stat.h>
 #include <sys/syscall.h>
 #include <sys/wait.h>
 #include <time.h>
@@ -136,6 +138,14 @@ static double cpu_seconds(pid_t process) {
     return (double)time.tv_sec + (double)time.tv_nsec / 1e9;
 }
 
+/* Only the end of what it prints is kept, and the rest need not fill memory. */
+static void forget_early_output(int file) {
+    struct stat status;
+    if (fstat(file, &status) == 0 && status.st_size > PRINTED_LIMIT)
+        fallocate(file, FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE, 0,
+                  status.st_size - PRINTED_LIMIT);
+}
+
 /* Counts the waits and not the clock, so that a suspended varisim blames nobody. */
 static int watch(struct isolated_run *isolated) {
     struct pollfd ended = {(int)syscall(SYS_pidfd_open, isolated->child, 0), POLLIN, 0};
@@ -144,6 +154,7 @@ static int watch(struct isolated_run *isolated) {
     double waited = 0, since = 0;
     while (waitpid(isolated->child, &status, WNOHANG) == 0) {
         if (poll(&ended, 1, step) != 0) continue;
+        forget_early_output(isolated->printed_file);
         waited += step / 1000.;
         if (!isolated->activity->inside || isolated->activity->calls != calls) {
             calls = isolated->activity->calls;
