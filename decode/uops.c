@@ -15,7 +15,7 @@ enum {
 };
 
 struct register_set {
-    uint8_t numbers[8];
+    uint8_t numbers[ACCESS_LIMIT + READS];
     size_t count;
 };
 
@@ -69,6 +69,8 @@ static struct register_set address_registers(const ZydisDecodedOperand *memory) 
 static bool merges(const struct x86_instruction *instruction, const ZydisDecodedOperand *operand,
                    unsigned number) {
     if (operand->actions & ZYDIS_OPERAND_ACTION_CONDWRITE) return true;
+    ZydisMnemonic mnemonic = instruction->info.mnemonic;
+    if (mnemonic == ZYDIS_MNEMONIC_BSF || mnemonic == ZYDIS_MNEMONIC_BSR) return true; /* of zero */
     if (number < X86_FLAGS) return operand->size < 32;
     return number >= X86_VECTOR && number < X86_X87 && operand->size < 128 &&
            instruction->info.encoding == ZYDIS_INSTRUCTION_ENCODING_LEGACY;
@@ -214,9 +216,7 @@ static void append_accesses(struct uop_list *list, enum uop_kind kind,
                            : (size + ACCESS_SIZE_LIMIT - 1) / ACCESS_SIZE_LIMIT;
     for (size_t i = 0; i < count && i < ACCESS_LIMIT; i++) {
         size_t left = gathers ? size : size - i * ACCESS_SIZE_LIMIT;
-        /* The elements of a gather load side by side, and its result needs them all: here, the
-         * last two. */
-        if (gathers && kind == UOP_LOAD) results = only(X86_TEMPORARY + i % 2);
+        if (gathers && kind == UOP_LOAD) results = only(X86_ELEMENTS + (unsigned)i);
         append_sets(list, kind, reads, results)->size =
             (uint8_t)(left < ACCESS_SIZE_LIMIT ? left : ACCESS_SIZE_LIMIT);
     }
@@ -250,10 +250,9 @@ static void append_work(struct uop_list *list, enum uop_kind kind, struct footpr
     }
     struct register_set values = footprint->reads;
     for (unsigned i = 0; i < footprint->load_count; i++) {
+        size_t first = list->count;
         append_accesses(list, UOP_LOAD, footprint->loads[i], none, only(X86_TEMPORARY + i));
-        include(&values, X86_TEMPORARY + i);
-        if (footprint->loads[i]->mem.type == ZYDIS_MEMOP_TYPE_VSIB)
-            include(&values, X86_TEMPORARY + 1);
+        while (first < list->count) include(&values, list->uops[first++].writes[0]);
     }
     if (!footprint->store || !copies || footprint->writes.count) {
         struct register_set results = only(footprint->store ? X86_TEMPORARY : 0);

@@ -19,9 +19,10 @@ enum x86_uop_register {
     X86_OTHER_FLAGS, /* by what leaves the carry alone */
     X86_TEMPORARY,   /* two, which carry values within one instruction */
     X86_FLOAT_STATUS = X86_TEMPORARY + 2,
-    X86_VECTOR = 32, /* 32 */
-    X86_X87 = 64,    /* 8, which are also the MMX registers */
-    X86_MASK = 72,   /* 8 */
+    X86_VECTOR = 32,   /* 32 */
+    X86_X87 = 64,      /* 8, which are also the MMX registers */
+    X86_MASK = 72,     /* 8 */
+    X86_ELEMENTS = 80, /* 16 more temporaries, for a gather */
 };
 
 /* What the instructions before this one mean for its micro-ops. Zeroed, nothing is known, and a

@@ -122,9 +122,9 @@ struct x86_extended soft_pack_extended(struct soft_unit *unit, struct soft_numbe
 }
 
 struct soft_number soft_from_integer(int64_t integer) {
-    return (struct soft_number){.digits = integer < 0 ? -(uint64_t)integer : (uint64_t)integer,
-                                .category = integer ? IS_FINITE : IS_ZERO,
-                                .negative = integer < 0};
+    uint64_t magnitude = integer < 0 ? 0 - (uint64_t)integer : (uint64_t)integer;
+    return (struct soft_number){
+        .digits = magnitude, .category = integer ? IS_FINITE : IS_ZERO, .negative = integer < 0};
 }
 
 struct soft_number soft_round_to_whole(struct soft_unit *unit, struct soft_number a) {

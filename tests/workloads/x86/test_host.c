@@ -259,6 +259,50 @@ static void put_sources(const struct trial *trial, struct buffer *text) {
                  state->full);
 }
 
+/* The general and vector registers that the instruction's micro-ops name, a bit for each. */
+static void find_named(const struct trial *trial, uint64_t *reads, uint64_t *writes) {
+    struct uop uops[X86_UOP_LIMIT];
+    size_t count = x86_uops(&trial->instruction, &(struct x86_history){0}, uops);
+    for (const struct uop *uop = uops; uop < uops + count; uop++) {
+        for (size_t i = 0; i < sizeof uop->reads; i++)
+            if (uop->reads[i] < 64) *reads |= UINT64_C(1) << uop->reads[i];
+        for (size_t i = 0; i < sizeof uop->writes; i++)
+            if (uop->writes[i] < 64) *writes |= UINT64_C(1) << uop->writes[i];
+    }
+}
+
+/* No register changes that no micro-op writes, and none matters that none reads. Atomics wait for
+ * everything anyway, and saves and restores of all registers name none. */
+static bool dependences_are_true(struct bare_machine *machine, const struct trial *trial,
+                                 const struct trial_state *after) {
+    static struct trial other;
+    static struct trial_state again;
+    const ZydisDecodedInstruction *info = &trial->instruction.info;
+    if (after->signal || x86_is_locked(&trial->instruction) || x86_is_nop(&trial->instruction) ||
+        info->mnemonic == ZYDIS_MNEMONIC_VZEROALL ||
+        (info->operand_count && trial->instruction.operands->size > 1024))
+        return true;
+    uint64_t reads = 0, writes = 0;
+    find_named(trial, &reads, &writes);
+    other = *trial;
+    for (size_t i = 0; i < 16; i++) {
+        if (!(reads >> (X86_GENERAL + i) & 1)) other.before.r[i] ^= UINT64_MAX;
+        for (size_t half = 0; half < 2 && !(reads >> (X86_VECTOR + i) & 1); half++)
+            other.before.extended.low[i].u64[half] ^= UINT64_MAX;
+    }
+    interpret(machine, &other, &again);
+    for (size_t i = 0; i < 16; i++) {
+        const struct trial_state *general =
+            writes >> (X86_GENERAL + i) & 1 ? &again : &trial->before;
+        const struct trial_state *vector = writes >> (X86_VECTOR + i) & 1 ? &again : &trial->before;
+        if (after->r[i] != general->r[i] ||
+            memcmp(after->extended.low[i].u8, vector->extended.low[i].u8, 16) != 0)
+            return false;
+    }
+    return after->flags == again.flags && after->pc == again.pc &&
+           !memcmp(after->data, again.data, TRIAL_DATA);
+}
+
 enum outcome { UNTRIED, SAME, DIFFERENT };
 
 static enum outcome try_form(struct bare_machine *machine, const struct form *form,
@@ -271,6 +315,7 @@ static enum outcome try_form(struct bare_machine *machine, const struct form *fo
     machine->process->buffers_stores = random_next(random) & 1;
     const char *complaint = interpret(machine, &trial, &ours);
     if (machine->thread->fault.kind == FAULT_UNIMPLEMENTED) return UNTRIED;
+    if (!complaint && !dependences_are_true(machine, &trial, &ours)) complaint = "a dependence";
     host_run(&trial, &hosts);
     if (!accept_open_parts(machine, &trial, &ours, &hosts)) return UNTRIED;
     struct buffer differences = {0}, text = {0};

@@ -1,6 +1,8 @@
 #include "base/allocate.h"
 #include "tests/support/harness.h"
 
+#include <signal.h>
+
 #define PROGRAM BUILD_DIR "/guests/x86_64/processor"
 
 static struct shell_result run(const char *options, const char *scenario) {
@@ -29,7 +31,9 @@ START_TEST(an_unknown_instruction_fails_the_run_and_is_named_despite_a_handler) 
 END_TEST
 
 START_TEST(an_unmasked_exception_is_a_signal) {
-    assert_contains(run("", "divide").out, "signal 8");
+    json_t *result =
+        shell_json("varisim run --json --ignore-marks --any-exit-code -- " PROGRAM " divide");
+    ck_assert_int_eq(number_at(result, "runs/0/exit_code"), SIGFPE);
 }
 END_TEST
 

@@ -30,19 +30,18 @@ static void time_a_sleep(void) {
     printf("%d million ticks\n", (int)((__rdtsc() - before) / 1000000));
 }
 
-static void exit_quietly(int signal) {
-    printf("signal %d\n", signal);
-    exit(0);
+static void exit_with_number(int signal) {
+    _exit(signal);
 }
 
 __attribute__((noinline)) void uses_avx512(void) {
-    signal(SIGILL, exit_quietly);
+    signal(SIGILL, exit_with_number);
     __asm__ volatile("vpaddd %zmm1, %zmm2, %zmm3");
 }
 
 static void divide_by_zero(void) {
     volatile double zero = 0;
-    signal(SIGFPE, exit_quietly);
+    signal(SIGFPE, exit_with_number);
     feenableexcept(FE_DIVBYZERO);
     printf("%g\n", 1 / zero);
 }
