@@ -9,7 +9,7 @@ void machine_save(const struct machine *machine, struct buffer *state) {
     buffer_put_number(state, nanoseconds_at(machine, later(machine->clock, machine->latest_call)));
     buffer_put_number(state, scheduler->process_count);
     for (size_t i = 0; i < scheduler->process_count; i++) {
-        const struct process *process = &scheduler->processes[i];
+        const struct scheduled_process *process = &scheduler->processes[i];
         buffer_put_number(state, process->thread_count);
         for (size_t number = 0; number < process->thread_count; number++)
             buffer_put_number(state,
@@ -24,7 +24,7 @@ void machine_save(const struct machine *machine, struct buffer *state) {
 
 static bool load_process(struct scheduler *scheduler, uint32_t index, struct cursor *state,
                          struct error *error) {
-    struct process *process = &scheduler->processes[index];
+    struct scheduled_process *process = &scheduler->processes[index];
     uint64_t threads = cursor_number(state, (uint64_t)(state->end - state->at));
     if (threads < process->thread_count)
         return fail(error, "the checkpoint has too few threads for this workload");

@@ -7,14 +7,15 @@
 
 void publish_stores(struct machine *machine, struct core *core) {
     const struct scheduler *scheduler = &machine->scheduler;
-    const struct thread *thread = &scheduler->threads[machine->context.threads[core->index]];
+    const struct scheduled_thread *thread =
+        &scheduler->threads[machine->context.threads[core->index]];
     struct source *source = scheduler->processes[thread->process].source;
     for (; core->drained_stores; core->drained_stores--)
         source->type->publish(source, thread->number);
 }
 
 /* Puts micro-ops before those that the thread has left over already. */
-static void give_back(struct thread *thread, const struct uop *uops, size_t count) {
+static void give_back(struct scheduled_thread *thread, const struct uop *uops, size_t count) {
     if (!count) return;
     RESERVE(thread->leftovers, thread->leftover_room, thread->leftover_count + count);
     memmove(thread->leftovers + count, thread->leftovers, thread->leftover_count * sizeof *uops);
@@ -22,7 +23,7 @@ static void give_back(struct thread *thread, const struct uop *uops, size_t coun
     thread->leftover_count += count;
 }
 
-static void feed_leftovers(struct core *core, struct thread *thread) {
+static void feed_leftovers(struct core *core, struct scheduled_thread *thread) {
     size_t count = earlier(thread->leftover_count, SOURCE_BATCH);
     while (count < thread->leftover_count && continues_instruction(&thread->leftovers[count]))
         count--;
@@ -70,7 +71,7 @@ static bool change_thread(struct machine *machine, struct core *core) {
 }
 
 /* An atomic that has had its line takes effect before its thread loses the core. */
-static void preempt(struct machine *machine, struct core *core, struct thread *thread) {
+static void preempt(struct machine *machine, struct core *core, struct scheduled_thread *thread) {
     if (thread->sequel == SEQUEL_ATOMIC && !thread->leftover_count && machine->mode == MODE_TIMED &&
         machine->progress.feed_left) {
         uint32_t index = machine->context.threads[core->index];
@@ -84,7 +85,8 @@ static void preempt(struct machine *machine, struct core *core, struct thread *t
 }
 
 /* One decision for a core that has a thread and no batch. False if there is nothing to give it. */
-static bool step_thread(struct machine *machine, struct core *core, struct thread *thread) {
+static bool step_thread(struct machine *machine, struct core *core,
+                        struct scheduled_thread *thread) {
     const struct run_queue *queue = &machine->scheduler.queues[core->index];
     uint64_t cycle = core_fetch_cycle(core);
     bool timed = machine->mode == MODE_TIMED;
@@ -123,7 +125,8 @@ static bool run_untimed(struct machine *machine, struct core *core) {
 }
 
 /* Returns whether the core has got through its batch, and drained if what follows needs that. */
-HOT_INLINE bool run_timed(struct machine *machine, struct core *core, struct thread *thread) {
+HOT_INLINE bool run_timed(struct machine *machine, struct core *core,
+                          struct scheduled_thread *thread) {
     bool expired = machine->scheduler.queues[core->index].expired;
     if (UNLIKELY(expired))
         give_back(thread, machine->squashed, core_squash(core, machine->squashed));
@@ -147,7 +150,7 @@ void drive_core(struct machine *machine, uint32_t index) {
     const struct run_queue *queue = &machine->scheduler.queues[index];
     if (!queue->awake || queue->waking || machine->parked & bit) return;
     while (!machine->progress.stopped) {
-        struct thread *thread = scheduler_thread_on(&machine->scheduler, index);
+        struct scheduled_thread *thread = scheduler_thread_on(&machine->scheduler, index);
         if (!(machine->mode == MODE_TIMED ? run_timed(machine, core, thread)
                                           : run_untimed(machine, core)))
             break;

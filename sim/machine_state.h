@@ -5,7 +5,7 @@
 #include "sim/os/scheduler.h"
 
 /* The limits of the span being run, and how it ended. */
-struct progress {
+struct span_progress {
     uint64_t instructions_left, transactions_left, end_cycle;
     uint64_t feed_left;  /* how many more instructions the sources may be asked for */
     uint64_t next_count; /* the instruction limit cannot be reached before this cycle */
@@ -30,7 +30,7 @@ struct machine {
     struct uop *squashed; /* room for what one core gives back */
 
     enum machine_mode mode;
-    struct progress progress;
+    struct span_progress progress;
     struct uncounted uncounted[CORE_LIMIT];
     uint64_t fed;          /* instructions that the sources have given */
     uint64_t clock;        /* where the last span ended */
@@ -48,9 +48,9 @@ void drive_core(struct machine *machine, uint32_t index);
 void publish_stores(struct machine *machine, struct core *core);
 
 /* steps.c: asks the core's thread what it does next, and starts that. */
-void call_source(struct machine *machine, struct core *core, struct thread *thread);
+void call_source(struct machine *machine, struct core *core, struct scheduled_thread *thread);
 /* Carries out the step that the thread held until its core had drained. */
-void take_held_step(struct machine *machine, struct core *core, struct thread *thread);
+void take_held_step(struct machine *machine, struct core *core, struct scheduled_thread *thread);
 
 /* span.c: adds instructions that a core has retired to its uncounted work, and to its process. */
 void note_retired(struct machine *machine, const struct core *core, uint64_t instructions);

@@ -76,6 +76,8 @@ static const struct parameter parameters[] = {
     COUNT(core.store_ports, "0", 0, 64, "ports", "How many of them can be stores, and how many drain a cycle; 0 is all"),
     COUNT(core.commit_latency, "1", 0, 1000, "cycles", "Time from completion until the ROB entry is free"),
     COUNT(core.fence_penalty, "0", 0, 1000, "cycles", "From a fence or an access to a control register until younger work is dispatched; with 0, that does not wait"),
+    CHOICE(core.overlap_atomics, "off", off_or_on, "Whether younger work other than accesses goes on while an atomic waits; only with frontend.lookahead=0"),
+    CHOICE(core.shared_reservations, "off", off_or_on, "Whether a load-reserved only reads its line, so that its store-conditional must ask again to write"),
     CHOICE(core.eliminate_moves, "on", off_or_on, "x86: a register move takes no unit and no time"),
     CHOICE(core.eliminate_zeroing, "on", off_or_on, "x86: a zeroing idiom or a no-op takes no unit and waits for nothing"),
     CHOICE(core.stack_engine, "on", off_or_on, "x86: pushes, pops, calls and returns step the stack pointer without a micro-op"),

@@ -30,7 +30,7 @@ static uint64_t instructions_left(const struct machine *machine) {
 }
 
 void count_instructions(struct machine *machine, uint32_t core, uint64_t cycle) {
-    struct progress *progress = &machine->progress;
+    struct span_progress *progress = &machine->progress;
     uint64_t taken = earlier(machine->uncounted[core].instructions, progress->instructions_left);
     machine->uncounted[core].instructions -= taken;
     machine->context.counters.core[core][COUNT_INSTRUCTIONS] += taken;
@@ -39,7 +39,7 @@ void count_instructions(struct machine *machine, uint32_t core, uint64_t cycle) 
 }
 
 void count_transactions(struct machine *machine, uint32_t core, uint64_t cycle) {
-    struct progress *progress = &machine->progress;
+    struct span_progress *progress = &machine->progress;
     uint64_t *uncounted = &machine->uncounted[core].transactions;
     for (; *uncounted && progress->transactions_left; --*uncounted) {
         machine->context.counters.core[core][COUNT_TRANSACTIONS]++;
@@ -92,7 +92,7 @@ static void report_deadlock(struct machine *machine) {
 /* All cycles before the barrier are over. */
 static void pass_barrier(struct machine *machine) {
     struct event_queue *events = &machine->context.events;
-    struct progress *progress = &machine->progress;
+    struct span_progress *progress = &machine->progress;
     if (events->next == NEVER && !machine->parked) {
         report_deadlock(machine);
         return;
@@ -209,13 +209,13 @@ static bool has_finished(const struct machine *machine) {
 }
 
 static void begin_span(struct machine *machine, struct span span, struct error *error) {
-    struct progress *progress = &machine->progress;
-    *progress = (struct progress){.instructions_left = or_never(span.instructions),
-                                  .transactions_left = or_never(span.transactions),
-                                  .feed_left = feed_limit(machine, span),
-                                  .process_totals = span.process_totals,
-                                  .exact_feed = span.exact_feed,
-                                  .error = error};
+    struct span_progress *progress = &machine->progress;
+    *progress = (struct span_progress){.instructions_left = or_never(span.instructions),
+                                       .transactions_left = or_never(span.transactions),
+                                       .feed_left = feed_limit(machine, span),
+                                       .process_totals = span.process_totals,
+                                       .exact_feed = span.exact_feed,
+                                       .error = error};
     if (machine->seed_is_new && !has_finished(machine)) draw_from_seed(machine);
     if (machine->mode == MODE_TIMED && span.mode != MODE_TIMED) settle(machine);
     if (machine->mode != MODE_TIMED && span.mode == MODE_TIMED) start_timing(machine);
@@ -233,7 +233,7 @@ static void begin_span(struct machine *machine, struct span span, struct error *
 }
 
 enum machine_stop machine_advance(struct machine *machine, struct span span, struct error *error) {
-    const struct progress *progress = &machine->progress;
+    const struct span_progress *progress = &machine->progress;
     const struct event_queue *events = &machine->context.events;
     begin_span(machine, span, error);
     if (!progress->stopped) resume_stopped_core(machine);

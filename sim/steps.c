@@ -24,7 +24,7 @@ uint32_t call_spawn(struct source_call *call) {
 
 void call_wake(struct source_call *call, uint32_t thread) {
     struct scheduler *scheduler = &call->machine->scheduler;
-    const struct process *process = &scheduler->processes[call->process];
+    const struct scheduled_process *process = &scheduler->processes[call->process];
     if (thread < process->thread_count &&
         scheduler->threads[process->threads[thread]].state == THREAD_BLOCKED)
         scheduler_wake(scheduler, process->threads[thread], call->cycle);
@@ -34,7 +34,7 @@ void call_note_lock(struct source_call *call, uint64_t lock) {
     observe(&call->machine->context, OBSERVE_LOCK_ACQUIRE, call->cycle, call->core, lock);
 }
 
-static void take_batch(struct machine *machine, struct core *core, struct thread *thread,
+static void take_batch(struct machine *machine, struct core *core, struct scheduled_thread *thread,
                        const struct source_call *call, bool then_drain) {
     assert(call->instructions <= call->limit);
     machine->progress.feed_left -= call->instructions;
@@ -67,9 +67,9 @@ static void mark_transaction(struct machine *machine, struct core *core) {
     }
 }
 
-void take_held_step(struct machine *machine, struct core *core, struct thread *thread) {
+void take_held_step(struct machine *machine, struct core *core, struct scheduled_thread *thread) {
     struct scheduler *scheduler = &machine->scheduler;
-    const struct process *process = &scheduler->processes[thread->process];
+    const struct scheduled_process *process = &scheduler->processes[thread->process];
     const struct held_step *held = &thread->held;
     uint64_t cycle = core_fetch_cycle(core);
     thread->sequel = SEQUEL_NONE;
@@ -113,8 +113,8 @@ static void limit_untimed_call(const struct machine *machine, struct source_call
                           earlier(later(end, call->cycle) - call->cycle + 1, UNTIMED_BATCH));
 }
 
-void call_source(struct machine *machine, struct core *core, struct thread *thread) {
-    const struct process *process = &machine->scheduler.processes[thread->process];
+void call_source(struct machine *machine, struct core *core, struct scheduled_thread *thread) {
+    const struct scheduled_process *process = &machine->scheduler.processes[thread->process];
     bool timed = machine->mode == MODE_TIMED;
     uint64_t cycle = core_fetch_cycle(core);
     machine->latest_call = later(machine->latest_call, cycle);

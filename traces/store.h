@@ -27,6 +27,7 @@ static inline bool idiom_fits(const struct uop *uop) {
     case IDIOM_STACK: return uop->kind == UOP_ALU && uop->flags & UOP_FUSED;
     case IDIOM_COMPARE_BRANCH: return uop->kind == UOP_BRANCH;
     case IDIOM_LOAD_USE: return !uop_accesses_data(uop->kind) && uop->flags & UOP_FUSED;
+    case IDIOM_RESERVE: return uop->kind == UOP_ATOMIC;
     default: return false;
     }
 }

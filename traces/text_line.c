@@ -25,7 +25,8 @@ const char *idiom_word(unsigned flags) {
         [IDIOM_STACK / IDIOM_MOVE] = "stack",
         [IDIOM_COMPARE_BRANCH / IDIOM_MOVE] = "compare-branch",
         [IDIOM_LOAD_USE / IDIOM_MOVE] = "load-use",
-        [IDIOM_READS_PC / IDIOM_MOVE] = "reads-pc"};
+        [IDIOM_READS_PC / IDIOM_MOVE] = "reads-pc",
+        [IDIOM_RESERVE / IDIOM_MOVE] = "reserve"};
     return words[(flags & UOP_IDIOM) / IDIOM_MOVE];
 }
 
@@ -153,14 +154,14 @@ static bool take_chance(struct tokens *tokens, uint32_t *chance, struct error *e
 }
 
 static bool take_idiom(struct tokens *tokens, struct uop *uop, struct error *error) {
-    for (unsigned idiom = IDIOM_MOVE; idiom_word(idiom); idiom += IDIOM_MOVE)
+    for (unsigned idiom = IDIOM_MOVE; idiom <= UOP_IDIOM; idiom += IDIOM_MOVE)
         if (tokens_take_if(tokens, idiom_word(idiom))) {
             uop->flags |= (uint8_t)idiom;
             return idiom_fits(uop) ||
                    fail(error, "the idiom '%s' does not fit this line", idiom_word(idiom));
         }
     return fail(error,
-                "'idiom' needs one of: move, zero, stack, compare-branch, load-use, reads-pc");
+                "'idiom' needs one of: move, zero, stack, compare-branch, load-use, reads-pc, reserve");
 }
 
 static bool take_access_size(struct tokens *tokens, struct uop *uop, struct error *error) {

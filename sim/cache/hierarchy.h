@@ -8,6 +8,7 @@
 #include "sim/cache/protocol.h"
 #include "sim/cache/tags.h"
 #include "sim/common/context.h"
+#include "sim/dram/port.h"
 
 /* A line in a transient state: a miss, an upgrade or a write-back. It is not in the tag array. */
 struct mshr {

@@ -1,7 +1,6 @@
 /* Raw counts. They only grow, so two snapshots subtract to give a window. */
 #pragma once
 #include "sim/common/config.h"
-#include "sim/dram/port.h"
 
 enum prefetch_fate { PREFETCH_USEFUL, PREFETCH_LATE, PREFETCH_USELESS, PREFETCH_FATES };
 enum { CACHE_LEVELS = 4, MISS_TYPES = 5, MODULE_COUNTERS = 16 };
@@ -60,6 +59,14 @@ enum counter {
     COUNT_STALL_SYNC,
     COUNT_STALL_OS,
     COUNTERS
+};
+
+/* Totals that only grow, so that two snapshots subtract to give a window. */
+struct dram_totals {
+    uint64_t reads, writes; /* bursts */
+    uint64_t bytes, row_hits;
+    uint64_t read_latency; /* summed over `reads`, in DRAM cycles, acceptance to end of burst */
+    double energy_pj;
 };
 
 struct counters {

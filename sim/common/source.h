@@ -54,6 +54,7 @@ enum uop_idiom {
     IDIOM_LOAD_USE = 5 << IDIOM_SHIFT, /* a fused operation on what its instruction loaded */
     IDIOM_READS_PC =
         6 << IDIOM_SHIFT, /* no saving: its trace has the program counter as an operand */
+    IDIOM_RESERVE = 7 << IDIOM_SHIFT, /* an atomic that only loads: a load-reserved */
 };
 
 struct uop {

@@ -65,10 +65,15 @@ uint64_t empty_slot(const struct core *core) {
                  store_entry(window, window->stores - 1)->free_slot);
 }
 
-bool drain_window(struct core *core) {
-    const struct window *window = &core->window;
+bool await_empty_window(struct core *core) {
     while (empty_slot(core) >= core->sync_slot)
         if (!core_step(core, empty_slot(core))) return false;
+    return true;
+}
+
+bool drain_window(struct core *core) {
+    const struct window *window = &core->window;
+    if (!await_empty_window(core)) return false;
     assert(window->drained == window->stores && !window->marks.head &&
            window->first_pending == NEVER);
     charge_commit_wait(core, window->dispatched - 1, COUNT_STALL_SYNC);

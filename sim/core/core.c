@@ -37,6 +37,8 @@ void core_init(struct core *core, uint32_t index, struct hierarchy *hierarchy,
                           .fetch_lead = config->core.fetch_queue - width,
                           .line_gap = blocking ? 0 : (uint32_t)config->core.fetch_line_gap,
                           .blocking = blocking,
+                          .overlaps_atomics = config->core.overlap_atomics && !blocking &&
+                                              !config_is_decoupled(config),
                           .idioms = idioms_of(config),
                           .late_history = !config->branch.speculative_update,
                           .width_reciprocal = (UINT64_C(1) << 63) / width + 1,
@@ -52,7 +54,7 @@ void core_init(struct core *core, uint32_t index, struct hierarchy *hierarchy,
     front_end_init(&core->front, config);
     window_init(&core->window, config);
     bool plain = config->engine.shortcuts && !core->window.limits && !core->window.commit_width &&
-                 !config->core.rename_pc;
+                 !config->core.rename_pc && !core->overlaps_atomics;
     core->special_uops = plain ? core->idioms : UINT8_MAX;
 }
 

@@ -21,7 +21,7 @@ enum barrier { BARRIER_NONE, BARRIER_MISPREDICT, BARRIER_ATOMIC, BARRIER_FENCE }
 struct blocking_access {
     enum { ACCESS_IDLE, ACCESS_TRANSLATED, ACCESS_WAITING, ACCESS_SERVED } state;
     uint64_t began;
-    struct request request;
+    struct core_request request;
 };
 
 struct core {
@@ -31,7 +31,7 @@ struct core {
     struct private_cache *l1i, *l1d;
     uint64_t *counts;
     uint32_t index, line_shift, page_shift, line_gap;
-    bool blocking, late_history;
+    bool blocking, late_history, overlaps_atomics;
     uint8_t idioms;       /* a bit for each that rename acts on, by its number */
     uint8_t special_uops; /* likewise, for those that dispatch's short path cannot take */
     uint64_t width, width_reciprocal;
@@ -113,7 +113,8 @@ static inline bool continues_instruction(const struct uop *uop) {
 
 /* When the core wants its next batch, after core_run has succeeded. */
 static inline uint64_t core_fetch_cycle(const struct core *core) {
-    return core->front.hungry ? core->context->events.now : core_cycle(core);
+    bool may_lag = core->front.hungry || core->overlaps_atomics;
+    return later(may_lag ? core->context->events.now : 0, core_cycle(core));
 }
 
 /* The most instructions that can retire in a cycle: each slot can hold a compare and its branch. */

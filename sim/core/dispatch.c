@@ -53,7 +53,7 @@ HOT_INLINE uint64_t rename_registers(struct core *core, struct rob_entry *entry,
 /* Addresses are known from the start, so a load waits for exactly the store that it reads. */
 HOT_INLINE void enter_load_queue(struct window *window, struct rob_entry *load) {
     window->load_numbers[window->loads++ & window->ring_mask] = window->dispatched;
-    struct extent bytes = extent_of(&load->uop);
+    struct byte_range bytes = bytes_of(&load->uop);
     uint64_t word = bytes.first / 8, end = *store_filter_entry(window, word);
     for (uint64_t more = (bytes.first % 8 + bytes.size - 1) / 8; more; more--)
         end = later(end, *store_filter_entry(window, word + more));
@@ -130,6 +130,8 @@ HOT_INLINE bool dispatch(struct core *core, const struct uop *uop, unsigned kind
     entry->slots = starts_instruction(uop);
     if (idiom && (idiom == IDIOM_READS_PC || !is_access(kind)))
         ready = apply_idiom(core, entry, idiom, ready);
+    if (special && is_access(kind))
+        ready = later(ready, entry->earliest = later(entry->earliest, window->first_access));
     if (is_access(kind)) ready = order_access(window, entry, kind, ready);
     if (special && kind >= UOP_BRANCH) window->last_branch = window->dispatched;
     enter_rob(core, entry, id,
@@ -161,9 +163,18 @@ static bool dispatch_mark(struct core *core, const struct uop *mark) {
     return true;
 }
 
+/* A program cannot say what follows an atomic before that has its line. With core.overlap_atomics,
+ * dispatch then makes up for the slots that it could have used meanwhile. That asks nothing of the
+ * past, since no access is made before the atomic is done. */
 static bool dispatch_serialising(struct core *core, const struct uop *uop) {
     if (uop->flags & UOP_MARK) return dispatch_mark(core, uop);
-    if (!drain_window(core) || !dispatch_special(core, uop)) return false;
+    if (uop->kind == UOP_ATOMIC && core->overlaps_atomics) {
+        if (!await_empty_window(core)) return false;
+        core->window.first_access = cycle_of_slot(core, empty_slot(core)) + 1;
+    } else if (!drain_window(core)) {
+        return false;
+    }
+    if (!dispatch_special(core, uop)) return false;
     if (uop->kind == UOP_ATOMIC)
         core->barrier = BARRIER_ATOMIC;
     else if (core->context->config.core.fence_penalty)
@@ -212,14 +223,16 @@ HOT_INLINE void follow_branch(struct core *core, const struct uop *uop) {
 static bool pass_barrier(struct core *core) {
     const struct config *config = &core->context->config;
     size_t id = rob_id(&core->window, core->window.dispatched - 1);
-    const struct rob_entry *entry = &core->window.entries[id];
+    struct rob_entry *entry = &core->window.entries[id];
     const uint64_t *done = &core->window.done[id];
     while (*done * core->width >= core->sync_slot)
         if (!core_step(core, *done * core->width)) return false;
     if (core->barrier == BARRIER_ATOMIC) {
-        core_stall_until(core, *done,
-                         entry->cause == COUNT_STALL_CORE ? COUNT_STALL_SYNC : entry->cause,
-                         &entry->uop);
+        if (entry->cause == COUNT_STALL_CORE) entry->cause = COUNT_STALL_SYNC;
+        if (core->overlaps_atomics)
+            core->window.first_access = core->context->events.now = later(*done, now_of(core));
+        else
+            core_stall_until(core, *done, entry->cause, &entry->uop);
         observe(core->context, OBSERVE_ATOMIC, *done, core->index, entry->uop.address);
     } else if (core->barrier == BARRIER_FENCE) {
         core_stall_until(core, *done + config->core.fence_penalty, COUNT_STALL_SYNC, &entry->uop);

@@ -13,8 +13,8 @@ static bool fetch_slowly(struct core *core, uint64_t pc) {
     struct blocking_access *fetch = &core->fetch;
     if (fetch->state == ACCESS_IDLE) {
         update_clock(core);
-        fetch->began = request_translate(core, &core->itlb, &fetch->request, (struct extent){pc, 1},
-                                         now_of(core));
+        fetch->began = request_translate(core, &core->itlb, &fetch->request,
+                                         (struct byte_range){pc, 1}, now_of(core));
         fetch->state = ACCESS_TRANSLATED;
         find_sync_slot(core);
         if (fetch->began > now_of(core) && fetch->began < PENDING)

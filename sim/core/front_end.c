@@ -94,8 +94,8 @@ static bool ask_for_line(struct core *core, uint64_t pc) {
     struct front_end *front = &core->front;
     struct blocking_access *fetch = &core->fetch;
     if (fetch->state == ACCESS_IDLE) {
-        fetch->began = request_translate(core, &core->itlb, &fetch->request, (struct extent){pc, 1},
-                                         now_of(core));
+        fetch->began = request_translate(core, &core->itlb, &fetch->request,
+                                         (struct byte_range){pc, 1}, now_of(core));
         fetch->state = ACCESS_TRANSLATED;
     }
     int result = ACCESS_NO_MSHR;

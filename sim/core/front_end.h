@@ -20,7 +20,7 @@ struct fetched_uop {
 };
 
 struct fetch_miss {
-    struct request request;
+    struct core_request request;
     uint64_t position; /* of the first micro-op that needs the line */
 };
 

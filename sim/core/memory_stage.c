@@ -4,7 +4,7 @@
 
 bool present_request(struct core *core, size_t id, enum look_up how) {
     struct window *window = &core->window;
-    struct request *request = &window->requests[id];
+    struct core_request *request = &window->requests[id];
     int result = ACCESS_NO_MSHR;
     if (window->miss_room)
         result = request_look_up(core, core->l1d, request, how);
@@ -33,7 +33,7 @@ static void complete(struct core *core, size_t id) {
 static bool read_data(struct core *core, size_t id) {
     struct window *window = &core->window;
     const struct rob_entry *entry = &window->entries[id];
-    struct request *request = &window->requests[id];
+    struct core_request *request = &window->requests[id];
     if (entry->forwarding != FORWARD_NONE && entry->store >= window->drained) {
         if (entry->forwarding == FORWARD_BLOCKED) {
             ids_append(window->links, &window->blocked, id);

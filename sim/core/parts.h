@@ -35,8 +35,9 @@ HOT_INLINE bool reach_dispatch_slot(struct core *core) {
 /* The machine's clock lags while dispatch has no need of it. */
 HOT_INLINE void update_clock(struct core *core) {
     struct event_queue *events = &core->context->events;
-    assert(core_cycle(core) >= events->now && core_cycle(core) < events_horizon(events));
-    events->now = core_cycle(core);
+    assert(core_cycle(core) >= events->now || core->overlaps_atomics);
+    assert(core_cycle(core) < events_horizon(events));
+    events->now = later(events->now, core_cycle(core));
 }
 
 static inline enum counter cause_of_fill(struct release release) {
@@ -54,6 +55,12 @@ static inline void note_load_latency(struct core *core, uint64_t cycles) {
 
 HOT_INLINE bool is_access(unsigned kind) {
     return kind >= UOP_LOAD && kind <= UOP_ATOMIC;
+}
+
+HOT_INLINE bool needs_ownership(const struct core *core, const struct uop *access) {
+    if (access->kind != UOP_ATOMIC) return access->kind == UOP_STORE;
+    return (access->flags & UOP_IDIOM) != IDIOM_RESERVE ||
+           !core->context->config.core.shared_reservations;
 }
 
 HOT_INLINE bool starts_instruction(const struct uop *uop) {

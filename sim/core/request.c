@@ -48,14 +48,14 @@ HOT_INLINE struct translation translate(struct core *core, struct tlb *tlb, uint
     return LIKELY(known) ? *known : miss_in_tlb(core, tlb, address, cycle);
 }
 
-uint64_t request_translate(struct core *core, struct tlb *tlb, struct request *request,
-                           struct extent bytes, uint64_t cycle) {
+uint64_t request_translate(struct core *core, struct tlb *tlb, struct core_request *request,
+                           struct byte_range bytes, uint64_t cycle) {
     assert(bytes.size >= 1 && bytes.size <= ACCESS_SIZE_LIMIT);
     uint64_t lines = (((bytes.first & ~core->line_mask) + bytes.size - 1) >> core->line_shift) + 1;
     struct translation first = translate(core, tlb, bytes.first, cycle);
-    *request = (struct request){.line = (bytes.first >> core->line_shift) + first.line_offset,
-                                .in_first_page = (uint8_t)lines,
-                                .unserved = (uint8_t)((1U << lines) - 1)};
+    *request = (struct core_request){.line = (bytes.first >> core->line_shift) + first.line_offset,
+                                     .in_first_page = (uint8_t)lines,
+                                     .unserved = (uint8_t)((1U << lines) - 1)};
     uint64_t last_page = (bytes.first + bytes.size - 1) >> core->page_shift;
     if (LIKELY(last_page == bytes.first >> core->page_shift)) return later(cycle, first.ready);
 
@@ -67,15 +67,16 @@ uint64_t request_translate(struct core *core, struct tlb *tlb, struct request *r
     return later(cycle, later(first.ready, second.ready));
 }
 
-uint64_t request_translate_data(struct core *core, struct request *request, const struct uop *uop) {
-    uint64_t ready = request_translate(core, &core->dtlb, request, extent_of(uop), now_of(core));
+uint64_t request_translate_data(struct core *core, struct core_request *request,
+                                const struct uop *uop) {
+    uint64_t ready = request_translate(core, &core->dtlb, request, bytes_of(uop), now_of(core));
     request->pc = uop->pc;
-    request->write = uop->kind != UOP_LOAD;
+    request->write = needs_ownership(core, uop);
     return ready;
 }
 
 HOT_INLINE struct access access_of(const struct core *core, const struct private_cache *l1,
-                                   const struct request *request, unsigned index) {
+                                   const struct core_request *request, unsigned index) {
     /* The out-of-order core's fetch cycles are those in which the L1I answers. */
     uint64_t now = now_of(core), lead = l1 == core->l1i && !core->blocking ? l1->latency : 0;
     return (struct access){.line = request_line(request, index),
@@ -85,8 +86,8 @@ HOT_INLINE struct access access_of(const struct core *core, const struct private
                            .repeated = request->waited >> index & 1};
 }
 
-HOT_INLINE void show_lines(struct core *core, struct private_cache *l1, struct request *request,
-                           unsigned lines) {
+HOT_INLINE void show_lines(struct core *core, struct private_cache *l1,
+                           struct core_request *request, unsigned lines) {
     for (; l1->modules.prefetches && !request->shown && lines; lines &= lines - 1) {
         struct access access = access_of(core, l1, request, lowest_bit(lines));
         cache_prefetch(core->hierarchy, l1, &access);
@@ -94,11 +95,13 @@ HOT_INLINE void show_lines(struct core *core, struct private_cache *l1, struct r
     request->shown = true;
 }
 
-void request_show_prefetcher(struct core *core, struct private_cache *l1, struct request *request) {
+void request_show_prefetcher(struct core *core, struct private_cache *l1,
+                             struct core_request *request) {
     show_lines(core, l1, request, request->unserved);
 }
 
-bool request_would_hit(struct core *core, struct private_cache *l1, const struct request *request) {
+bool request_would_hit(struct core *core, struct private_cache *l1,
+                       const struct core_request *request) {
     for (unsigned lines = request->unserved; lines; lines &= lines - 1)
         if (!cache_would_hit(core->hierarchy, l1, request_line(request, lowest_bit(lines)),
                              request->write))
@@ -108,7 +111,7 @@ bool request_would_hit(struct core *core, struct private_cache *l1, const struct
 
 /* Each line is served as it comes, and is not held for the others: so an access of two lines ends
  * even if other cores keep taking one of them. */
-int request_look_up(struct core *core, struct private_cache *l1, struct request *request,
+int request_look_up(struct core *core, struct private_cache *l1, struct core_request *request,
                     enum look_up how) {
     int result = ACCESS_HIT;
     unsigned asked = request->unserved;

@@ -7,7 +7,7 @@ struct core;
 struct private_cache;
 struct tlb;
 
-struct request {
+struct core_request {
     uint64_t line, second_page_line; /* physical: its first line, and the first in its next page */
     uint64_t pc;
     uint8_t in_first_page; /* how many of its lines */
@@ -18,23 +18,24 @@ struct request {
 };
 
 /* The virtual bytes that an access covers. */
-struct extent {
+struct byte_range {
     uint64_t first, size;
 };
 
-static inline struct extent extent_of(const struct uop *uop) {
-    return uop->size ? (struct extent){uop->address, uop->size}
-                     : (struct extent){uop->address & ~UINT64_C(7), 8};
+static inline struct byte_range bytes_of(const struct uop *uop) {
+    return uop->size ? (struct byte_range){uop->address, uop->size}
+                     : (struct byte_range){uop->address & ~UINT64_C(7), 8};
 }
 
 /* Starts a request in `cycle`, and returns the cycle from which it can be looked up, or the pending
  * time of a page walk. One that needs two walks waits for the one that started last. */
-uint64_t request_translate(struct core *core, struct tlb *tlb, struct request *request,
-                           struct extent bytes, uint64_t cycle);
+uint64_t request_translate(struct core *core, struct tlb *tlb, struct core_request *request,
+                           struct byte_range bytes, uint64_t cycle);
 /* The same for a load, store or atomic, now. */
-uint64_t request_translate_data(struct core *core, struct request *request, const struct uop *uop);
+uint64_t request_translate_data(struct core *core, struct core_request *request,
+                                const struct uop *uop);
 
-static inline uint64_t request_line(const struct request *request, unsigned index) {
+static inline uint64_t request_line(const struct core_request *request, unsigned index) {
     return index < request->in_first_page
                ? request->line + index
                : request->second_page_line + (index - request->in_first_page);
@@ -48,8 +49,10 @@ enum look_up {
 
 /* Presents the unserved lines to the L1, now. Returns what cache_access does: ACCESS_HIT once all
  * are served. */
-int request_look_up(struct core *core, struct private_cache *l1, struct request *request,
+int request_look_up(struct core *core, struct private_cache *l1, struct core_request *request,
                     enum look_up how);
 /* Whether the L1 could serve all of it now. Changes nothing. */
-bool request_would_hit(struct core *core, struct private_cache *l1, const struct request *request);
-void request_show_prefetcher(struct core *core, struct private_cache *l1, struct request *request);
+bool request_would_hit(struct core *core, struct private_cache *l1,
+                       const struct core_request *request);
+void request_show_prefetcher(struct core *core, struct private_cache *l1,
+                             struct core_request *request);

@@ -21,8 +21,10 @@ HOT_INLINE uint8_t *recent_misses(struct window *window, uint64_t pc) {
 HOT_INLINE uint64_t schedule(struct core *core, size_t id, unsigned kind, uint64_t ready) {
     struct window *window = &core->window;
     struct rob_entry *entry = &window->entries[id];
-    assert(ready >= now_of(core) && ready < PENDING);
-    uint64_t issue = entry->issue = units_book(&window->units, kind, ready, now_of(core));
+    assert(ready >= now_of(core) || (core->overlaps_atomics && !is_access(kind)));
+    assert(ready < PENDING);
+    uint64_t issue = entry->issue =
+        units_book(&window->units, kind, ready, earlier(now_of(core), entry->earliest));
     uint64_t done = issue + window->units.operations[kind].latency;
     if (!is_access(kind)) return done;
     agenda_add(&window->agenda, window->links, id, issue);
@@ -100,6 +102,8 @@ void charge_commit_wait(struct core *core, uint64_t last, enum counter otherwise
 void charge_store_wait(struct core *core, uint64_t last, enum counter otherwise);
 /* The first slot with nothing in the ROB or the store queue. */
 uint64_t empty_slot(const struct core *core);
+/* Waits until they are empty. The second also holds dispatch back until then. */
+bool await_empty_window(struct core *core);
 bool drain_window(struct core *core);
 /* The oldest micro-op that has not committed by `cycle`; `dispatched` if all have. */
 uint64_t first_uncommitted(const struct core *core, uint64_t cycle);

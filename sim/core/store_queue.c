@@ -3,7 +3,7 @@
 #include "sim/core/stages.h"
 
 void enter_store_queue(struct window *window, struct rob_entry *store) {
-    struct extent bytes = extent_of(&store->uop);
+    struct byte_range bytes = bytes_of(&store->uop);
     store->store = window->stores++;
     *store_entry(window, store->store) =
         (struct store_entry){.bytes = bytes,
@@ -18,7 +18,7 @@ void enter_store_queue(struct window *window, struct rob_entry *store) {
 }
 
 void search_store_queue(struct window *window, struct rob_entry *load, uint64_t end) {
-    struct extent wanted = extent_of(&load->uop);
+    struct byte_range wanted = bytes_of(&load->uop);
     /* The filter may still name a store that was squashed. */
     for (uint64_t number = earlier(end, window->stores); number-- > window->drained;) {
         const struct store_entry *store = store_entry(window, number);
@@ -71,7 +71,7 @@ HOT_INLINE void write_head(struct core *core, uint64_t latency) {
     struct window *window = &core->window;
     struct store_entry *store = store_entry(window, window->drained);
     size_t id = store_id(window, window->drained);
-    const struct request *request = &window->requests[id];
+    const struct core_request *request = &window->requests[id];
     uint64_t now = now_of(core);
     assert(commit_cycle(core, window->drained) <= now);
     bool usual = request->unserved == 1 && !request->waited;

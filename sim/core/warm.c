@@ -2,8 +2,8 @@
 #include "sim/core/parts.h"
 
 static void touch_slowly(struct core *core, struct tlb *tlb, struct private_cache *l1,
-                         struct extent bytes, struct access access) {
-    struct request request;
+                         struct byte_range bytes, struct access access) {
+    struct core_request request;
     request_translate(core, tlb, &request, bytes, now_of(core));
     for (unsigned lines = request.unserved; lines; lines &= lines - 1) {
         access.line = request_line(&request, lowest_bit(lines));
@@ -17,7 +17,7 @@ void core_warm(struct core *core) {
         if (!in_fetch_line(core, uop->pc)) {
             core->fetch_line = uop->pc & core->line_mask;
             if (!hits_quickly(core, &core->itlb, core->l1i, uop->pc, 1, false, NEVER))
-                touch_slowly(core, &core->itlb, core->l1i, (struct extent){uop->pc, 1},
+                touch_slowly(core, &core->itlb, core->l1i, (struct byte_range){uop->pc, 1},
                              (struct access){0});
         }
         bool write = uop->kind != UOP_LOAD;
@@ -25,7 +25,7 @@ void core_warm(struct core *core) {
             predict_branch(core, uop, 0);
         else if (is_access(uop->kind) &&
                  !hits_quickly(core, &core->dtlb, core->l1d, uop->address, uop->size, write, NEVER))
-            touch_slowly(core, &core->dtlb, core->l1d, extent_of(uop),
+            touch_slowly(core, &core->dtlb, core->l1d, bytes_of(uop),
                          (struct access){.pc = uop->pc, .write = write});
     }
     core->next_uop = core->uop_count;
@@ -41,9 +41,9 @@ void core_warm_l2(struct core *core, const uint64_t *accesses, size_t count) {
         if (LIKELY((*recent & ~(write ^ 1)) == 2 * line)) continue;
         *recent = 2 * line + !write;
         bool fetch = accesses[i] & LOG_FETCH;
-        struct request request;
+        struct core_request request;
         request_translate(core, fetch ? &core->itlb : &core->dtlb, &request,
-                          (struct extent){address, 1}, now_of(core));
+                          (struct byte_range){address, 1}, now_of(core));
         hierarchy_warm_outer(core->hierarchy, fetch ? core->l1i : core->l1d,
                              (struct access){.line = request.line, .write = write});
     }

@@ -50,7 +50,7 @@ struct rob_entry {
 };
 
 struct store_entry {
-    struct extent bytes;
+    struct byte_range bytes;
     uint64_t pc, number; /* its micro-op's */
     uint64_t free_slot;  /* when the entry can be used again; PENDING until it has drained */
     uint64_t translated; /* with core.late_stores: a cycle, or the pending time of a walk */
@@ -87,7 +87,7 @@ struct window {
     uint64_t drain_cycle, drains_in_cycle, ports;
     uint64_t commit_due; /* the next cycle with work for a committed store or mark */
 
-    struct request *requests; /* by id; store-queue entries have ids after the ROB's */
+    struct core_request *requests; /* by id; store-queue entries have ids after the ROB's */
     uint16_t *links;
     struct id_list *mshr_waiters;
     struct id_list starved; /* accesses that found no MSHR, or no room to wait on one */
@@ -95,6 +95,7 @@ struct window {
     struct id_list marks;
     uint64_t miss_room; /* how many more accesses may wait on an MSHR */
 
+    uint64_t first_access; /* none issues before this cycle, with core.overlap_atomics */
     bool late_stores;
     struct access_order *order;     /* NULL if there is no such rule */
     struct back_end_limits *limits; /* likewise */

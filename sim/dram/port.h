@@ -1,14 +1,6 @@
 /* DRAM as the L2 sees it: whole cache lines, and time in core cycles. */
 #pragma once
-#include "sim/common/dram_config.h"
-
-/* Totals that only grow, so that two snapshots subtract to give a window. */
-struct dram_totals {
-    uint64_t reads, writes; /* bursts */
-    uint64_t bytes, row_hits;
-    uint64_t read_latency; /* summed over `reads`, in DRAM cycles, acceptance to end of burst */
-    double energy_pj;
-};
+#include "sim/common/counters.h"
 
 struct dram_port;
 

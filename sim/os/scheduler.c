@@ -8,7 +8,7 @@ static uint32_t core_count(const struct scheduler *scheduler) {
 
 static void report(const struct scheduler *scheduler, enum observation_kind kind, uint64_t cycle,
                    uint32_t index, uint64_t detail) {
-    const struct thread *thread = &scheduler->threads[index];
+    const struct scheduled_thread *thread = &scheduler->threads[index];
     if (!observed(scheduler->context, kind)) return;
     context_report(scheduler->context,
                    (struct observation){.kind = kind,
@@ -26,11 +26,11 @@ static uint64_t draw_skew(struct context *context) {
 }
 
 uint32_t scheduler_add_thread(struct scheduler *scheduler, uint32_t process) {
-    struct process *owner = &scheduler->processes[process];
+    struct scheduled_process *owner = &scheduler->processes[process];
     uint32_t index = (uint32_t)scheduler->thread_count++;
     RESERVE(scheduler->threads, scheduler->thread_room, scheduler->thread_count);
     RESERVE(owner->threads, owner->thread_room, owner->thread_count + 1);
-    scheduler->threads[index] = (struct thread){
+    scheduler->threads[index] = (struct scheduled_thread){
         .process = process, .number = (uint32_t)owner->thread_count, .core = NO_CORE};
     owner->threads[owner->thread_count++] = index;
     scheduler->live_threads++;
@@ -41,7 +41,7 @@ uint32_t scheduler_add_thread(struct scheduler *scheduler, uint32_t process) {
 void scheduler_init(struct scheduler *scheduler, struct context *context,
                     struct source *const *sources, size_t count) {
     *scheduler = (struct scheduler){.context = context,
-                                    .processes = allocate(count, sizeof(struct process)),
+                                    .processes = allocate(count, sizeof(struct scheduled_process)),
                                     .process_count = count};
     for (uint32_t core = 0; core < CORE_LIMIT; core++) scheduler->queues[core].thread = NO_THREAD;
     for (uint32_t process = 0; process < count; process++) {
@@ -58,7 +58,7 @@ void scheduler_unshare(struct scheduler *scheduler, struct context *context) {
         UNSHARE(scheduler->threads[i].leftovers, scheduler->threads[i].leftover_room);
     UNSHARE(scheduler->processes, scheduler->process_count);
     for (size_t i = 0; i < scheduler->process_count; i++) {
-        struct process *process = &scheduler->processes[i];
+        struct scheduled_process *process = &scheduler->processes[i];
         process->source = process->source->type->copy(process->source);
         UNSHARE(process->threads, process->thread_room);
     }
@@ -66,7 +66,7 @@ void scheduler_unshare(struct scheduler *scheduler, struct context *context) {
 
 void scheduler_free(struct scheduler *scheduler) {
     for (size_t i = 0; i < scheduler->process_count; i++) {
-        struct process *process = &scheduler->processes[i];
+        struct scheduled_process *process = &scheduler->processes[i];
         process->source->type->destroy(process->source);
         free(process->threads);
     }
@@ -94,7 +94,8 @@ static uint32_t load_of(const struct run_queue *queue) {
 
 /* Its last core if that is free, else any free core, else its last core; a new thread goes where
  * there is least to do. */
-static uint32_t choose_core(const struct scheduler *scheduler, const struct thread *thread) {
+static uint32_t choose_core(const struct scheduler *scheduler,
+                            const struct scheduled_thread *thread) {
     if (thread->core != NO_CORE && !load_of(&scheduler->queues[thread->core])) return thread->core;
     uint32_t lightest = 0;
     for (uint32_t core = 1; core < core_count(scheduler); core++)
@@ -144,7 +145,7 @@ static uint64_t wake_delay(const struct scheduler *scheduler, uint32_t index) {
 }
 
 void scheduler_wake(struct scheduler *scheduler, uint32_t index, uint64_t cycle) {
-    struct thread *thread = &scheduler->threads[index];
+    struct scheduled_thread *thread = &scheduler->threads[index];
     if (thread->state == THREAD_NEW)
         thread->skew = draw_skew(scheduler->context);
     else
@@ -156,7 +157,7 @@ void scheduler_wake(struct scheduler *scheduler, uint32_t index, uint64_t cycle)
 }
 
 void scheduler_handle(struct scheduler *scheduler, const struct event *event) {
-    const struct thread *thread = &scheduler->threads[event->value];
+    const struct scheduled_thread *thread = &scheduler->threads[event->value];
     uint64_t now = scheduler->context->events.now;
     if (event->kind == EVENT_READY && thread->state == THREAD_WAKING)
         make_ready(scheduler, event->value, now);
@@ -167,7 +168,7 @@ void scheduler_handle(struct scheduler *scheduler, const struct event *event) {
 
 /* It stays on its core or in its queue until it is next looked at. */
 void scheduler_end_thread(struct scheduler *scheduler, uint32_t thread) {
-    struct thread *ended = &scheduler->threads[thread];
+    struct scheduled_thread *ended = &scheduler->threads[thread];
     if (ended->state == THREAD_EXITED) return;
     scheduler->live_threads--;
     scheduler->processes[ended->process].runnable -= ended->state != THREAD_BLOCKED;
@@ -245,7 +246,7 @@ uint64_t scheduler_fill(struct scheduler *scheduler, uint32_t core, uint64_t cyc
         queue->busy_since = cycle;
         return NEVER;
     }
-    struct thread *thread = &scheduler->threads[queue->thread];
+    struct scheduled_thread *thread = &scheduler->threads[queue->thread];
     counts[COUNT_SWITCHES] += queue->used;
     counts[COUNT_MIGRATIONS] += thread->core != NO_CORE && thread->core != core;
     thread->state = THREAD_RUNNING;
@@ -264,7 +265,7 @@ uint64_t scheduler_fill(struct scheduler *scheduler, uint32_t core, uint64_t cyc
 void scheduler_vacate(struct scheduler *scheduler, uint32_t core, uint64_t cycle,
                       enum departure why) {
     struct run_queue *queue = &scheduler->queues[core];
-    struct thread *thread = &scheduler->threads[queue->thread];
+    struct scheduled_thread *thread = &scheduler->threads[queue->thread];
     report(scheduler, OBSERVE_SWITCH_OUT, cycle, queue->thread, why);
     thread->left_at = cycle;
     queue->expired = false;
@@ -286,7 +287,7 @@ bool scheduler_rotate(struct scheduler *scheduler, uint32_t core, uint64_t cycle
 void scheduler_block(struct scheduler *scheduler, uint32_t core, uint64_t cycle,
                      enum wait_kind wait, uint64_t object, uint64_t deadline) {
     uint32_t index = scheduler->queues[core].thread;
-    struct thread *thread = &scheduler->threads[index];
+    struct scheduled_thread *thread = &scheduler->threads[index];
     thread->state = THREAD_BLOCKED;
     thread->wait = wait;
     scheduler->processes[thread->process].runnable--;
@@ -304,7 +305,7 @@ void scheduler_block(struct scheduler *scheduler, uint32_t core, uint64_t cycle,
 void scheduler_describe_waits(const struct scheduler *scheduler, struct buffer *text) {
     enum { TEXT_LIMIT = 1700 }; /* what an error has room for */
     size_t left_out = 0;
-    for (const struct thread *thread = scheduler->threads;
+    for (const struct scheduled_thread *thread = scheduler->threads;
          thread < scheduler->threads + scheduler->thread_count; thread++) {
         if (thread->state != THREAD_BLOCKED) continue;
         if (text->size > TEXT_LIMIT) {

@@ -26,7 +26,7 @@ struct held_step {
     uint64_t wait_object, wait_cycles;
 };
 
-struct thread {
+struct scheduled_thread {
     enum thread_state state;
     uint32_t process, number; /* within its process */
     uint32_t core;            /* the last it ran on */
@@ -41,7 +41,7 @@ struct thread {
     size_t leftover_count, leftover_room;
 };
 
-struct process {
+struct scheduled_process {
     struct source *source;
     uint32_t *threads; /* by number */
     size_t thread_count, thread_room;
@@ -62,8 +62,8 @@ struct run_queue {
 
 struct scheduler {
     struct context *context;
-    struct process *processes;
-    struct thread *threads;
+    struct scheduled_process *processes;
+    struct scheduled_thread *threads;
     size_t process_count, thread_count, thread_room;
     uint32_t live_threads, awake_cores;
     bool timed; /* slices end at a barrier of the event queue, and not between batches */
@@ -102,7 +102,8 @@ uint64_t scheduler_next_slice_end(const struct scheduler *scheduler);
 void scheduler_end_slices(struct scheduler *scheduler);
 
 /* NULL if there is none. */
-static inline struct thread *scheduler_thread_on(const struct scheduler *scheduler, uint32_t core) {
+static inline struct scheduled_thread *scheduler_thread_on(const struct scheduler *scheduler,
+                                                           uint32_t core) {
     uint32_t thread = scheduler->queues[core].thread;
     return thread == NO_THREAD ? NULL : &scheduler->threads[thread];
 }

@@ -109,6 +109,7 @@ struct uop instruction_uop(const struct instruction *instruction, uint64_t pc) {
                       .reads = {instruction->rs1, instruction->rs2, instruction->rs3},
                       .writes = {instruction->rd},
                       .size = (uint32_t)access_size(instruction, kind)};
+    if (instruction->opcode == OP_lr) uop.flags |= IDIOM_RESERVE;
     if (kind == UOP_BRANCH || instruction->opcode == OP_jal)
         uop.address = pc + (uint64_t)instruction->immediate;
     return uop;
