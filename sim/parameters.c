@@ -15,6 +15,7 @@ static NAMES(core_model_name, "ooo", "blocking")
 static NAMES(memory_model_name, "dram", "fixed")
 static NAMES(trigger_name, "all", "loads")
 static NAMES(inclusion_name, "inclusive", "non-inclusive", "victim")
+static NAMES(peer_name, "none", "champsim", "gem5")
 static NAMES(placement_name, "identity", "first-touch", "random", "auto")
 
 #define ROW(name, kind, field, initial, least, most, unit, help, choice) \
@@ -115,7 +116,7 @@ static const struct parameter parameters[] = {
     COUNT(branch.btb_ways, "4", 0, 1024, "ways", "Its associativity; 0 is fully associative"),
     COUNT(branch.near_btb_entries, "0", 0, 65536, "entries", "A first BTB level, fully associative, before that one; 0 for none"),
     COUNT(branch.far_btb_bubbles, "2", 0, 1000, "cycles", "What fetch loses to a taken branch that is only in the second level"),
-    CHOICE(branch.typed_btb, "off", off_or_on, "ChampSim's rule: every kind of branch needs a BTB entry, which four bytes of code share, and trains the direction predictor"),
+    CHOICE(branch.peer_rules, "none", peer_name, "Another simulator's use of the BTB, in which four bytes of code share an entry, and jumps enter the history"),
     COUNT(branch.return_stack, "32", 1, 4096, "entries", "Return address stack"),
     COUNT(branch.indirect_entries, "1024", 0, 1 << 20, "entries", "Indirect targets by history; a power of two, or 0 to use the BTB"),
     CHOICE(branch.speculative_update, "on", off_or_on, "Whether the history holds branches that have not committed"),

@@ -12,6 +12,7 @@ enum core_model { CORE_OUT_OF_ORDER, CORE_BLOCKING };
 enum memory_model { MEMORY_DRAM, MEMORY_FIXED };
 enum page_placement { PAGES_IDENTITY, PAGES_FIRST_TOUCH, PAGES_RANDOM, PAGES_AUTO };
 
+enum peer { PEER_NONE, PEER_CHAMPSIM, PEER_GEM5 };
 enum inclusion { L3_INCLUSIVE, L3_NON_INCLUSIVE, L3_VICTIM };
 enum prefetch_trigger { PREFETCH_ON_ALL, PREFETCH_ON_LOADS };
 
@@ -49,7 +50,7 @@ struct config {
     struct {
         uint64_t predictor, penalty, btb_penalty, entries, history, btb_entries, btb_ways,
             return_stack, indirect_entries, speculative_update, near_btb_entries, far_btb_bubbles,
-            typed_btb;
+            peer_rules;
     } branch;
     struct cache_config l1i, l1d, l2, l3;
     uint64_t l2_banks;

@@ -17,7 +17,8 @@ void branch_unit_init(struct branch_unit *unit, struct context *context, uint32_
         .return_stack = allocate(config->branch.return_stack, sizeof(uint64_t)),
         .indirect_entries = (uint32_t)config->branch.indirect_entries,
         .stack_size = (uint32_t)config->branch.return_stack};
-    if (config->branch.typed_btb) unit->btb_kinds = allocate(config->branch.btb_entries, 1);
+    unit->peer = (enum peer)config->branch.peer_rules;
+    if (unit->peer) unit->btb_kinds = allocate(config->branch.btb_entries, 1);
     if (predictor == &module_gshare && config->engine.shortcuts)
         unit->gshare = allocate(config->branch.entries, 1);
     instance_init(&unit->predictor, context, SITE_PREDICTOR, core);

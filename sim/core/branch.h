@@ -18,8 +18,9 @@ struct branch_unit {
     uint64_t *btb_targets, *indirect_targets, *return_stack;
     uint32_t indirect_entries, stack_size, stack_top;
     struct module_instance predictor;
-    /* For typed_btb.c. */
-    uint8_t *btb_kinds; /* NULL without it */
+    /* For peer_btb.c. */
+    enum peer peer;
+    uint8_t *btb_kinds; /* NULL with our own rules */
     uint64_t all_history;
     int8_t call_lengths[CALL_LENGTHS];
 };
@@ -63,7 +64,7 @@ static inline uint64_t pop_call(struct branch_unit *unit) {
     return call;
 }
 
-enum prediction predict_by_typed_btb(struct branch_unit *unit, const struct uop *branch);
+enum prediction predict_as_peer(struct branch_unit *unit, const struct uop *branch);
 enum prediction predict_jump(struct branch_unit *unit, const struct uop *branch, uint64_t history);
 
 bool ask_predictor(struct branch_unit *unit, const struct uop *branch, uint64_t history);
@@ -82,7 +83,7 @@ HOT_INLINE bool predict_direction(struct branch_unit *unit, const struct uop *br
 HOT_INLINE enum prediction branch_predict(struct branch_unit *unit, const struct uop *branch,
                                           unsigned unseen) {
     if (UNLIKELY(unit->perfect)) return PREDICTED_RIGHT;
-    if (UNLIKELY(unit->btb_kinds)) return predict_by_typed_btb(unit, branch);
+    if (UNLIKELY(unit->btb_kinds)) return predict_as_peer(unit, branch);
     uint64_t history = unit->history >> unseen;
     if (branch->kind != UOP_BRANCH) return predict_jump(unit, branch, history);
     bool taken = branch->flags & UOP_TAKEN;
