@@ -160,8 +160,9 @@ static bool take_idiom(struct tokens *tokens, struct uop *uop, struct error *err
             return idiom_fits(uop) ||
                    fail(error, "the idiom '%s' does not fit this line", idiom_word(idiom));
         }
-    return fail(error,
-                "'idiom' needs one of: move, zero, stack, compare-branch, load-use, reads-pc, reserve");
+    return fail(
+        error,
+        "'idiom' needs one of: move, zero, stack, compare-branch, load-use, reads-pc, reserve");
 }
 
 static bool take_access_size(struct tokens *tokens, struct uop *uop, struct error *error) {
