@@ -5,6 +5,9 @@
 void fuzz_elf(struct cursor input) {
     struct source *program = open_small_program(save_input("program", input));
     if (!program) return;
-    program_symbol_at(program, program_symbol(program, "main"));
+    uint64_t address = program_symbol(program, "main"), callers[4];
+    program_symbol_at(program, address);
+    program_code_at(program, address);
+    program_callers(program, 0, callers, 4);
     exercise(small_machine(program));
 }
