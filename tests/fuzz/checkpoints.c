@@ -123,7 +123,7 @@ static void load_file(struct cursor edits) {
     struct output output;
     struct machine *machine = part_way(open_trace(false));
     struct workload *workload = workload_open_one("trace", &(struct workload_options){0}, &error);
-    expect(workload && output_open(&output, "checkpoint", &error) &&
+    expect(workload && output_rewrite(&output, "checkpoint", &error) &&
                checkpoint_write(&output, workload, machine, &error),
            error.text);
     struct buffer file = unpacked("checkpoint"), state = {0};
