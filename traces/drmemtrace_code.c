@@ -79,7 +79,7 @@ static bool fit_to_record(const struct outline *record, struct uop *uops, size_t
 }
 
 static bool is_temporary(uint8_t number) {
-    return number >= X86_TEMPORARY && number < X86_FLOAT_STATUS;
+    return (number >= X86_TEMPORARY && number < X86_FLOAT_STATUS) || number >= X86_ELEMENTS;
 }
 
 /* Keeps the registers and the operation of micro-ops that did not fit. */
