@@ -5,8 +5,9 @@
 #include "base/allocate.h"
 #include "workloads/x86/handlers.h"
 
-/* When they are full, all blocks are dropped. The host gives only the pages that are used. */
-enum { CACHE_BYTES = 32 << 20 };
+/* When the cache is full, all blocks are dropped. It starts small, for the sake of short runs; of
+ * the full size, the host gives only the pages that are used. */
+enum { FIRST_CACHE_BYTES = 256 << 10, CACHE_BYTES = 32 << 20 };
 
 void x86_suspend_blocks(struct x86_interpreter *interpreter) {
     for (struct x86_block *block = interpreter->cache.awake; block; block = block->next_awake) {
@@ -38,12 +39,12 @@ static struct x86_block *store_block(struct x86_interpreter *interpreter,
     size_t uop_bytes = draft->block.uop_count * sizeof *draft->uops;
     size_t low_bytes = sizeof(struct x86_block) + op_bytes;
     size_t high_bytes = uop_bytes + in_words(code_bytes(&draft->block));
-    if (cache->memory && cache->low + low_bytes + high_bytes > cache->high)
+    if (!cache->memory || cache->low + low_bytes + high_bytes > cache->high) {
+        size_t bytes = cache->memory ? CACHE_BYTES : FIRST_CACHE_BYTES;
         x86_drop_blocks(interpreter);
-    if (!cache->memory) {
-        cache->memory = reallocate(NULL, CACHE_BYTES, 1);
+        cache->memory = reallocate(NULL, bytes, 1);
         cache->low = 0;
-        cache->high = CACHE_BYTES - UOP_CHUNK * sizeof *draft->uops;
+        cache->high = bytes - UOP_CHUNK * sizeof *draft->uops;
     }
     struct x86_block *block = (struct x86_block *)(cache->memory + cache->low);
     cache->low += low_bytes;

@@ -10,6 +10,7 @@
 
 #include <math.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 static struct bare_machine machine;
@@ -171,6 +172,50 @@ START_TEST(whole_blocks_do_what_single_steps_do) {
 }
 END_TEST
 
+static bool is_well_formed(uint64_t instructions) {
+    for (const struct uop *uop = machine.uops; uop < machine.uops + machine.uop_count; uop++) {
+        bool access = uop->kind >= UOP_LOAD && uop->kind <= UOP_ATOMIC;
+        instructions -= !(uop->flags & UOP_FUSED);
+        if (access != (uop->size > 0) || uop->size > ACCESS_SIZE_LIMIT ||
+            (uop->flags & UOP_BUFFERED && uop->kind != UOP_STORE))
+            return false;
+    }
+    return !instructions && !machine.thread->stores.count && x86_isa.is_valid(machine.thread);
+}
+
+/* It runs from each byte of a page in turn. X86_TRIALS in the environment asks for more pages. */
+START_TEST(random_bytes_give_whole_instructions_or_faults) {
+    static const uint8_t escapes[] = {0x0f, 0x0f, 0x66, 0xf3, 0xf0, 0xc4, 0xc5, 0x67};
+    uint64_t pages = getenv("X86_TRIALS") ? strtoull(getenv("X86_TRIALS"), NULL, 10) : 4,
+             executed = 0;
+    for (uint64_t page = 0; page < pages; page++) {
+        struct random random = random_seeded(page, 1);
+        uint8_t code[PAGE_BYTES];
+        for (size_t i = 0; i < sizeof code; i++) {
+            uint64_t bits = random_next(&random);
+            code[i] = bits % 4 ? bits >> 8 : bits & 4 ? escapes[(bits >> 8) % sizeof escapes] : 0;
+        }
+        start((const char *)code, sizeof code);
+        machine.process->buffers_stores = page % 2;
+        for (uint64_t pc = CODE_ADDRESS; pc < CODE_ADDRESS + PAGE_BYTES; pc++) {
+            for (size_t i = 0; i < 16; i++)
+                cpu->r[i] = (i % 8 == 1 ? 0
+                             : i == 2   ? CODE_ADDRESS
+                                        : DATA_ADDRESS) +
+                            random_below(&random, 70) * 64;
+            machine.thread->pc = pc;
+            machine.thread->fault.kind = FAULT_NONE;
+            uint64_t instructions = bare_run(&machine, 100);
+            executed += instructions;
+            if (!is_well_formed(instructions) || !(instructions || machine.thread->fault.kind))
+                ck_abort_msg("page %lu, pc %lx", page, pc);
+        }
+        bare_close(&machine);
+    }
+    ck_assert_uint_gt(executed, pages * PAGE_BYTES);
+}
+END_TEST
+
 /* By the extensions that Zydis files instructions under: none that is advertised has a gap. */
 START_TEST(every_instruction_that_cpuid_advertises_has_a_rule) {
     static const char advertised[] =
@@ -270,8 +315,8 @@ TEST_MAIN(a_store_changes_the_very_next_instruction, a_fault_leaves_its_instruct
           an_instruction_that_runs_off_its_page_faults_there, segments_add_their_bases,
           x87_micro_ops_follow_the_top_of_the_stack_across_blocks,
           an_unmasked_x87_exception_faults_at_the_next_instruction_that_waits,
-          whole_blocks_do_what_single_steps_do, every_instruction_that_cpuid_advertises_has_a_rule,
-          AGAINST_THE_TRUTH)
+          whole_blocks_do_what_single_steps_do, random_bytes_give_whole_instructions_or_faults,
+          every_instruction_that_cpuid_advertises_has_a_rule, AGAINST_THE_TRUTH)
 #else
 int main(void) {
     return skip_tests("built without Zydis 4");
