@@ -60,8 +60,9 @@ bool champsim_configuration_read(const char *path, const struct config *preset,
     if (!document) return false;
     struct words unused = {0};
     struct champsim_machine machine = {0};
-    struct champsim_translation translation = {&machine,         preset,  receiver.take,
-                                               receiver.context, &unused, .error = error};
+    char *folder = folder_of(path);
+    struct champsim_translation translation = {
+        &machine, folder, preset, receiver.take, receiver.context, &unused, .error = error};
     const char *before = warnings_at(path);
     bool read = champsim_check_keys(document, &unused, error) &&
                 champsim_machine_resolve(document, &machine, error) &&
@@ -71,5 +72,6 @@ bool champsim_configuration_read(const char *path, const struct config *preset,
     champsim_machine_free(&machine);
     words_free_all(&unused);
     json_decref(document);
+    free(folder);
     return read || fail_at(error, "%s", path);
 }

@@ -2,6 +2,7 @@
 
 #include "base/allocate.h"
 #include "base/json.h"
+#include "base/paths.h"
 #include "base/text.h"
 #include "base/warning.h"
 
@@ -27,8 +28,8 @@ static const struct {
                {"replacement", "drrip", "drrip"},
                {"replacement", "ship", "ship"},
                {"predictor", "bimodal", "bimodal"},
-               {"predictor", "gshare", "gshare"},
-               {"predictor", "hashed_perceptron perceptron", "perceptron"}};
+               {"predictor", "gshare", "gshare-champsim"},
+               {"predictor", "hashed_perceptron", "perceptron"}};
 
 struct dotted_name {
     char text[64];
@@ -76,30 +77,53 @@ static const char *module_name(const json_t *module) {
                                   : json_string_value(module);
 }
 
+static const char *built_in_module(const char *kind, const char *name) {
+    for (size_t i = 0; i < COUNT_OF(modules); i++)
+        if (strcmp(modules[i].kind, kind) == 0 && is_among_words(name, modules[i].theirs))
+            return modules[i].ours;
+    return NULL;
+}
+
+/* As ChampSim looks for it, if the file lies in a checkout: by kind and name, then as a path. The
+ * caller frees it. */
+static char *module_path(const struct champsim_translation *t, const char *kind, const char *name) {
+    const char *const places[] = {strcmp(kind, "predictor") == 0 ? "branch" : kind, "."};
+    for (size_t i = 0; *name && i < COUNT_OF(places); i++) {
+        char *relative = *name == '/' ? copy_text(name) : format_text("%s/%s", places[i], name);
+        char *path = path_from(t->folder, relative);
+        bool exists = is_folder(path) || is_file(path);
+        free(path);
+        if (exists) return relative;
+        free(relative);
+    }
+    return NULL;
+}
+
 static void set_module(struct champsim_translation *t, const char *source, const char *parameter,
                        const json_t *module, const char *if_absent) {
     const char *name = module ? module_name(module) : if_absent, *kind = strchr(parameter, '.') + 1;
-    if (t->failed) return;
-    if (!name) {
+    if (!t->failed && !name)
         t->failed =
             !fail(t->error, "%s must name one module; varisim runs no more at once", source);
-        return;
-    }
-    const char *extension = strrchr(name, '.');
-    const char *ours = extension && strcmp(extension, ".c") == 0 ? name : NULL;
-    for (size_t i = 0; !ours && i < COUNT_OF(modules); i++)
-        if (strcmp(modules[i].kind, kind) == 0 && is_among_words(basename(name), modules[i].theirs))
-            ours = modules[i].ours;
-    if (ours && strcmp(basename(name), "perceptron") == 0)
+    if (t->failed) return;
+    const char *ours = built_in_module(kind, name);
+    char *path = ours ? NULL : module_path(t, kind, name);
+    if (!ours && !path) ours = built_in_module(kind, basename(name));
+    if (!ours && !path && strcmp(kind, "predictor") == 0 && strcmp(name, "perceptron") == 0) {
         warn_user_once("%s: the hashed perceptron stands in for the plain one", source);
-    if (ours) set_text(t, source, parameter, ours);
+        ours = "perceptron";
+    }
+    if (ours || path)
+        set_text(t, source, parameter, ours ? ours : path);
+    else
+        t->failed =
+            !fail(t->error,
+                  "%s: varisim has no module '%.200s'; give the path of its folder, or keep "
+                  "this file at the top of the ChampSim checkout that has it",
+                  source, name);
     if (ours && strcmp(ours, "stride") == 0)
         set(t, source, dotted(parameter, "degree").text, IP_STRIDE_DEGREE);
-    if (!ours)
-        t->failed = !fail(t->error,
-                          "%s: varisim has no module '%.200s'; `varisim module %s -o FILE.c` "
-                          "starts one, which this key may then name",
-                          source, name, kind);
+    free(path);
 }
 
 static void translate_widths(struct champsim_translation *t) {

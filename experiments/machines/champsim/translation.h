@@ -7,6 +7,7 @@
 
 struct champsim_translation {
     const struct champsim_machine *machine;
+    const char *folder; /* of the file */
     const struct config *preset;
     bool (*take)(void *context, const char *key, const char *value, struct error *error);
     void *context;

@@ -24,3 +24,11 @@ done
 root/usr/bin/varisim compare contended-lock --transactions 20 --vary l2.ways=1,16 --json >result
 grep -q '"verdict"' result
 grep -qF "$scratch/root/usr/share/varisim/samples" result
+
+varisim=root/usr/bin/varisim
+"$varisim" module prefetcher -o mine.c
+"$varisim" run padded --instructions 1K --set l2.prefetcher=./mine.c >/dev/null
+if [ "$(uname -m)" = x86_64 ] && ldd "$varisim" | grep -q Zydis; then
+    [ -x root/usr/share/varisim/probe/probe-loops ]
+    "$varisim" run --json -- /bin/echo packaged | grep '"output": "packaged'
+fi

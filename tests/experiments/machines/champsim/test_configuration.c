@@ -113,6 +113,14 @@ START_TEST(what_cannot_be_built_is_named) {
 }
 END_TEST
 
+START_TEST(a_module_is_found_beside_the_file) {
+    shell("mkdir -p far/prefetcher; varisim module prefetcher -o far/prefetcher/mine.c;"
+          "echo '{\"L2C\": {\"prefetcher\": \"mine.c\"}}' >far/c.json");
+    assert_contains(shell("varisim run padded --instructions 1K -c far/c.json --json").out,
+                    "prefetcher/mine.c");
+}
+END_TEST
+
 START_TEST(it_is_known_by_content_however_it_was_saved) {
     shell("printf '\\r\\n{\"rob_size\": 33}\\r\\n' | iconv -t UTF-16 >machine");
     struct config config;
@@ -123,4 +131,5 @@ END_TEST
 
 TEST_MAIN(the_stock_configuration_is_the_preset, latency_is_split_into_lookup_and_fill,
           what_is_left_out_gets_champsims_default, one_warning_lists_the_keys_without_effect,
-          what_cannot_be_built_is_named, it_is_known_by_content_however_it_was_saved)
+          what_cannot_be_built_is_named, a_module_is_found_beside_the_file,
+          it_is_known_by_content_however_it_was_saved)
