@@ -103,3 +103,8 @@ size_t program_callers(const struct source *source, uint32_t thread, uint64_t *c
 bool program_read(struct source *source, uint64_t address, void *bytes, size_t size) {
     return space_read(&process_of(source)->memory, address, bytes, size);
 }
+
+bool program_read_word(const struct source *source, uint32_t thread, uint64_t address,
+                       uint64_t *word) {
+    return read_as_thread(process_of(source), process_of(source)->threads[thread], address, word);
+}

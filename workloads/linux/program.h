@@ -99,3 +99,6 @@ size_t program_callers(const struct source *source, uint32_t thread, uint64_t *c
                        size_t most);
 /* False if the program could not read those bytes itself. */
 bool program_read(struct source *source, uint64_t address, void *bytes, size_t size);
+/* The same for a word as one thread sees it, with the stores that others do not see yet. */
+bool program_read_word(const struct source *source, uint32_t thread, uint64_t address,
+                       uint64_t *word);

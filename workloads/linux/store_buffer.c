@@ -47,6 +47,13 @@ static uint64_t forward(const struct store_buffer *buffer, uint64_t address, uin
     return value;
 }
 
+bool read_as_thread(const struct process *process, const struct thread *thread, uint64_t address,
+                    uint64_t *word) {
+    if (!space_read(&process->memory, address, word, sizeof *word)) return false;
+    *word = forward(&thread->stores, address, *word);
+    return true;
+}
+
 bool load_slowly(struct process *process, const struct thread *thread, uint64_t address,
                  void *bytes, size_t size) {
     if (!space_load(&process->memory, address, bytes, size)) return false;

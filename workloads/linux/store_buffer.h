@@ -38,6 +38,10 @@ static inline bool store_buffer_may_hold(const struct store_buffer *buffer, uint
     return buffer->filter[buffer_filter_place(address + size - 1)];
 }
 
+/* A word as the thread sees it, for tools that follow a run. Changes nothing. */
+bool read_as_thread(const struct process *process, const struct thread *thread, uint64_t address,
+                    uint64_t *word);
+
 /* The core has drained one store. */
 void publish_oldest_store(struct process *process, struct thread *thread);
 /* For what cannot wait for the core: the kernel, a checkpoint, or a thread that is now alone. */

@@ -11,7 +11,7 @@ enum { RED_ZONE_BYTES = 128 };
 
 static void find_return(const struct process *process, const struct thread *thread, uint64_t *pc,
                         uint64_t *stack) {
-    if (!space_read(&process->memory, thread->x[RSP], pc, sizeof *pc)) *pc = 0;
+    if (!read_as_thread(process, thread, thread->x[RSP], pc)) *pc = 0;
     *stack = thread->x[RSP] + sizeof *pc;
 }
 
