@@ -32,7 +32,7 @@ struct analysis analysis_from_json(const json_t *document) {
 void input_blocks(struct report *report, const struct input_summary *input, const char *metric) {
     const char *title = report_keep(report, input_title(input));
     report->subject = report_text(report, "%s in %s", metric, title);
-    report_note(report, SHOW_BRIEF, "%s", (char *)report_keep(report, input_sentence(input)));
+    report->preface = report_keep(report, input_sentence(input));
     buffer_print(&report->methods, "We analysed %s in %s", metric, title);
     if (input->grouped_by) buffer_print(&report->methods, ", grouped by %s", input->grouped_by);
     if (input->paired_by) buffer_print(&report->methods, ", paired by %s", input->paired_by);
