@@ -5,8 +5,8 @@
 #include "tools/cli/command.h"
 
 extern const struct command command_report, command_analyze, command_check, command_compare,
-    command_dram, command_evaluate, command_explain, command_probe, command_run, command_sample,
-    command_screen, command_study, command_uncertainty;
+    command_dram, command_evaluate, command_explain, command_probe, command_profile, command_run,
+    command_sample, command_screen, command_study, command_uncertainty;
 
 void analyze_input(struct cursor input, char *option) {
     char *words[] = {"varisim", "analyze", "first", "second", option};
@@ -19,13 +19,10 @@ void analyze_input(struct cursor input, char *option) {
 }
 
 static void make_page(struct cursor input) {
-    static const struct command *const commands[] = {&command_report,      &command_analyze,
-                                                     &command_check,       &command_compare,
-                                                     &command_dram,        &command_evaluate,
-                                                     &command_explain,     &command_probe,
-                                                     &command_run,         &command_sample,
-                                                     &command_screen,      &command_study,
-                                                     &command_uncertainty, NULL};
+    static const struct command *const commands[] = {
+        &command_report,   &command_analyze, &command_check, &command_compare,     &command_dram,
+        &command_evaluate, &command_explain, &command_probe, &command_profile,     &command_run,
+        &command_sample,   &command_screen,  &command_study, &command_uncertainty, NULL};
     char *words[] = {"varisim", "report", "result.json", "--html=page.html"};
     save_input("result.json", input);
     int status = cli_main(commands, COUNT_OF(words), words);

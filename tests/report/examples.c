@@ -46,6 +46,9 @@ static const struct example examples[] = {
      "distribution sobol"},
     {"dram", "dram requests.trace", "latency energy"},
     {"explain", "explain locks.txt --set perturb.start_skew=2000", "schedules gap"},
+    {"profile", "profile locks.txt --runs 4", "causes flame"},
+    {"sharing", "profile locks.txt --runs 4 --by cache-line", "flame"},
+    {"why", "profile sweep.txt --runs 5 --vary l2.latency=10,40", "flame-difference"},
     {"line", "explain locks.txt --line 0x8000 --steps 40", "states"},
 };
 

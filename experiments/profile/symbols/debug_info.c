@@ -63,9 +63,12 @@ struct debug_info *debug_info_open(Dwarf *dwarf) {
     Dwarf_Die die;
     size_t count = 0;
     int status;
-    for (uint8_t type; !(status = dwarf_get_units(dwarf, unit, &unit, NULL, &type, &die, NULL));)
-        if (type == DW_UT_compile || type == DW_UT_skeleton)
-            add_ranges(info, &info->units, &die, count++);
+    for (uint8_t type; !(status = dwarf_get_units(dwarf, unit, &unit, NULL, &type, &die, NULL));) {
+        if (type != DW_UT_compile && type != DW_UT_skeleton) continue;
+        int tag = dwarf_tag(&die);
+        info->broken |= tag != DW_TAG_compile_unit && tag != DW_TAG_skeleton_unit;
+        add_ranges(info, &info->units, &die, count++);
+    }
     info->broken |= status < 0 || !count;
     info->details = allocate(count, sizeof *info->details);
     sort_scopes(&info->units);

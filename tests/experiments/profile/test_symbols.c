@@ -67,7 +67,8 @@ START_TEST(source_text_and_symbols_stay_text) {
         "varisim profile --runs 1 --html page.html --folded stacks --json -- ./a.out";
     expect_text(shell_json("riscv64-linux-gnu-gcc -g -static a.c && %s", command), "rows/0/name",
                 "<b>x;y");
-    assert_contains(read_file("page.html"), "&lt;script&gt;alert(1)");
+    assert_contains(read_file("page.html"), "alert(1)");
+    ck_assert(!contains(read_file("page.html"), "<script>alert"));
     ck_assert(!contains(read_file("page.html"), "<b>x"));
     assert_contains(read_file("stacks"), "main;<b>x:y ");
     json_t *line = json_at(shell_json("rm a.c; %s", command), "sources/0/lines/0");

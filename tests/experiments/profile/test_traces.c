@@ -49,7 +49,7 @@ END_TEST
 /* One load misses to memory, and has all of the noise; the other instructions are steady. */
 static const char two_loops[] =
     "varisim-trace 1\nthreads 1\n"
-    "  repeat 300\n    load 0x100000 stride 4096 reads r1 writes r1\n  end\n"
+    "  repeat 300\n    load 0x100000 stride 4096 pc 0x400010 reads r1 writes r1\n  end\n"
     "  repeat 3000\n    compute 10\n  end\n";
 
 START_TEST(the_cause_of_a_difference_and_of_the_spread) {
