@@ -152,9 +152,12 @@ static int reach_region(struct run *run, enum machine_mode mode, struct error *e
         if (status != EXIT_DONE) return status;
         if (!run->ended) continue;
         if (run_check_exit_code(run, error) != EXIT_DONE) return EXIT_RUN_FAILED;
-        fail(error,
-             "%s ended before its region of interest began; --ignore-marks measures all of it",
-             workload_name(run->of->workload));
+        const char *name = workload_name(run->of->workload);
+        const char *function = workload_settings(run->of->workload)->region;
+        if (function)
+            fail(error, "--region: %s ended without calling a function named '%s'", name, function);
+        else
+            fail(error, "%s ended before its region of interest began; --ignore-marks measures all of it", name);
         return EXIT_BAD_INPUT;
     }
     return EXIT_DONE;

@@ -137,6 +137,10 @@ bool host_checksum(const char *path, const struct host_bytes *file, uint64_t *su
     return same;
 }
 
+void host_page_out(const struct host_bytes *file) {
+    if (file->mapped) madvise((void *)file->contents.bytes, file->contents.size, MADV_DONTNEED);
+}
+
 void host_release(struct host_bytes *file) {
     if (file->mapped)
         munmap((void *)file->contents.bytes, file->contents.size);

@@ -30,4 +30,6 @@ struct host_bytes {
 bool host_read(const char *path, uint64_t copy_limit, struct host_bytes *file);
 /* A CRC-64 of the bytes. False if they are mapped from a file that has changed since. */
 bool host_checksum(const char *path, const struct host_bytes *file, uint64_t *sum);
+/* Frees the memory of a mapped file's pages, which come back when they are next read. */
+void host_page_out(const struct host_bytes *file);
 void host_release(struct host_bytes *file);

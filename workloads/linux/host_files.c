@@ -12,7 +12,7 @@
 
 enum {
     /* Files are copied until the copies reach this size; from then on only small ones are. */
-    COPY_LIMIT = 48 << 20,
+    COPY_LIMIT = 32 << 20,
     SMALL_FILE = 256 << 10,
     /* A program may try names without end. Beyond this, those that are absent are not kept. */
     ENTRY_LIMIT = 1 << 20,
@@ -166,6 +166,12 @@ bool host_files_read(struct host_files *files, const char *path, struct contents
     pthread_mutex_unlock(&files->lock);
     errno = failure;
     return !failure;
+}
+
+void host_files_page_out(struct host_files *files) {
+    pthread_mutex_lock(&files->lock);
+    for (size_t i = 0; i < files->count; i++) host_page_out(&files->entries[i].file);
+    pthread_mutex_unlock(&files->lock);
 }
 
 static uint64_t checksum_of(struct host_entry *entry) {

@@ -31,6 +31,7 @@ struct contents host_files_list(struct host_files *files, const char *path);
 /* On failure errno says why. */
 bool host_files_read(struct host_files *files, const char *path, struct contents *contents);
 uint64_t host_files_checksum(struct host_files *files, const char *path); /* of a file read */
+void host_files_page_out(struct host_files *files);
 
 /* An object with a line of text for each path that was looked at. */
 json_t *host_files_fingerprint(struct host_files *files);

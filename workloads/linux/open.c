@@ -183,6 +183,7 @@ static bool load(struct process *process, const struct program_launch *launch,
         image->identity = add_to_identity(image->identity, image->region, strlen(image->region));
     process_notice_code(process);
     space_forget_code(&process->memory);
+    host_files_page_out(image->host);
     if (!launch->program.interpreter) return inspect_linked(process, process, error);
     return try_linking(process, launch->program.header.e_entry + process->program_bias, error);
 }
@@ -209,6 +210,8 @@ struct source *process_open(const struct isa *const *isas, const struct program_
     struct program_launch launch = {0};
     bool loaded = prepare(&launch, process, isas, options, error) && load(process, &launch, error);
     launch_free(&launch);
+    /* Checksums and the search for marks have read all of the code, and a run needs little of it. */
+    host_files_page_out(image->host);
     if (loaded) return &process->source;
     fail_at(error, "%s", options->path);
     program_type.destroy(&process->source);

@@ -11,6 +11,7 @@ static struct error error;
 static struct machine *at_region(const char *scenario, uint64_t seed, const char *core_model) {
     struct config config = config_default();
     config.cores = 4;
+    config.perturb.start_skew = seed % 2 ? 0 : 100 * seed;
     ck_assert_msg(config_set(&config, "core.model", core_model, &error), "%s", error.text);
     struct source *source = program_open(
         &(struct program_options){.path = ORDER, .arguments = (const char *[]){scenario, NULL}},
