@@ -157,7 +157,9 @@ static int reach_region(struct run *run, enum machine_mode mode, struct error *e
         if (function)
             fail(error, "--region: %s ended without calling a function named '%s'", name, function);
         else
-            fail(error, "%s ended before its region of interest began; --ignore-marks measures all of it", name);
+            fail(error,
+                 "%s ended before its region of interest began; --ignore-marks measures all of it",
+                 name);
         return EXIT_BAD_INPUT;
     }
     return EXIT_DONE;

@@ -210,7 +210,8 @@ struct source *process_open(const struct isa *const *isas, const struct program_
     struct program_launch launch = {0};
     bool loaded = prepare(&launch, process, isas, options, error) && load(process, &launch, error);
     launch_free(&launch);
-    /* Checksums and the search for marks have read all of the code, and a run needs little of it. */
+    /* Checksums and the search for marks have read all of the code, and a run needs little of it.
+     */
     host_files_page_out(image->host);
     if (loaded) return &process->source;
     fail_at(error, "%s", options->path);

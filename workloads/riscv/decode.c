@@ -98,7 +98,7 @@ static enum uop_kind kind_of(const struct instruction *instruction) {
 /* Loads, stores and atomics all give the logarithm of their width in the same two bits. */
 static uint64_t access_size(const struct instruction *instruction, enum uop_kind kind) {
     if (kind < UOP_LOAD || kind > UOP_ATOMIC) return 0;
-    return UINT64_C(1) << bit_field(encodings[instruction->opcode].match, 12, 2);
+    return UINT64_C(1) << bit_field(instruction->bits, 12, 2);
 }
 
 struct uop instruction_uop(const struct instruction *instruction, uint64_t pc) {

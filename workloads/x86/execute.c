@@ -179,6 +179,28 @@ static bool is_valid(const struct thread *thread) {
            !cpu->raised;
 }
 
+/* Four bytes also turn up inside other instructions. Decoding that starts a little earlier falls
+ * into step with the real instructions, and so tells. */
+static bool begins_instruction(const uint8_t *code, size_t size, size_t place) {
+    enum { LEAD = 64, GEM5_BYTES = 4 };
+    size_t at = place > LEAD ? place - LEAD : 0;
+    for (size_t length = 0; at < place; at += length) {
+        struct x86_history history = {0};
+        struct uop uops[X86_UOP_LIMIT];
+        if (!x86_bytes_to_uops(code + at, size - at, 0, true, &history, uops, &length))
+            length = code[at] == 0x0f && code[at + 1] == 0x04 ? GEM5_BYTES : 1;
+    }
+    return at == place;
+}
+
+static bool has_gem5_operation(const uint8_t *code, size_t size, uint8_t function) {
+    const uint8_t wanted[] = {0x0f, 0x04, function, 0};
+    for (const uint8_t *at = code;
+         (at = memmem(at, size - (size_t)(at - code), wanted, sizeof wanted)); at++)
+        if (begins_instruction(code, size, (size_t)(at - code))) return true;
+    return false;
+}
+
 static bool has_region_mark(const uint8_t *code, size_t size) {
     /* The displacement of one no-op, and all of the next. */
     uint8_t marks[] = {0, 0, 0, 0, 0x0f, 0x1f, 0x80, 0, 0, 0, 0};
@@ -186,7 +208,9 @@ static bool has_region_mark(const uint8_t *code, size_t size) {
     const uint32_t begin = VARISIM_MARK_X86_BASE + VARISIM_MARK_REGION_BEGIN;
     memcpy(marks, &signature, sizeof signature);
     memcpy(marks + sizeof marks - sizeof begin, &begin, sizeof begin);
-    return memmem(code, size, marks, sizeof marks) != NULL;
+    return memmem(code, size, marks, sizeof marks) ||
+           has_gem5_operation(code, size, M5_RESET_STATS) ||
+           has_gem5_operation(code, size, M5_WORK_BEGIN);
 }
 
 static void describe_illegal(const struct process *process, uint64_t pc, struct buffer *text) {

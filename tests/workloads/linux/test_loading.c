@@ -128,6 +128,23 @@ START_TEST(a_region_may_name_a_function_of_cpp) {
 }
 END_TEST
 
+static bool marks_region(const char *instructions) {
+    shell("echo 'int main(void) { __asm__(\"%s\"); }' | %s -xc - -o marked", instructions,
+          COMPILER);
+    struct program_options options = options_for("marked");
+    struct source *source = program_open(&options, &error);
+    ck_assert_msg(source, "%s", error.text);
+    bool marks = source->has_region;
+    source->type->destroy(source);
+    return marks;
+}
+
+START_TEST(gem5s_marks_are_told_from_numbers) {
+    ck_assert(marks_region(GUESTS_ARE_NATIVE ? ".long 0x0040040f" : ".word 0x8000007b"));
+    if (GUESTS_ARE_NATIVE) ck_assert(!marks_region("mov $0x0040040f, %eax"));
+}
+END_TEST
+
 static void check_noticed(const char *change, const char *name) {
     struct program_options options = options_for("bin/app");
     struct machine *machine = start_guest((struct guest){.options = options});
@@ -191,5 +208,6 @@ END_TEST
 TEST_MAIN_IF(path_exists(GUEST("files")), GUESTS_MISSING,
              libraries_and_interpreters_are_found_or_named,
              a_region_is_the_first_call_of_a_function, a_region_may_name_a_function_of_cpp,
+             gem5s_marks_are_told_from_numbers,
              every_file_read_is_in_the_fingerprint_and_the_checkpoint,
              a_bare_name_is_a_file_here_or_else_in_path)

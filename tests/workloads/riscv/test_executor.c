@@ -167,6 +167,18 @@ START_TEST(an_unknown_instruction_fails_after_those_before_it) {
 }
 END_TEST
 
+START_TEST(an_atomic_has_its_own_width) {
+    static const uint32_t words[] = {0x0001202f /* amoadd.w zero, zero, (sp) */,
+                                     0x0001302f /* amoadd.d */};
+    struct source *source = open_words(words, sizeof words);
+    for (uint64_t size = 4; size <= 8; size *= 2) {
+        next_batch(source, STEP_RUN);
+        ck_assert_uint_eq(uops[0].size, size);
+    }
+    source->type->destroy(source);
+}
+END_TEST
+
 START_TEST(ctzw_looks_only_at_the_lower_half) {
     static const uint32_t words[] = {0x28a01313 /* bseti t1, zero, 10 */,
                                      0x01e31313 /* slli t1, t1, 30 */, 0x6013131b /* ctzw t1, t1 */,
@@ -283,7 +295,8 @@ TEST_MAIN(a_system_call_takes_its_set_time, micro_ops_carry_registers_addresses_
           an_atomic_ends_its_batch_and_takes_effect_in_the_next_call, the_limit_of_a_call_is_exact,
           batches_are_short_while_other_threads_run,
           a_watched_address_is_reported_each_time_before_it_runs,
-          an_unknown_instruction_fails_after_those_before_it, ctzw_looks_only_at_the_lower_half,
-          gem5s_operations_mark_a_region, the_wrong_kind_of_file_is_named,
-          a_truncated_program_is_refused, a_damaged_program_is_refused_or_runs_within_its_limits,
+          an_unknown_instruction_fails_after_those_before_it, an_atomic_has_its_own_width,
+          ctzw_looks_only_at_the_lower_half, gem5s_operations_mark_a_region,
+          the_wrong_kind_of_file_is_named, a_truncated_program_is_refused,
+          a_damaged_program_is_refused_or_runs_within_its_limits,
           a_checkpoint_of_version_1_still_loads)
