@@ -213,5 +213,5 @@ const struct x86_rule x86_arithmetic_rules[] = {
     {NAMED(CMPXCHG), translate_compare_and_exchange, {compare_and_exchange}, 0},
     {NAMED(CMPXCHG8B), translate_compare_and_exchange, {compare_and_exchange_pair}, 4},
     {NAMED(CMPXCHG16B), translate_compare_and_exchange, {compare_and_exchange_pair}, 8},
-    {{0}, NULL, {NULL}, 0},
+    END_OF_RULES,
 };

@@ -112,5 +112,5 @@ const struct x86_rule x86_bit_rules[] = {
     {NAMED(PDEP), x86_translate_integer, {deposit}, 0},
     {NAMED(PEXT), x86_translate_integer, {extract}, 0},
     {NAMED(CRC32), x86_translate_integer, {checksum}, 0},
-    {{0}, NULL, {NULL}, 0},
+    END_OF_RULES,
 };

@@ -80,5 +80,8 @@ const struct x86_rule x86_control_rules[] = {
     {NAMED(LOOP), translate_direct, {branch_on_count}, WHILE_COUNTING},
     {NAMED(LOOPE), translate_direct, {branch_on_count}, WHILE_EQUAL},
     {NAMED(LOOPNE), translate_direct, {branch_on_count}, WHILE_UNEQUAL},
-    CONDITIONS(BRANCH_RULE){{0}, NULL, {NULL}, 0},
+    /* clang-format off */
+    CONDITIONS(BRANCH_RULE)
+    END_OF_RULES,
+    /* clang-format on */
 };

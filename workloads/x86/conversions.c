@@ -129,5 +129,5 @@ const struct x86_rule x86_conversion_rules[] = {
     MMX_RULE(CVTTPD2PI, packed_to_integer_8_4, TRUNCATES),
     MMX_RULE(CVTPI2PS, packed_from_integer_4_4, 0),
     MMX_RULE(CVTPI2PD, packed_from_integer_4_8, 0),
-    {{0}, NULL, {NULL}, 0},
+    END_OF_RULES,
 };

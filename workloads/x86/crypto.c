@@ -84,5 +84,5 @@ const struct x86_rule x86_crypto_rules[] = {
     {WITH_AVX(AESIMC), translate_aes, {unmix_columns}, 0},
     {WITH_AVX(AESKEYGENASSIST), translate_aes, {assist_key}, 0},
     VECTOR_RULE(PCLMULQDQ, multiply_without_carries, 0),
-    {{0}, NULL, {NULL}, 0},
+    END_OF_RULES,
 };

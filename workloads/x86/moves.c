@@ -158,5 +158,8 @@ const struct x86_rule x86_move_rules[] = {
     {NAMED(CMC), x86_translate_implied, {complement_carry}, 0},
     {NAMED(CLD), x86_translate_implied, {set_direction}, false},
     {NAMED(STD), x86_translate_implied, {set_direction}, true},
-    CONDITIONS(CONDITIONAL_RULES){{0}, NULL, {NULL}, 0},
+    /* clang-format off */
+    CONDITIONS(CONDITIONAL_RULES)
+    END_OF_RULES,
+    /* clang-format on */
 };

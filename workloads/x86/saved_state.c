@@ -206,5 +206,5 @@ const struct x86_rule x86_state_rules[] = {
     {NAMED(FNSAVE), translate_environment, {save_environment}, true},
     {NAMED(FLDENV), translate_environment, {restore_environment}, false},
     {NAMED(FRSTOR), translate_environment, {restore_environment}, true},
-    {{0}, NULL, {NULL}, 0},
+    END_OF_RULES,
 };

@@ -117,5 +117,5 @@ const struct x86_rule x86_shift_rules[] = {
     {NAMED(SHRX), x86_translate_integer, {shift_right_quietly}, 0},
     {NAMED(SARX), x86_translate_integer, {shift_signed_quietly}, 0},
     {NAMED(RORX), x86_translate_integer, {rotate_quietly}, 0},
-    {{0}, NULL, {NULL}, 0},
+    END_OF_RULES,
 };

@@ -139,5 +139,8 @@ const struct x86_rule x86_shuffle_rules[] = {
     VECTOR_RULE(PALIGNR, align_bytes, 0),
     VECTOR_RULE(PSLLDQ, shift_bytes, LEFT),
     VECTOR_RULE(PSRLDQ, shift_bytes, RIGHT),
-    WIDENINGS(WIDENING_RULE){{0}, NULL, {NULL}, 0},
+    /* clang-format off */
+    WIDENINGS(WIDENING_RULE)
+    END_OF_RULES,
+    /* clang-format on */
 };

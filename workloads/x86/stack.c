@@ -152,5 +152,5 @@ const struct x86_rule x86_stack_rules[] = {
     {NAMED(POPFQ), translate_pop_flags, {NULL}, 0},
     {NAMED(LEAVE), translate_leave, {NULL}, 0},
     {NAMED(ENTER), translate_enter, {NULL}, 0},
-    {{0}, NULL, {NULL}, 0},
+    END_OF_RULES,
 };

@@ -96,5 +96,5 @@ static void translate_string(struct x86_translation *translation) {
 
 const struct x86_rule x86_string_rules[] = {
     STRING_RULES(MOVS, MOVE), STRING_RULES(STOS, STORE),   STRING_RULES(LODS, LOAD),
-    STRING_RULES(SCAS, SCAN), STRING_RULES(CMPS, COMPARE), {{0}, NULL, {NULL}, 0},
+    STRING_RULES(SCAS, SCAN), STRING_RULES(CMPS, COMPARE), END_OF_RULES,
 };

@@ -121,5 +121,5 @@ const struct x86_rule x86_system_rules[] = {
     FAULT(STI, FAULT_PROTECTION),
     FAULT(IN, FAULT_PROTECTION),
     FAULT(OUT, FAULT_PROTECTION),
-    {{0}, NULL, {NULL}, 0},
+    END_OF_RULES,
 };

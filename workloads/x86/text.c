@@ -89,5 +89,5 @@ const struct x86_rule x86_text_rules[] = {
     {WITH_AVX(PCMPISTRM), translate_comparison, {NULL}, GIVES_MASK},
     {WITH_AVX(PCMPESTRI), translate_comparison, {NULL}, EXPLICIT_LENGTHS},
     {WITH_AVX(PCMPESTRM), translate_comparison, {NULL}, EXPLICIT_LENGTHS | GIVES_MASK},
-    {{0}, NULL, {NULL}, 0},
+    END_OF_RULES,
 };

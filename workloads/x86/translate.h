@@ -20,7 +20,9 @@ struct x86_rule {
 #define WITH_AVX(name)                                                                             \
     { ZYDIS_MNEMONIC_##name, ZYDIS_MNEMONIC_V##name }
 
-/* Each ends in a rule without a translator. */
+#define END_OF_RULES                                                                               \
+    { {0}, NULL, {NULL}, 0 }
+
 extern const struct x86_rule x86_move_rules[], x86_arithmetic_rules[], x86_shift_rules[],
     x86_bit_rules[], x86_stack_rules[], x86_control_rules[], x86_string_rules[], x86_system_rules[],
     x86_state_rules[], x86_vector_move_rules[], x86_vector_integer_rules[], x86_shuffle_rules[],

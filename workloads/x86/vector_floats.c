@@ -271,5 +271,5 @@ const struct x86_rule x86_vector_float_rules[] = {
     VECTOR_RULE(HSUBPD, subtract_neighbours, 8),
     VECTOR_RULE(DPPS, dot_product, 4),
     VECTOR_RULE(DPPD, dot_product, 8),
-    {{0}, NULL, {NULL}, 0},
+    END_OF_RULES,
 };

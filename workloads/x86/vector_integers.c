@@ -135,6 +135,6 @@ const struct x86_rule x86_vector_integer_rules[] = {
     VECTOR_RULE(ORPS, POR, 0), VECTOR_RULE(ORPD, POR, 0),
     VECTOR_RULE(XORPS, PXOR, 0), VECTOR_RULE(XORPD, PXOR, 0),
     VECTOR_RULE(PTEST, test_bits, 0), AVX_RULE(TESTPS, test_bits, 4), AVX_RULE(TESTPD, test_bits, 8),
-    {{0}, NULL, {NULL}, 0},
+    END_OF_RULES,
 };
 /* clang-format on */

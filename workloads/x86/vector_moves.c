@@ -261,5 +261,5 @@ const struct x86_rule x86_vector_move_rules[] = {
     {PAIR(VGATHERQPS, VPGATHERQD), translate_gather, {NULL}, 4},
     {PAIR(VGATHERDPD, VPGATHERDQ), translate_gather, {NULL}, 8},
     {PAIR(VGATHERQPD, VPGATHERQQ), translate_gather, {NULL}, 8},
-    {{0}, NULL, {NULL}, 0},
+    END_OF_RULES,
 };

@@ -190,5 +190,5 @@ const struct x86_rule x86_x87_arithmetic_rules[] = {
     X87_RULE(FUCOMIP, compare, TO_FLAGS | QUIETLY),
     X87_RULE(FTST, compare, WITH_ZERO),
     X87_RULE(FXAM, examine, 0),
-    {{0}, NULL, {NULL}, 0},
+    END_OF_RULES,
 };

@@ -239,5 +239,5 @@ const struct x86_rule x86_x87_function_rules[] = {
     X87_RULE(FCOS, trigonometry, COSINE),
     X87_RULE(FSINCOS, trigonometry, SINE_AND_COSINE),
     X87_RULE(FPTAN, trigonometry, TANGENT_AND_ONE),
-    {{0}, NULL, {NULL}, 0},
+    END_OF_RULES,
 };

@@ -155,5 +155,5 @@ const struct x86_rule x86_x87_move_rules[] = {
     X87_RULE(FENI8087_NOP, NULL, 0),
     X87_RULE(FDISI8087_NOP, NULL, 0),
     X87_RULE(FSETPM287_NOP, NULL, 0),
-    {{0}, NULL, {NULL}, 0},
+    END_OF_RULES,
 };
