@@ -30,10 +30,10 @@ static bool match(struct study *study, const char *pattern, struct words *paths,
     struct buffer whole = {0};
     bool relative = *pattern != '/' && study->folder;
     for (const char *at = study->folder; relative && *at; at++)
-        buffer_print(&whole, "%s%c", strchr("*?[\\", *at) ? "\\" : "", *at);
+        buffer_print(&whole, "%s%c", strchr("*?[{\\", *at) ? "\\" : "", *at);
     buffer_print(&whole, "%s%s", relative ? "/" : "", pattern);
     glob_t found;
-    bool any = glob(whole.data, 0, NULL, &found) == 0;
+    bool any = glob(whole.data, GLOB_BRACE, NULL, &found) == 0;
     for (size_t i = 0; any && i < found.gl_pathc; i++) {
         const char *path = found.gl_pathv[i];
         if (relative) path += strlen(study->folder) + strspn(path + strlen(study->folder), "/");

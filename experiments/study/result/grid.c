@@ -270,7 +270,7 @@ static void show_legend(const struct grid *grid) {
     if (grid->form != TABLE_VALUES && result->over_workloads.count && !result->failed)
         report_note(grid->report, SHOW_BRIEF,
                     "The mean's interval over runs is about these very %1$ss; that over %1$ss "
-                    "takes them as a sample of programs in general.",
+                    "takes them as a sample of programs in general (Student t on logarithms).",
                     suite_row_noun(result));
 }
 
@@ -281,12 +281,14 @@ static void show_figures(const struct grid *grid, size_t criterion) {
     struct row_chart chart = rows_for(report, suite_row_noun(grid->result), "", grid->count);
     const char *metric = NULL;
     for (const struct grid_row *row = grid->rows; row < grid->rows + grid->count; row++) {
-        if (row->criterion != criterion) continue;
+        /* One mean, so that all error bars are of one kind. */
+        if (row->criterion != criterion || (row->summary && row[-1].summary)) continue;
         metric = !metric || !strcmp(metric, row->metric) ? row->metric : "";
         struct mark *marks = report_allocate(report, parts, sizeof *marks);
         for (size_t i = 0; i < parts; i++) marks[i] = row->cells[first + i].mark;
-        chart.rows[chart.count++] =
-            (struct row){.label = row->label, .estimates = marks, .summary = row->summary};
+        chart.rows[chart.count++] = (struct row){.label = row->summary ? "geomean" : row->label,
+                                                 .estimates = marks,
+                                                 .summary = row->summary};
         plain += !row->summary;
     }
     if (!metric || (!*metric && grid->form == TABLE_VALUES)) return;
@@ -299,7 +301,7 @@ static void show_figures(const struct grid *grid, size_t criterion) {
     report->scope.metric = *metric ? metric : NULL;
     report_chart(report,
                  (struct caption){"suite", report_text(report, "Every %s", chart.row_title),
-                                  "Error bars are over runs, unless a mean says otherwise."},
+                                  "Error bars are over runs; geomean is the geometric mean."},
                  &grouped_bar_chart, &chart);
     if (plain > 1)
         report_chart(report,
@@ -321,8 +323,8 @@ void show_suite(struct report *report, const struct study_result *result) {
     struct table *table = report_table(
         report, SHOW_BRIEF,
         (struct caption){
-            "table", report_text(report, "Each %s on each configuration", suite_row_noun(result)),
-            NULL});
+            "overview",
+            report_text(report, "Each %s on each configuration", suite_row_noun(result)), NULL});
     bool turned = result->config_count > COLUMN_LIMIT && grid.count < result->config_count;
     (turned ? fill_turned_table : fill_table)(&grid, table);
     show_legend(&grid);

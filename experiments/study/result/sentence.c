@@ -95,6 +95,26 @@ static const char *shared_metric(const struct study_result *result) {
     return result->workloads->metric;
 }
 
+/* The highest speedup is no rank unless the runs tell it from the others. */
+static void put_rivals(struct buffer *text, const struct judgement *suite,
+                       const struct judged_pair *best) {
+    const char *rival = NULL;
+    size_t rivals = 0, own = (size_t)(best->b - suite->groups);
+    for (size_t i = 1; i < suite->group_count; i++) {
+        const struct judged_pair *pair = i == own ? NULL : judgement_pair(suite, own, i);
+        if (i == own || (pair && pair->verdict == (pair->b == best->b ? VERDICT_B : VERDICT_A)))
+            continue;
+        if (!rivals++) rival = suite->groups[i].name;
+    }
+    if (!rivals)
+        buffer_print(text, "; %s beats %s", best->b->name,
+                     suite->group_count > 3 ? "all the others"
+                                            : suite->groups[own == 1 ? 2 : 1].name);
+    else
+        buffer_print(text, "; %s is not shown to be better than %s", best->b->name, rival);
+    if (rivals > 1) buffer_print(text, " and %zu more", rivals - 1);
+}
+
 /* Speedups are over the baseline, as in the table and the figures, whoever wins. */
 static void put_suite(struct buffer *text, const struct study_result *result,
                       const struct judgement *suite, const struct judged_pair *pair) {
@@ -113,7 +133,7 @@ static void put_suite(struct buffer *text, const struct study_result *result,
     if (pair->estimate.interval.low < pair->estimate.interval.high)
         buffer_print(text, " (%s interval, over runs)",
                      format_level(suite->question.statistics.confidence).text);
-    if (suite->group_count > 2) buffer_print(text, ", the highest of %zu", suite->group_count - 1);
+    if (suite->group_count > 2) put_rivals(text, suite, pair);
     if (pair->withheld == WITHHELD_ONE_RUN)
         buffer_print(text, "; the runs of a threaded workload are all one run");
     else if (pair->verdict != VERDICT_INCONCLUSIVE && pair->a->exact && pair->b->exact)
