@@ -64,8 +64,6 @@ foreach(layer IN LISTS layers)
   set(earlier ${target})
 endforeach()
 set_property(SOURCE base/version.c PROPERTY COMPILE_DEFINITIONS VARISIM_VERSION="${PROJECT_VERSION}")
-# Some inner files still call tools/cli.
-target_link_libraries(varisim_traces PUBLIC varisim_internal)
 
 add_executable(varisim tools/cli/main.c)
 target_link_libraries(varisim PRIVATE varisim_internal)

@@ -1,5 +1,5 @@
-/* From gathered runs to the questions that the judge is asked. What these return lives in `memory`.
- */
+/* From gathered runs to the questions that the judge is asked. An `index` is that of a workload.
+ * What these return lives in `memory`. */
 #pragma once
 #include "experiments/study/result/result.h"
 #include "experiments/study/runs/baseline.h"
@@ -12,17 +12,17 @@ struct group cell_group(const struct gathering *gathering, size_t first_cell, si
                         struct allocations *memory);
 
 /* Without groups. Several starts make it paired, so that like is compared with like. */
-struct comparison workload_question(const struct gathering *gathering, size_t workload,
+struct comparison workload_question(const struct gathering *gathering, size_t index,
                                     const struct criterion *criterion, struct allocations *memory);
 /* With a group for each configuration. */
-struct comparison workload_comparison(const struct gathering *gathering, size_t workload,
+struct comparison workload_comparison(const struct gathering *gathering, size_t index,
                                       const struct criterion *criterion,
                                       struct allocations *memory);
 /* One sentence on what varied in these cells. */
 const char *variation_of(const struct study *study, size_t first_cell, size_t end_cell,
                          struct allocations *memory);
 /* NULL, or what is amiss with a mix that was measured as a whole. */
-const char *mix_warning(const struct gathering *gathering, size_t workload,
+const char *mix_warning(const struct gathering *gathering, size_t index,
                         struct allocations *memory);
 
 /* suite.c. `criteria` has one for each workload; those that are NULL are left out. */
@@ -39,5 +39,5 @@ struct comparison suite_question(const struct gathering *gathering,
                                  struct allocations *memory);
 
 /* starts.c: NULL if the workload has one starting point. */
-struct starts_analysis *analyse_starts(const struct gathering *gathering, size_t workload,
+struct starts_analysis *analyse_starts(const struct gathering *gathering, size_t index,
                                        struct allocations *memory);

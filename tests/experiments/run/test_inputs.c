@@ -61,9 +61,8 @@ END_TEST
 START_TEST(odd_bytes_in_a_commands_output_spoil_nothing) {
     static const char *const outputs[] = {
         "{\"cycles\": 500, \"ipc\": NaN,\\n\"phases\": [\\n{\"cycles\": 400}\\n]}",
-        "\\357\\273\\277{\"cycles\": 500,\\n\"note\": \"caf\\351 \\\\u0000\", \"big\": "
-        "18446744073709551615}",
-        "start\\000ed\\ncycles = 500\\n"};
+        "\\357\\273\\277{\"cycles\": 500,\\n\"note\": \"caf\\351 \\\\u0000\"}",
+        "{\"cycles\": 500, \"big\": 18446744073709551615}", "start\\000ed\\ncycles = 500\\n"};
     write_file("s.ini", "[workload w]\ncommand = cat printed\nruns = 1\nmetric = cycles\n");
     for (size_t i = 0; i < sizeof outputs / sizeof *outputs; i++) {
         shell("printf '%s' >printed", outputs[i]);

@@ -1,3 +1,0 @@
-/* Going: include experiments/run/runner/runner.h. */
-#pragma once
-#include "experiments/run/runner/runner.h"
