@@ -82,15 +82,15 @@ uint64_t program_register(const struct source *source, uint32_t thread, unsigned
     return process_of(source)->threads[thread]->x[index];
 }
 
-struct program_frame program_frame(const struct source *source, uint32_t number) {
+struct program_frame program_frame(const struct source *source, uint32_t thread) {
     const struct process *process = process_of(source);
-    const struct thread *thread = process->threads[number];
+    const struct thread *state = process->threads[thread];
     const struct abi *abi = abi_of(process);
-    struct program_frame frame = {.stack = stack_pointer(process, thread),
-                                  .result = thread->x[abi->result]};
+    struct program_frame frame = {.stack = stack_pointer(process, state),
+                                  .result = state->x[abi->result]};
     for (size_t i = 0; i < COUNT_OF(frame.arguments); i++)
-        frame.arguments[i] = thread->x[abi->function_arguments[i]];
-    abi->find_return(process, thread, &frame.return_address, &frame.return_stack);
+        frame.arguments[i] = state->x[abi->function_arguments[i]];
+    abi->find_return(process, state, &frame.return_address, &frame.return_stack);
     return frame;
 }
 
