@@ -1,7 +1,7 @@
 /* Tables on a page. */
 #pragma once
 #include "base/bytes.h"
-#include "report/table.h"
+#include "report/values/table.h"
 
 /* At most `most` rows after the heading, and a line that counts the rest. */
 void table_put_html(const struct table *table, size_t most, struct buffer *html);

@@ -10,7 +10,7 @@
 #pragma once
 #include "base/allocations.h"
 #include "report/chart/chart.h"
-#include "report/table.h"
+#include "report/values/table.h"
 
 /* From where on a block is shown: with --quiet, by default, with --details, on a page. */
 enum report_level { SHOW_QUIET, SHOW_BRIEF, SHOW_DETAIL, SHOW_PAGE };

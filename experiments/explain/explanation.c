@@ -1,7 +1,7 @@
 #include "experiments/explain/explanation.h"
 
 #include "base/allocate.h"
-#include "report/figure.h"
+#include "report/values/figure.h"
 #include "sim/common/numbers.h"
 
 #include <inttypes.h>

@@ -3,7 +3,7 @@
 #pragma once
 #include "base/allocations.h"
 #include "experiments/judge/comparison.h"
-#include "report/figure.h"
+#include "report/values/figure.h"
 #include "stats/anova.h"
 
 /* A figure with its interval, and the label that every interval must carry. */

@@ -4,7 +4,7 @@
 #include "base/bytes.h"
 #include "experiments/property/expression.h"
 #include "experiments/run/mix.h"
-#include "report/figure.h"
+#include "report/values/figure.h"
 
 #include <string.h>
 #include <strings.h>

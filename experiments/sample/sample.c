@@ -1,7 +1,7 @@
 #include "experiments/sample/sample.h"
 
 #include "base/allocate.h"
-#include "report/figure.h"
+#include "report/values/figure.h"
 
 #include <inttypes.h>
 

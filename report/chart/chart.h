@@ -1,7 +1,7 @@
 /* The kinds of figure. Each draws a description at any width, and lists its numbers. */
 #pragma once
 #include "report/chart/canvas.h"
-#include "report/table.h"
+#include "report/values/table.h"
 
 struct chart_kind {
     void (*draw)(struct canvas *canvas, const void *chart);

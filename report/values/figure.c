@@ -1,6 +1,5 @@
-#include "report/figure.h"
+#include "report/values/figure.h"
 
-#include "base/allocate.h"
 #include "base/json.h"
 
 #include <stdio.h>
@@ -82,23 +81,4 @@ json_t *interval_to_json(double value, struct interval interval, struct interval
 
 struct interval interval_from_json(const json_t *object) {
     return (struct interval){json_get_figure(object, "low"), json_get_figure(object, "high")};
-}
-
-struct mark mark_from_json(const json_t *object) {
-    struct interval ends = interval_from_json(object);
-    return (struct mark){json_get_figure(object, "value"), ends.low, ends.high};
-}
-
-json_t *json_sentence(const char *format, ...) {
-    va_list arguments;
-    va_start(arguments, format);
-    char *text = format_text_list(format, arguments);
-    va_end(arguments);
-    json_t *sentence = json_text(text);
-    free(text);
-    return sentence;
-}
-
-void json_set_figure(json_t *object, const char *key, double value) {
-    json_object_set_new(object, key, json_figure(value));
 }

@@ -37,7 +37,3 @@ struct interval_label {
  * bounded. */
 json_t *interval_to_json(double value, struct interval interval, struct interval_label label);
 struct interval interval_from_json(const json_t *object);
-struct mark mark_from_json(const json_t *object);
-
-__attribute__((format(printf, 1, 2))) json_t *json_sentence(const char *format, ...);
-void json_set_figure(json_t *object, const char *key, double value);

@@ -1,4 +1,4 @@
-#include "report/table.h"
+#include "report/values/table.h"
 
 #include "base/allocate.h"
 

@@ -1,6 +1,6 @@
 /* A table of text and numbers. People see a number's rounded text; CSV gets the number itself. */
 #pragma once
-#include "report/figure.h"
+#include "report/values/figure.h"
 
 #include <stdio.h>
 

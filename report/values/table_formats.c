@@ -3,7 +3,7 @@
 #include "base/bytes.h"
 #include "base/csv_writer.h"
 #include "base/quote.h"
-#include "report/table.h"
+#include "report/values/table.h"
 
 #include <string.h>
 

@@ -1,6 +1,6 @@
 #include "base/allocate.h"
 #include "base/text.h"
-#include "report/table.h"
+#include "report/values/table.h"
 #include "tools/cli/catalogue.h"
 #include "tools/cli/result.h"
 

@@ -4,7 +4,7 @@
 #include "base/allocate.h"
 #include "base/text.h"
 #include "experiments/import/sheet.h"
-#include "report/table.h"
+#include "report/values/table.h"
 #include "stats/distributions.h"
 #include "stats/summary.h"
 #include "tools/bench/error_rates/procedures.h"
