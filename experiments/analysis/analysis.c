@@ -153,7 +153,7 @@ static struct comparison question_of(const struct analysis_request *request,
     enum direction direction = direction_of(request, dataset);
     char *in_heading = unit_in_heading(dataset->metric);
     comparison.metric = dataset->metric;
-    comparison.unit = in_heading ? NULL : dataset->unit;
+    comparison.unit = in_heading || strchr(dataset->metric, '/') ? NULL : dataset->unit;
     free(in_heading);
     if (!direction && comparison.unit && unit_ratio(comparison.unit, "s") > 0)
         direction = DIRECTION_LOWER;

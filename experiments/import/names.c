@@ -2,6 +2,7 @@
 
 #include "base/allocate.h"
 #include "base/random.h"
+#include "base/text.h"
 
 #include <ctype.h>
 #include <string.h>
@@ -45,6 +46,49 @@ bool ends_with_parts(const char *heading, const char *name) {
     while ((heading = strchr(heading, '.')))
         if (same_name(++heading, name)) return true;
     return false;
+}
+
+/* Where a letter and a combining accent, as macOS writes them, make a letter of Latin-1, writes
+ * that and returns its length; else 0. */
+static size_t compose(const char *from, char *to) {
+    static const char *const accents[][3] = {{"\u0300", "AEIOUaeiou", "ÀÈÌÒÙàèìòù"},
+                                             {"\u0301", "AEIOUYaeiouy", "ÁÉÍÓÚÝáéíóúý"},
+                                             {"\u0302", "AEIOUaeiou", "ÂÊÎÔÛâêîôû"},
+                                             {"\u0303", "ANOano", "ÃÑÕãñõ"},
+                                             {"\u0308", "AEIOUaeiouy", "ÄËÏÖÜäëïöüÿ"},
+                                             {"\u030a", "Aa", "Åå"},
+                                             {"\u0327", "Cc", "Çç"}};
+    for (size_t i = 0; i < COUNT_OF(accents); i++) {
+        const char *letter = strchr(accents[i][1], *from);
+        if (!letter || strncmp(from + 1, accents[i][0], 2) != 0) continue;
+        memcpy(to, accents[i][2] + 2 * (letter - accents[i][1]), 2);
+        return 2;
+    }
+    return 0;
+}
+
+char *tidy_label(char *label) {
+    static const char *const odd[][2] = {{"\u00a0", " "}, {"\u2002", " "}, {"\u2003", " "},
+                                         {"\u2007", " "}, {"\u2009", " "}, {"\u202f", " "},
+                                         {"\u00ad", ""},  {"\u200b", ""},  {"\u200e", ""},
+                                         {"\u200f", ""},  {"\u2060", ""},  {"\ufeff", ""}};
+    char *to = label;
+    for (const char *from = label; *from;) {
+        size_t i = *from & 0x80 ? 0 : COUNT_OF(odd);
+        while (i < COUNT_OF(odd) && strncmp(from, odd[i][0], strlen(odd[i][0])) != 0) i++;
+        size_t composed = from[1] & 0x80 ? compose(from, to) : 0;
+        if (composed) {
+            to += composed;
+            from += composed + 1;
+        } else if (i == COUNT_OF(odd)) {
+            *to++ = *from++;
+        } else {
+            from += strlen(odd[i][0]);
+            if (*odd[i][1]) *to++ = ' ';
+        }
+    }
+    *to = '\0';
+    return trim(label);
 }
 
 /* " host inst rate " for hostInstRate, and " mb per s " for MB/s. The caller frees it. */

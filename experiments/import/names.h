@@ -17,6 +17,10 @@ bool is_aggregate_name(const char *name);
 /* Whether `name` is what follows some dot in `heading`. */
 bool ends_with_parts(const char *heading, const char *name);
 
+/* Names that print alike must compare alike. In place, every kind of space becomes a plain one,
+ * characters of no width go, accents join their letters, and the ends are trimmed. */
+char *tidy_label(char *label);
+
 enum direction { DIRECTION_UNKNOWN, DIRECTION_LOWER, DIRECTION_HIGHER };
 /* Which values are better, going by the words in a metric's name. */
 enum direction direction_of_name(const char *metric);

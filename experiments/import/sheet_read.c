@@ -4,6 +4,7 @@
 #include "base/lines.h"
 #include "base/text.h"
 #include "experiments/import/markdown.h"
+#include "experiments/import/names.h"
 #include "experiments/import/numeral.h"
 #include "experiments/import/sheet_parts.h"
 
@@ -64,34 +65,12 @@ struct splitter {
     bool row_added;
 };
 
-/* Names that print alike must compare alike: every kind of space becomes a plain one, and
- * characters of no width go. */
-static char *with_plain_spaces(char *cell) {
-    static const char *const odd[][2] = {{"\u00a0", " "}, {"\u2002", " "}, {"\u2003", " "},
-                                         {"\u2007", " "}, {"\u2009", " "}, {"\u202f", " "},
-                                         {"\u00ad", ""},  {"\u200b", ""},  {"\u200e", ""},
-                                         {"\u200f", ""},  {"\u2060", ""},  {"\ufeff", ""}};
-    char *to = cell;
-    for (const char *from = cell; *from;) {
-        size_t i = *from & 0x80 ? 0 : COUNT_OF(odd);
-        while (i < COUNT_OF(odd) && strncmp(from, odd[i][0], strlen(odd[i][0])) != 0) i++;
-        if (i == COUNT_OF(odd)) {
-            *to++ = *from++;
-        } else {
-            from += strlen(odd[i][0]);
-            if (*odd[i][1]) *to++ = ' ';
-        }
-    }
-    *to = '\0';
-    return trim(cell);
-}
-
 static bool take_cell(void *context, struct csv_cell cell) {
     struct splitter *splitter = context;
     struct sheet *sheet = splitter->sheet;
     if (cell.line > splitter->line_limit) return false;
     if (cell.starts_row) *splitter = (struct splitter){sheet, splitter->line_limit, 0, false};
-    const char *text = with_plain_spaces(cell.text);
+    const char *text = tidy_label(cell.text);
     if (!*text) {
         splitter->column += sheet->separator != ' ';
         return true;

@@ -1,7 +1,7 @@
 /* What only a page shows: the frames of a flame graph, and source text. */
 #include "base/allocate.h"
 #include "experiments/profile/summarise.h"
-#include "experiments/profile/symbols/elf_file.h"
+#include "experiments/profile/symbols/symbol_file.h"
 
 #include <string.h>
 #include <unistd.h>

@@ -82,7 +82,7 @@ struct case_profile {
 struct profile {
     enum profile_view view;
     double confidence;
-    const char *sentence;
+    const char *sentence, *variation; /* the answer, and what varied between the runs */
     struct case_profile *cases;
     size_t case_count;
 

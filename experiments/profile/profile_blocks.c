@@ -349,6 +349,7 @@ void profile_blocks(struct report *report, const struct profile *profile) {
         if (first->row_count) report_note(report, SHOW_BRIEF, "%s", method);
         buffer_print(&report->methods, "%s The seeds started at %zu. ", method, first->first_seed);
     }
+    if (first->runs > 1) report_note(report, SHOW_BRIEF, "%s", profile->variation);
     for (size_t i = 0; i < profile->warnings.count; i++)
         report_warning(report, SHOW_BRIEF, "%s", profile->warnings.at[i]);
 }

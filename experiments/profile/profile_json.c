@@ -146,6 +146,7 @@ static void code_common(struct json_codec *codec, void *item) {
     for (size_t i = 0; codec->memory && i < COUNT_OF(view_names); i++)
         if (strcmp(view, view_names[i]) == 0) profile->view = (enum profile_view)i;
     codec_text(codec, "sentence", &profile->sentence);
+    codec_text(codec, "variation", &profile->variation);
     codec_number(codec, "confidence", &profile->confidence);
     codec_texts(codec, "warnings", &profile->warnings);
 }

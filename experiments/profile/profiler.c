@@ -3,6 +3,7 @@
 #include "base/allocate.h"
 #include "experiments/profile/export.h"
 #include "experiments/profile/summarise.h"
+#include "experiments/run/variation.h"
 
 #include <pthread.h>
 
@@ -19,6 +20,7 @@ struct case_state {
     struct heap_map heap;
     struct finished_runs *finished;
     double *cycles, instructions;
+    unsigned variation;
     bool threaded;
 };
 
@@ -92,6 +94,7 @@ static int prepare_case(struct profiling *profiling, size_t index, struct profil
                             .method = &method,
                             .context = state};
     if (!window_check(&of->window, of->workload, error)) return EXIT_BAD_INPUT;
+    state->variation = case_variation(of);
     state->finished = &profiling->finished;
     state->cycles = allocations_add(&profile->memory, of->runs, sizeof *state->cycles);
     state->following = (struct following){.code = profiling->code,
@@ -142,6 +145,10 @@ static void conclude(struct profiling *profiling, struct profile *profile) {
     const struct profile_request *request = profiling->request;
     struct profiled_case summarised[2];
     struct words warnings = {0};
+    unsigned first = profiling->states[0].variation,
+             last = profiling->states[request->subject_count - 1].variation;
+    profile->variation =
+        allocations_keep(&profile->memory, variation_sentence(first | last, first & last));
     profile->view = request->view;
     profile->confidence = request->statistics.confidence;
     profile->case_count = request->subject_count;

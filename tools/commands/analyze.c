@@ -1,14 +1,14 @@
 #include "experiments/analysis/analysis.h"
 #include "tools/cli/result.h"
 
-struct settings {
+struct analyze_settings {
     struct input_options input;
     struct analysis_request request;
     const char *baseline, *reference;
     bool higher, lower;
 };
 
-#define AT(member) offsetof(struct settings, member)
+#define AT(member) offsetof(struct analyze_settings, member)
 static const struct option_row rows[] = {
     {"expect", OPTION_LIST, AT(request.claims), "CLAIM",
      .help = "such as 'new no worse than old by 1%'; the exit code is that of `check`"},
@@ -35,7 +35,7 @@ static const struct option_row rows[] = {
     {0}};
 static const struct option_group own_group = {"Comparison", rows};
 
-static bool settle_options(struct settings *settings, struct error *error) {
+static bool settle_options(struct analyze_settings *settings, struct error *error) {
     struct comparison *comparison = &settings->request.comparison;
     struct input_options *input = &settings->input;
     input->metric = comparison->statistics.metric;
@@ -53,7 +53,7 @@ static bool settle_options(struct settings *settings, struct error *error) {
            fail(error, "--reference is the baseline already; leave --baseline out");
 }
 
-static bool check_groups(const struct settings *settings, struct dataset *dataset,
+static bool check_groups(const struct analyze_settings *settings, struct dataset *dataset,
                          struct error *error) {
     const struct comparison *comparison = &settings->request.comparison;
     const char *first = settings->reference ? settings->reference : settings->baseline;
@@ -106,7 +106,7 @@ static void tabulate(struct csv_writer *csv, const json_t *document, const void 
     }
 }
 
-static int perform(struct invocation *invocation, const struct settings *settings,
+static int perform(struct invocation *invocation, const struct analyze_settings *settings,
                    struct analyzed_files *result, struct error *error) {
     struct dataset *dataset = &result->dataset;
     struct analysis *analysis = &result->analysis;
@@ -156,7 +156,7 @@ const struct command command_analyze = {
                                            {&pairing_group, AT(request.comparison.against_first)},
                                            {&sheet_group, AT(input.source.sheet)},
                                            {0}},
-    .settings_size = sizeof(struct settings),
+    .settings_size = sizeof(struct analyze_settings),
     .output = OUTPUT_EXPERIMENT,
     .run = analyze,
     .compose = compose_stored,

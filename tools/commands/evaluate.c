@@ -4,14 +4,14 @@
 
 enum { PAPER_RUNS = 22, SAMPLE_LIMIT = 10000 };
 
-struct settings {
+struct evaluate_settings {
     struct input_options input;
     uint64_t sample_size, trials, seed;
     double proportion, confidence;
     bool speedup;
 };
 
-#define AT(member) offsetof(struct settings, member)
+#define AT(member) offsetof(struct evaluate_settings, member)
 static const struct option_row rows[] = {
     {"metric", OPTION_TEXT, AT(input.metric), "M", .help = "the column or statistic to use"},
     {"runs", OPTION_COUNT, AT(sample_size), "N",
@@ -46,7 +46,7 @@ static void tabulate(struct csv_writer *csv, const json_t *document, const void 
     interval_trial_csv(csv, trial);
 }
 
-static bool perform(struct invocation *invocation, const struct settings *settings,
+static bool perform(struct invocation *invocation, const struct evaluate_settings *settings,
                     struct dataset *dataset, struct error *error) {
     struct evaluation_plan plan = {settings->sample_size, settings->trials, settings->proportion,
                                    settings->confidence};
@@ -68,7 +68,7 @@ static bool perform(struct invocation *invocation, const struct settings *settin
 
 static int evaluate(struct invocation *invocation, void *settings, struct error *error) {
     struct dataset dataset = {0};
-    ((struct settings *)settings)->input.unpaired = true;
+    ((struct evaluate_settings *)settings)->input.unpaired = true;
     bool done = perform(invocation, settings, &dataset, error);
     dataset_free(&dataset);
     return done ? EXIT_DONE : EXIT_BAD_INPUT;
@@ -89,7 +89,7 @@ const struct command command_evaluate = {
                                            {&input_group, AT(input)},
                                            {&sheet_group, AT(input.source.sheet)},
                                            {0}},
-    .settings_size = sizeof(struct settings),
+    .settings_size = sizeof(struct evaluate_settings),
     .output = OUTPUT_EXPERIMENT,
     .run = evaluate,
     .compose = compose_stored,

@@ -6,7 +6,7 @@
 
 #include <string.h>
 
-struct settings {
+struct profile_settings {
     struct machine_options machine;
     struct workload_options workload;
     struct run_window window;
@@ -18,7 +18,7 @@ struct settings {
     bool no_inline;
 };
 
-#define AT(member) offsetof(struct settings, member)
+#define AT(member) offsetof(struct profile_settings, member)
 static const struct option_group own_group = {
     "What to profile",
     (const struct option_row[]){
@@ -47,7 +47,7 @@ struct profile_job {
 };
 
 static bool open_versus(struct profile_job *job, const struct arguments *arguments,
-                        const struct settings *settings, struct error *error) {
+                        const struct profile_settings *settings, struct error *error) {
     struct arguments other = {0};
     job->versus_line = copy_text(settings->versus);
     if (arguments->operands.count)
@@ -64,7 +64,7 @@ static bool open_versus(struct profile_job *job, const struct arguments *argumen
 }
 
 static bool find_subjects(struct profile_job *job, const struct arguments *arguments,
-                          const struct settings *settings, struct error *error) {
+                          const struct profile_settings *settings, struct error *error) {
     struct profile_request *request = &job->request;
     if (!(job->variants = variants_resolve(&settings->machine, &job->variant_count, error)))
         return false;
@@ -97,7 +97,7 @@ static bool open_export(struct output *output, const char *path, const char *opt
 }
 
 static bool prepare(struct profile_job *job, const struct arguments *arguments,
-                    const struct settings *settings, struct error *error) {
+                    const struct profile_settings *settings, struct error *error) {
     struct run_count runs = settings->replication.runs;
     if (runs.automatic || runs.count > SEED_STRIDE)
         return fail(error, "--runs: a profile takes a number up to %d", SEED_STRIDE);
@@ -153,7 +153,7 @@ static bool show(struct invocation *invocation, struct profile_job *job, struct 
 }
 
 static int profile(struct invocation *invocation, void *given, struct error *error) {
-    const struct settings *settings = given;
+    const struct profile_settings *settings = given;
     struct profile_job job = {0};
     struct runner *runner = prepare(&job, &invocation->arguments, settings, error)
                                 ? runner_create(&settings->runner, &invocation->line, error)
@@ -193,7 +193,7 @@ const struct command command_profile = {
                                            {&window_group, AT(window)},
                                            {&replication_group, AT(replication)},
                                            {0}},
-    .settings_size = sizeof(struct settings),
+    .settings_size = sizeof(struct profile_settings),
     .output = OUTPUT_EXPERIMENT,
     .run = profile,
     .compose = compose_stored,

@@ -18,7 +18,7 @@ struct arrangement {
     struct name_set workloads;
     /* Values of one file with one label and workload are a series, and go to the same place. */
     struct series {
-        const struct observation *first;
+        const struct imported_value *first;
         size_t group, workload;
     } * series;
     size_t series_count, series_room;
@@ -30,7 +30,7 @@ static void find_series(struct arrangement *arrangement) {
     struct map of_file = {0};
     arrangement->series_of = allocate(all->count, sizeof *arrangement->series_of);
     for (size_t i = 0; i < all->count; i++) {
-        const struct observation *observation = &all->at[i];
+        const struct imported_value *observation = &all->at[i];
         if (i && observation->origin.file != observation[-1].origin.file) {
             map_free(&of_file);
             of_file = (struct map){0};
@@ -91,14 +91,14 @@ static bool label_paths(struct arrangement *arrangement, const struct words *pat
 }
 
 static const char *row_workload(const struct arrangement *arrangement,
-                                const struct observation *observation) {
+                                const struct imported_value *observation) {
     if (observation->workload == NO_WORKLOAD) return "";
     return arrangement->observations->workloads.names.at[observation->workload];
 }
 
 /* The caller frees it. */
 static char *workload_of(const struct arrangement *arrangement,
-                         const struct observation *observation) {
+                         const struct imported_value *observation) {
     const char *of_row = row_workload(arrangement, observation);
     if (!arrangement->path_workloads) return copy_text(of_row);
     const char *of_path = arrangement->paths.labels[observation->origin.file].workload;
@@ -108,7 +108,7 @@ static char *workload_of(const struct arrangement *arrangement,
 
 /* The observation's label, with what its path says filled in. */
 static json_t *levels_of_group(const struct arrangement *arrangement,
-                               const struct observation *observation) {
+                               const struct imported_value *observation) {
     const struct observations *all = arrangement->observations;
     const struct path_labels *path = &arrangement->paths.labels[observation->origin.file];
     json_t *levels = json_object(), *level;
@@ -228,7 +228,7 @@ static char *advice_for(const struct arrangement *arrangement) {
     return copy_text("--by groups them otherwise");
 }
 
-static void put_in_bin(struct dataset *dataset, struct bin *bin, struct observation observation,
+static void put_in_bin(struct dataset *dataset, struct bin *bin, struct imported_value observation,
                        const double *terms) {
     size_t term_count = dataset->terms.count, at = bin->count++;
     RESERVE(bin->values, bin->value_room, bin->count);
@@ -252,7 +252,7 @@ static void fill_bins(struct arrangement *arrangement) {
         dataset->keys = (struct name_set){0};
     }
     for (size_t i = 0; i < all->count; i++) {
-        struct observation observation = all->at[i];
+        struct imported_value observation = all->at[i];
         const struct series *series = &arrangement->series[arrangement->series_of[i]];
         if (dataset->suite || by_path)
             observation.origin.key = (uint32_t)name_set_add(

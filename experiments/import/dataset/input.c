@@ -1,9 +1,11 @@
 #include "experiments/import/dataset/input.h"
 
+#include "base/allocate.h"
 #include "base/quote.h"
 #include "base/text.h"
 #include "base/warning.h"
 #include "experiments/import/dataset/dataset.h"
+#include "experiments/import/dataset/folders.h"
 #include "experiments/import/dataset/layout.h"
 
 #include <stdlib.h>
@@ -54,17 +56,27 @@ static bool print_metrics(const char *path, struct reading_options options, stru
     return true;
 }
 
+static bool find_files(const struct arguments *arguments, struct words *paths,
+                       struct error *error) {
+    if (arguments->program.count) return fail(error, "name the files without '--' before them");
+    if (!arguments->operands.count && isatty(STDIN_FILENO))
+        return fail(error, "name a file of results, or pipe numbers in");
+    if (!arguments->operands.count) words_add(paths, copy_text("-"));
+    for (size_t i = 0; i < arguments->operands.count; i++)
+        if (!add_results_under(arguments->operands.at[i], paths, error)) return false;
+    return true;
+}
+
 bool input_load(const struct arguments *arguments, const struct input_options *options,
                 struct dataset *dataset, struct error *error) {
-    const char *standard_input[] = {"-", NULL};
-    struct words paths = arguments->operands;
-    if (arguments->program.count) return fail(error, "name the files without '--' before them");
-    if (!paths.count && isatty(STDIN_FILENO))
-        return fail(error, "name a file of results, or pipe numbers in");
-    if (!paths.count) paths = (struct words){.at = standard_input, .count = 1};
-    if (options->list) return print_metrics(paths.at[0], options->source, error);
-    bool good = dataset_read(&paths, options, dataset, error) &&
-                (!options->paired || dataset->suite || dataset_pair(dataset, options, error));
+    struct words paths = {0};
+    bool good = find_files(arguments, &paths, error);
+    if (good && options->list)
+        good = print_metrics(paths.at[0], options->source, error);
+    else if (good)
+        good = dataset_read(&paths, options, dataset, error) &&
+               (!options->paired || dataset->suite || dataset_pair(dataset, options, error));
     for (size_t i = 0; i < dataset->remarks.count; i++) warn_user("%s", dataset->remarks.at[i]);
+    words_free_all(&paths);
     return good;
 }

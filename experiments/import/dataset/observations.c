@@ -125,7 +125,7 @@ static bool convert(struct intake *intake, size_t row, const char *unit, double 
                                         unit, dataset->unit);
 }
 
-static void add_observation(struct intake *intake, struct observation observation, size_t row) {
+static void add_observation(struct intake *intake, struct imported_value observation, size_t row) {
     struct observations *all = intake->observations;
     size_t terms = intake->dataset->terms.count, at = all->count++;
     RESERVE(all->at, all->room, all->count);
@@ -159,7 +159,7 @@ static bool take_row(struct intake *intake, size_t row, size_t column, double va
     struct observations *all = intake->observations;
     const struct sheet *sheet = &intake->file.sheet;
     const struct layout *layout = &intake->layout;
-    struct observation observation = {value, {.line = sheet->lines[row]}, 0, NO_WORKLOAD};
+    struct imported_value observation = {value, {.line = sheet->lines[row]}, 0, NO_WORKLOAD};
     if (!find_label(intake, row, column, &observation.label, error)) return false;
     observation.origin.failed = has_failed(intake, row);
     const char *workload = sheet_cell(sheet, row, layout->workload);
@@ -252,7 +252,7 @@ static bool take_file(struct intake *intake, size_t file_count, struct error *er
 static void take_unfinished(struct intake *intake, const struct error *cause) {
     struct observations *all = intake->observations;
     if (!all->first_failure) all->first_failure = copy_text(cause->text);
-    struct observation failure = {
+    struct imported_value failure = {
         NAN, {.failed = !intake->options->ignore_failures}, 0, NO_WORKLOAD};
     add_observation(intake, failure, 0);
 }

@@ -5,7 +5,7 @@
 
 #define NO_WORKLOAD UINT32_MAX
 
-struct observation {
+struct imported_value {
     double value;
     struct origin origin;
     uint32_t label, workload;
@@ -13,8 +13,8 @@ struct observation {
 
 /* A zeroed struct is empty. */
 struct observations {
-    struct observation *at; /* in the order read */
-    double *terms;          /* for each, those of the dataset's `terms` */
+    struct imported_value *at; /* in the order read */
+    double *terms;             /* for each, those of the dataset's `terms` */
     size_t count, room, term_room;
     /* A label is what names a group: {"path": null, "rob": "32"}, where the path is to come. */
     struct name_set label_texts, workloads;

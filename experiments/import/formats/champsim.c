@@ -13,9 +13,9 @@ static void copy_in_lower_case(char *to, size_t size, const char *from) {
     for (; *to; to++) *to = (char)(isgraph((unsigned char)*to) ? tolower((unsigned char)*to) : '_');
 }
 
-struct champsim_cache *champsim_cache_of(struct champsim_phase *phase, const char *name,
-                                         size_t owner) {
-    struct champsim_cache wanted = {.owner = owner};
+struct logged_cache *champsim_cache_of(struct champsim_phase *phase, const char *name,
+                                       size_t owner) {
+    struct logged_cache wanted = {.owner = owner};
     if (starts_with(name, "cpu") && isdigit((unsigned char)name[3])) {
         char *end = NULL;
         size_t core = strtoul(name + 3, &end, 10);
@@ -31,7 +31,7 @@ struct champsim_cache *champsim_cache_of(struct champsim_phase *phase, const cha
     return &phase->caches[phase->cache_count++];
 }
 
-void champsim_add_accesses(struct champsim_cache *cache, const char *type, size_t core, double hits,
+void champsim_add_accesses(struct logged_cache *cache, const char *type, size_t core, double hits,
                            double misses) {
     char name[40];
     copy_in_lower_case(name, sizeof name, strcmp(type, "WRITEBACK") ? type : "WRITE");
@@ -59,14 +59,14 @@ static void add_cores(struct figures *all, const struct champsim_phase *phase) {
                     phase->figures.names.names.at[i]);
 }
 
-static double miss_latency_of(const struct champsim_cache *cache) {
+static double miss_latency_of(const struct logged_cache *cache) {
     return cache->latencies_differ     ? 1 / cache->inverse_latencies
            : cache->first_latency != 0 ? cache->first_latency
                                        : NAN;
 }
 
 /* Adds a cache to the figures that start with `core`: "cpu1." for its own, "" for the machine's. */
-static void add_cache(struct figures *all, const char *core, const struct champsim_cache *cache,
+static void add_cache(struct figures *all, const char *core, const struct logged_cache *cache,
                       double instructions) {
     const struct words *names = &cache->counts.names.names;
     for (size_t i = 0; i < names->count; i++)
@@ -84,7 +84,7 @@ static void add_cache(struct figures *all, const char *core, const struct champs
 static void add_caches(struct figures *all, const struct champsim_phase *phase,
                        const struct champsim_phase *counted) {
     for (size_t i = 0; i < phase->cache_count; i++) {
-        const struct champsim_cache *cache = &phase->caches[i];
+        const struct logged_cache *cache = &phase->caches[i];
         double served = 0;
         for (size_t core = 0; core < phase->core_count; core++) {
             if (cache->owner != core && cache->owner != CHAMPSIM_SHARED) continue;

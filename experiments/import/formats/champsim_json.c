@@ -18,7 +18,7 @@ static void read_core(struct champsim_phase *phase, json_t *core) {
 }
 
 /* "hit" and "miss" have a count for each core. */
-static void read_accesses(struct champsim_cache *cache, const char *type, const json_t *counts) {
+static void read_accesses(struct logged_cache *cache, const char *type, const json_t *counts) {
     const json_t *misses;
     size_t core;
     json_array_foreach(json_object_get(counts, "miss"), core, misses) {
@@ -33,7 +33,7 @@ static void read_cache(struct champsim_phase *phase, const char *name, json_t *m
                                                 {"prefetch issued", "issued"},
                                                 {"useful prefetch", "useful"},
                                                 {"useless prefetch", "useless"}};
-    struct champsim_cache *cache = champsim_cache_of(phase, name, CHAMPSIM_SHARED);
+    struct logged_cache *cache = champsim_cache_of(phase, name, CHAMPSIM_SHARED);
     if (!cache) return;
     const char *type;
     json_t *counts;

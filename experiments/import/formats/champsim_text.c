@@ -65,14 +65,14 @@ static void read_dram_line(struct champsim_log *log, const char *line) {
                         names[i]);
 }
 
-static void add_latency(struct champsim_cache *cache, double latency) {
+static void add_latency(struct logged_cache *cache, double latency) {
     if (!(latency > 0) || isinf(latency)) return;
     if (cache->first_latency == 0) cache->first_latency = latency;
     cache->latencies_differ |= latency != cache->first_latency;
     cache->inverse_latencies += 1 / latency;
 }
 
-static void add_prefetches(struct champsim_cache *cache, const char *line) {
+static void add_prefetches(struct logged_cache *cache, const char *line) {
     static const char *const marks[][2] = {{"REQUESTED:", "requested"},
                                            {"ISSUED:", "issued"},
                                            {"USEFUL:", "useful"},
@@ -97,8 +97,8 @@ static void read_cache_line(struct champsim_log *log, char *line) {
         return;
     bool under_core = !arrow && !log->has_phases;
     bool own = under_core && name_is_among(name, "L1D L1I L2C ITLB DTLB STLB");
-    struct champsim_cache *cache = champsim_cache_of(log->section, arrow ? arrow + 2 : name,
-                                                     own ? log->core : CHAMPSIM_SHARED);
+    struct logged_cache *cache = champsim_cache_of(log->section, arrow ? arrow + 2 : name,
+                                                   own ? log->core : CHAMPSIM_SHARED);
     if (!cache) return;
     cache->blocks += accesses && strcmp(type, "TOTAL") == 0;
     size_t core = under_core ? log->core : cache->blocks - 1;

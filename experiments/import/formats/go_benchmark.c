@@ -4,6 +4,7 @@
 #include "base/json.h"
 #include "base/text.h"
 #include "experiments/import/formats/readers.h"
+#include "experiments/import/names.h"
 
 #include <math.h>
 #include <string.h>
@@ -21,6 +22,7 @@ struct go_log {
 static size_t split_fields(char *line, char **fields) {
     char *rest = NULL;
     size_t count = 0;
+    tidy_label(line);
     while (count < FIELD_LIMIT && (fields[count] = strtok_r(count ? NULL : line, " \t", &rest)))
         count++;
     return count;
@@ -66,7 +68,8 @@ static void read_result(struct go_log *log, char *line, size_t number) {
     if (dash && !isnan(number_in(dash))) snprintf(log->suffix, sizeof log->suffix, "%s", dash);
     start_run(log, number, "");
     for (size_t i = first + 1; i < count; i += 2)
-        sheet_put_number(log->sheet, fields[i + 1], number_in(fields[i]));
+        put_measure(log->sheet, fields[i + 1], number_in(fields[i]),
+                    strcmp(fields[i + 1], "ns/op") == 0 ? "ns" : "");
 }
 
 static void read_line(struct go_log *log, char *line, size_t number) {

@@ -124,7 +124,10 @@ static bool parse_separated(char *line, char separator, struct perf_count *read)
         if (*at && (*at != separator || (slashes % 2 && strchr(at, '/')))) continue;
         bool last = !*at;
         *at = '\0';
-        fields[count++] = trim(start);
+        char *field = trim(start);
+        size_t length = strlen(field);
+        if (length > 1 && *field == '"' && field[length - 1] == '"') field++ [length - 1] = '\0';
+        fields[count++] = field;
         start = at + 1;
         slashes = 0;
         if (last) break;

@@ -6,6 +6,7 @@
 #include <inttypes.h>
 #include <math.h>
 #include <string.h>
+#include <strings.h>
 
 static void remove_colours(char *line) {
     char *to = strchr(line, '\x1b');
@@ -88,7 +89,7 @@ void put_measure(struct sheet *sheet, const char *name, double value, const char
 
 void prefer_metric(struct results_file *file, const char *metric) {
     for (size_t i = 0; i < file->sheet.column_count; i++)
-        if (strcmp(file->sheet.columns[i].name, metric) == 0) file->metric = i + 1;
+        if (strcasecmp(file->sheet.columns[i].name, metric) == 0) file->metric = i + 1;
 }
 
 bool keep_dump(struct sheet *sheet, uint64_t dump, struct error *error) {

@@ -27,10 +27,20 @@ static const struct results_reader *const readers[] = {
     &hyperfine_summary_reader, &table_reader,          NULL,
 };
 
-/* perf puts comments among its documents. */
+/* perf puts comments among its documents, and people paste JSON with its Markdown fence. */
+static bool is_comment(const char *line) {
+    return *line == '#' || starts_with(line, "//") || starts_with(line, "```");
+}
+
 static const char *after_comments(const char *text) {
-    while (*(text += strspn(text, " \t\n")) == '#') text = strchrnul(text, '\n');
+    while (is_comment(text += strspn(text, " \t\n"))) text = strchrnul(text, '\n');
     return text;
+}
+
+/* No JSON string spans lines, so these are outside any. */
+static void blank_comments(char *text) {
+    for (; *(text += strspn(text, " \t\n")); text = strchrnul(text, '\n'))
+        if (is_comment(text)) memset(text, ' ', strcspn(text, "\n"));
 }
 
 static bool is_json(const char *text) {
@@ -83,12 +93,13 @@ static bool read_content(struct results_content content, struct reading_options 
                 file->sheet.name);
 }
 
-static bool read_text(const struct buffer *text, struct reading_options options,
+static bool read_text(struct buffer *text, struct reading_options options,
                       struct results_file *file, struct error *error) {
     struct results_content content = {.text = text->data};
     file->sheet.decimal = DECIMAL_POINT;
     if (is_json(text->data)) {
         json_error_t cause;
+        blank_comments(text->data);
         content.json = load_json(text->data, text->size, &cause);
         if (!content.json) content.json = load_json_lines(text->data, &cause);
         if (!content.json)

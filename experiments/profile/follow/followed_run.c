@@ -1,12 +1,13 @@
 #include "experiments/profile/follow/followed_run.h"
 
 #include "base/allocate.h"
+#include "base/random.h"
 #include "sim/common/numbers.h"
 #include "sim/inspect.h"
 #include "sim/os/pages.h"
 #include "workloads/linux/program.h"
 
-enum { RECENT_FETCHES = 16 };
+enum { RECENT_MISS_BITS = 9 };
 
 struct followed_thread {
     struct call_stack stack;
@@ -23,9 +24,11 @@ struct run_follower {
     struct map pages; /* see machine_placed_pages */
     struct followed_core {
         uint32_t process;
-        /* Its last misses in the L1I. Below the L1I a fetch has only its line. */
-        uint64_t fetched_lines[RECENT_FETCHES], fetches;
-        uint32_t fetching_sites[RECENT_FETCHES];
+        /* Its L1s' latest misses, by a hash of their lines. Lower levels may know only the line. */
+        struct recent_miss {
+            uint64_t line;
+            uint32_t site;
+        } misses[1 << RECENT_MISS_BITS];
     } cores[CORE_LIMIT];
 };
 
@@ -90,26 +93,29 @@ static void charge(void *context, uint32_t core, const struct uop *uop, unsigned
         sharing_note_stall(&result->sharing, process_on(follower, core), uop->address, amount);
 }
 
-static uint32_t site_of_fetch(struct run_follower *follower, uint32_t index, unsigned counter,
-                              uint64_t line) {
-    struct followed_core *core = &follower->cores[index];
-    const struct uop *uop = machine_fetching(follower->machine, index);
-    if (counter == COUNT_L1I_MISSES && uop) {
-        size_t slot = core->fetches++ % RECENT_FETCHES;
-        core->fetched_lines[slot] = line;
-        return core->fetching_sites[slot] = uop->tag;
-    }
-    for (size_t slot = 0; slot < RECENT_FETCHES; slot++)
-        if (core->fetched_lines[slot] == line) return core->fetching_sites[slot];
-    return SITE_UNKNOWN;
+static uint32_t site_of_miss(struct run_follower *follower, uint32_t core, unsigned counter,
+                             uint32_t pc, uint64_t line) {
+    struct recent_miss *recent =
+        &follower->cores[core].misses[mix_bits(line) >> (64 - RECENT_MISS_BITS)];
+    const struct uop *fetched =
+        counter == COUNT_L1I_MISSES ? machine_fetching(follower->machine, core) : NULL;
+    uint32_t site = SITE_UNKNOWN;
+    if (fetched)
+        site = fetched->tag;
+    else if (pc)
+        site = call_tree_latest_site(&follower->result->tree, process_on(follower, core), pc);
+    else if (recent->line == line)
+        site = recent->site;
+    if (counter == COUNT_L1I_MISSES || counter == COUNT_L1D_MISSES)
+        *recent = (struct recent_miss){line, site};
+    return site;
 }
 
 static void count(void *context, uint32_t core, unsigned counter, uint32_t pc, uint64_t address) {
     struct run_follower *follower = context;
     struct followed_run *result = follower->result;
     if (cost_of_counter[counter] == COST_BASE) return;
-    uint32_t site = pc ? call_tree_latest_site(&result->tree, process_on(follower, core), pc)
-                       : site_of_fetch(follower, core, counter, address);
+    uint32_t site = site_of_miss(follower, core, counter, pc, address);
     result->tree.costs[site].of[cost_of_counter[counter]]++;
     if (follower->view != VIEW_CACHE_LINE ||
         (counter != COUNT_TRANSFERS && counter != COUNT_INVALIDATIONS))

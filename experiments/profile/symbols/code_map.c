@@ -5,7 +5,7 @@
 #include "experiments/import/names.h"
 #include "experiments/profile/symbols/debug_info.h"
 #include "experiments/profile/symbols/demangle.h"
-#include "experiments/profile/symbols/elf_file.h"
+#include "experiments/profile/symbols/symbol_file.h"
 #include "workloads/linux/program.h"
 
 #include <inttypes.h>
@@ -17,7 +17,7 @@ enum { INLINE_LIMIT = 64, NAME_LIMIT = 2000 };
 /* A file of code; or, without `elf`, the code of a trace or code that a program made. */
 struct code_module {
     char *path;
-    struct elf_file *elf;
+    struct symbol_file *elf;
     struct debug_info *lines; /* or NULL */
     bool broken;
     struct map places;  /* by address, indices of the map's */
@@ -50,7 +50,7 @@ void code_map_destroy(struct code_map *map) {
     for (size_t i = 0; i < map->module_count; i++) {
         struct code_module *module = map->modules[i];
         debug_info_close(module->lines);
-        if (module->elf) elf_file_close(module->elf);
+        if (module->elf) symbol_file_close(module->elf);
         map_free(&module->places);
         map_free(&module->symbols);
         free(module->path);
@@ -96,7 +96,7 @@ static struct code_module *module_for(struct code_map *map, const char *path, bo
     if (*slot) return map->modules[*slot - 1];
     struct code_module *module = allocate(1, sizeof *module);
     module->path = copy_text(path);
-    if (is_file) module->elf = elf_file_open(path);
+    if (is_file) module->elf = symbol_file_open(path);
     Dwarf *dwarf = is_file ? elf_dwarf(module->elf, &module->broken) : NULL;
     if (dwarf) module->lines = debug_info_open(dwarf);
     RESERVE(map->modules, map->module_room, map->module_count + 1);
@@ -141,6 +141,13 @@ static struct code_frame frame_of(struct code_map *map, const struct code_name *
                                file, frame.line};
 }
 
+static const struct code_name *name_of_inlined(struct code_map *map, struct code_module *module,
+                                               struct debug_frame frame) {
+    if (strcmp(frame.function, "operator()") != 0)
+        return name_of_symbol(map, module, frame.function);
+    return code_name(map, "operator() at %s:%" PRIu32, last_part(frame.file), frame.first_line);
+}
+
 /* What was inlined from a system header counts as its caller's line: nobody tunes operator[]. */
 static size_t find_frames(struct code_map *map, struct code_module *module, uint64_t address,
                           const struct code_name *function, struct code_frame *frames) {
@@ -149,8 +156,8 @@ static size_t find_frames(struct code_map *map, struct code_module *module, uint
     size_t kept = 0;
     for (size_t i = 0; i < count && (map->inlined || !i); i++)
         if (!i || !is_system_header(found[i].file))
-            frames[kept++] = frame_of(
-                map, i ? name_of_symbol(map, module, found[i].function) : function, found[i]);
+            frames[kept++] =
+                frame_of(map, i ? name_of_inlined(map, module, found[i]) : function, found[i]);
     return kept;
 }
 

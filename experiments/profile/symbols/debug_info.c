@@ -132,7 +132,7 @@ static const char *text_of(Dwarf_Die *die, unsigned name) {
 static Dwarf_Word number_of(Dwarf_Die *die, unsigned name) {
     Dwarf_Attribute attribute;
     Dwarf_Word number = 0;
-    return dwarf_formudata(dwarf_attr(die, name, &attribute), &number) ? 0 : number;
+    return dwarf_formudata(dwarf_attr_integrate(die, name, &attribute), &number) ? 0 : number;
 }
 
 static const char *function_name(Dwarf_Die *die) {
@@ -140,6 +140,22 @@ static const char *function_name(Dwarf_Die *die) {
     if (!name) name = text_of(die, DW_AT_MIPS_linkage_name);
     if (!name) name = text_of(die, DW_AT_name);
     return name ? name : "[inlined]";
+}
+
+/* GCC gives a lambda no line, but its class has one. */
+static uint32_t first_line_of(Dwarf_Die *inlined) {
+    Dwarf_Attribute attribute;
+    Dwarf_Die pointer, type;
+    Dwarf_Word line = number_of(inlined, DW_AT_decl_line);
+    if (line ||
+        !dwarf_formref_die(dwarf_attr_integrate(inlined, DW_AT_object_pointer, &attribute), &type))
+        return (uint32_t)line;
+    /* From `this` to its pointer type, and from that to the class. */
+    for (int step = 0; step < 2; step++)
+        if (!dwarf_formref_die(dwarf_attr_integrate(&type, DW_AT_type, &attribute), &pointer) ||
+            dwarf_peel_type(&pointer, &type) != 0)
+            return 0;
+    return (uint32_t)number_of(&type, DW_AT_decl_line);
 }
 
 size_t debug_frames_at(struct debug_info *info, uint64_t address, struct debug_frame *frames,
@@ -166,12 +182,15 @@ size_t debug_frames_at(struct debug_info *info, uint64_t address, struct debug_f
     const struct scope_range *outermost = scope_at(&details->functions, address);
     Dwarf_Die scope = outermost ? outermost->die : unit->die;
     size_t count = 0;
+    uint32_t first_line = 0;
     while (outermost && count + 1 < most && enter_inlined_call(&scope, address)) {
         const char *caller = dwarf_filesrc(files, number_of(&scope, DW_AT_call_file), NULL, NULL);
-        frames[count++] = (struct debug_frame){function, folder, caller ? caller : file,
-                                               (uint32_t)number_of(&scope, DW_AT_call_line)};
+        frames[count++] =
+            (struct debug_frame){function, folder, caller ? caller : file,
+                                 (uint32_t)number_of(&scope, DW_AT_call_line), first_line};
+        first_line = first_line_of(&scope);
         function = function_name(&scope);
     }
-    frames[count++] = (struct debug_frame){function, folder, file, (uint32_t)number};
+    frames[count++] = (struct debug_frame){function, folder, file, (uint32_t)number, first_line};
     return count;
 }

@@ -8,7 +8,7 @@
 struct debug_frame {
     const char *function;      /* perhaps mangled; NULL for the outermost, which its symbol names */
     const char *folder, *file; /* `file` is relative to `folder`, which may be NULL */
-    uint32_t line;
+    uint32_t line, first_line; /* the second is where an inlined function begins */
 };
 
 struct debug_info;

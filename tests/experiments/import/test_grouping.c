@@ -75,6 +75,8 @@ START_TEST(a_tree_is_a_suite) {
     found = shell_json("varisim analyze " CASES "/sweep/*/*/stats.txt --metric ipc --json");
     expect_text(found, "pairs/0/b", "width_8");
     expect_near(found, "pairs/0/speedup/value", 1.5);
+    shell("cp -r " CASES "/sweep . && touch sweep/hash/width_2/config.ini");
+    expect_near(shell_json("varisim analyze sweep/ --metric ipc --json"), "input/workloads", 4);
     const char *command = "varisim analyze " CASES "/suite/*/*.txt --metric ipc";
     assert_contains(shell("%s", command).out, "2 configurations, 8 workloads, 1 run each");
     expect_size(shell_json("%s --by level2 --json", command), "groups", 8);

@@ -183,6 +183,8 @@ START_TEST(tables_with_units_summaries_and_markdown) {
                                      ""),
                         2);
     expect_text(shell_json("varisim analyze t.txt --json"), "groups/1/name", "b|c");
+    ck_assert_double_eq(mean_of_text("config,x\ncaf\u00e9,1\ncafe\u0301\u200b,3\nb,5\n", ""), 2);
+    ck_assert_double_eq(mean_of_text("```json\n// two runs\n[1, 3]\n```\n", ""), 2);
     write_file("a.csv", "time (s)\n1\n2\n");
     write_file("b.csv", "time (ms)\n1000\n4000\n");
     expect_near(shell_json("varisim analyze a.csv b.csv --metric time --json"), "groups/1/mean",

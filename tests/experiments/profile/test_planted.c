@@ -26,7 +26,7 @@ START_TEST(false_sharing) {
         json_t *first = json_at(found, "rows/0");
         ck_assert_ptr_eq(first, row_named(found, "counters"));
         expect_text(first, "sharing", "false");
-        assert_contains(text_at(first, "threads/2/writes"), "16-");
+        expect_text(first, "threads/2/writes", "16-23");
         assert_contains(text_at(first, "sites/0/name"), planted_line("falsely shared"));
         assert_contains(text_at(found, "sentence"), "pad");
         expect_text(row_named(found, "total"), "sharing", "true");

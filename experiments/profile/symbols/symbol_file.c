@@ -1,4 +1,4 @@
-#include "experiments/profile/symbols/elf_file.h"
+#include "experiments/profile/symbols/symbol_file.h"
 
 #include "base/allocate.h"
 #include "base/bytes.h"
@@ -24,7 +24,7 @@ struct range_table {
     size_t count, room;
 };
 
-struct elf_file {
+struct symbol_file {
     struct opened_elf own, debug;
     struct range_table symbols, unwound;
     Dwarf *dwarf;
@@ -106,7 +106,7 @@ static int rank_of(const char *name, const GElf_Sym *symbol) {
     return 1000 * (int)strspn(name, "_") + 100 * obscurity + (int)strnlen(name, 99);
 }
 
-static void read_symbols(struct elf_file *file, Elf *elf, Elf_Scn *section,
+static void read_symbols(struct symbol_file *file, Elf *elf, Elf_Scn *section,
                          const GElf_Shdr *header) {
     Elf_Data *data = elf_getdata(section, NULL);
     GElf_Sym symbol;
@@ -123,7 +123,7 @@ static void read_symbols(struct elf_file *file, Elf *elf, Elf_Scn *section,
     }
 }
 
-static void read_sections(struct elf_file *file, Elf *elf) {
+static void read_sections(struct symbol_file *file, Elf *elf) {
     GElf_Shdr header;
     for (Elf_Scn *section = NULL; elf && (section = elf_nextscn(elf, section));) {
         if (!gelf_getshdr(section, &header)) continue;
@@ -144,7 +144,7 @@ static int64_t word_at(const Elf_Data *data, size_t offset) {
 
 /* A stripped file still has .eh_frame, with an entry for each function. Its start and length follow
  * the entry's length and the pointer to its CIE; compilers for Linux write all four in 32 bits. */
-static void read_unwinding_entries(struct elf_file *file) {
+static void read_unwinding_entries(struct symbol_file *file) {
     GElf_Shdr header;
     Elf_Scn *section = find_section(file->own.elf, ".eh_frame", &header);
     const Elf_Data *data = section ? elf_getdata(section, NULL) : NULL;
@@ -204,8 +204,8 @@ static struct opened_elf find_debug_file(Elf *elf, const char *path) {
     return found.elf ? found : find_twin(elf, path);
 }
 
-struct elf_file *elf_file_open(const char *path) {
-    struct elf_file *file = allocate(1, sizeof *file);
+struct symbol_file *symbol_file_open(const char *path) {
+    struct symbol_file *file = allocate(1, sizeof *file);
     file->own = open_elf(path);
     if (file->own.elf && !has_debug_info(file->own.elf))
         file->debug = find_debug_file(file->own.elf, path);
@@ -222,7 +222,7 @@ struct elf_file *elf_file_open(const char *path) {
     return file;
 }
 
-void elf_file_close(struct elf_file *file) {
+void symbol_file_close(struct symbol_file *file) {
     dwarf_end(file->dwarf);
     close_elf(&file->own);
     close_elf(&file->debug);
@@ -244,16 +244,16 @@ static const struct elf_range *search(const struct range_table *table, uint64_t 
     return before && address - before->address < before->size ? before : NULL;
 }
 
-const struct elf_range *elf_range_at(const struct elf_file *file, uint64_t address) {
+const struct elf_range *elf_range_at(const struct symbol_file *file, uint64_t address) {
     const struct elf_range *symbol = search(&file->symbols, address);
     return symbol ? symbol : search(&file->unwound, address);
 }
 
-bool elf_has_symbols(const struct elf_file *file) {
+bool elf_has_symbols(const struct symbol_file *file) {
     return file->has_symbol_table;
 }
 
-Dwarf *elf_dwarf(const struct elf_file *file, bool *broken) {
+Dwarf *elf_dwarf(const struct symbol_file *file, bool *broken) {
     *broken = file->broken;
     return file->dwarf;
 }
