@@ -7,6 +7,7 @@ enum { AGENDA_CYCLES = 512, AGENDA_WORDS = AGENDA_CYCLES / 64 };
 
 struct agenda {
     uint64_t next; /* nothing is due before this cycle; UINT64_MAX if it is empty */
+    uint64_t last; /* nor after this one */
     uint64_t occupied[AGENDA_WORDS];
     struct id_list buckets[AGENDA_CYCLES];
 };
@@ -16,6 +17,7 @@ HOT_INLINE void agenda_add(struct agenda *agenda, uint16_t *links, size_t id, ui
     ids_append(links, &agenda->buckets[bucket], id);
     agenda->occupied[bucket / 64] |= UINT64_C(1) << bucket % 64;
     agenda->next = earlier(agenda->next, cycle);
+    agenda->last = later(agenda->last, cycle);
 }
 
 static inline void agenda_remove(struct agenda *agenda, uint16_t *links, size_t id,
@@ -32,7 +34,7 @@ HOT_INLINE struct id_list agenda_take(struct agenda *agenda) {
     size_t bucket = cycle % AGENDA_CYCLES;
     uint64_t word = agenda->occupied[bucket / 64] &= ~(UINT64_C(1) << bucket % 64);
     word >>= bucket % 64;
-    for (size_t step = 0; !word && step < AGENDA_WORDS; step++) {
+    for (size_t step = 0; !word && cycle < agenda->last && step < AGENDA_WORDS; step++) {
         cycle = (cycle | 63) + 1;
         word = agenda->occupied[cycle / 64 % AGENDA_WORDS];
     }

@@ -8,9 +8,13 @@ void advance_commit(struct core *core) {
     uint64_t number = window->first_pending;
     assert(number < window->dispatched);
     if (window->done[rob_id(window, number)] >= PENDING) return;
-    for (; number < window->dispatched && window->done[rob_id(window, number)] < PENDING; number++)
-        find_commit_slot(core, rob_entry(window, number), rob_entry(window, number - 1),
-                         window->done[rob_id(window, number)], window->commit_width);
+    const struct rob_entry *previous = rob_entry(window, number - 1);
+    for (uint64_t end = window->dispatched; number < end; number++) {
+        size_t id = rob_id(window, number);
+        if (window->done[id] >= PENDING) break;
+        find_commit_slot(core, &window->entries[id], previous, window->done[id]);
+        previous = &window->entries[id];
+    }
     window->first_pending = number < window->dispatched ? number : NEVER;
     plan_commit_work(core);
 }

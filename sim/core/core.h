@@ -33,7 +33,7 @@ struct core {
     uint32_t index, line_shift, page_shift, line_gap;
     bool blocking, late_history, overlaps_atomics;
     uint8_t idioms;       /* a bit for each that rename acts on, by its number */
-    uint8_t special_uops; /* likewise, for those that dispatch's short path cannot take */
+    uint8_t special_uops; /* likewise, for those that dispatch_quickly.c cannot take */
     uint64_t width, width_reciprocal;
     uint64_t fetch_lead; /* the most slots that the fetch queue lets fetch be ahead of dispatch */
     uint64_t line_mask, space;

@@ -1,11 +1,10 @@
 /* Rename and dispatch. Each micro-op is visited once, in program order: it waits for room, finds
  * its producers, and is scheduled at once if their times are known. */
-#include "sim/core/access_order.h"
-#include "sim/core/limits.h"
-#include "sim/core/stages.h"
+#include "sim/core/dispatch.h"
 
-/* Holds dispatch back until the ROB, and the load or store queue, has room. */
-HOT_INLINE bool wait_for_room(struct core *core, unsigned kind) {
+#include "sim/core/limits.h"
+
+bool wait_for_room(struct core *core, unsigned kind) {
     const struct window *window = &core->window;
     uint64_t leaving = rob_leaving(window), store = window->stores - window->store_queue, slot = 0;
     if (kind == UOP_LOAD)
@@ -36,10 +35,7 @@ HOT_INLINE uint64_t rename_registers(struct core *core, struct rob_entry *entry,
     struct window *window = &core->window;
     uint64_t ready = entry->earliest = core_cycle(core) + 1;
     entry->uop = *uop;
-    entry->consumers.head = 0;
-    entry->cause = COUNT_STALL_CORE;
-    entry->translated = false;
-    for (size_t i = 2; i < PRODUCERS; i++) entry->producers[i] = 0;
+    start_entry(entry, uop->kind, starts_instruction(uop));
     size_t reads = UNLIKELY(uop->reads[2] || uop->reads[3]) ? REGISTER_PRODUCERS : 2;
     for (size_t i = 0; i < reads; i++) {
         entry->producers[i] = producer_of(window, uop->reads[i]);
@@ -50,33 +46,11 @@ HOT_INLINE uint64_t rename_registers(struct core *core, struct rob_entry *entry,
     return ready;
 }
 
-/* Addresses are known from the start, so a load waits for exactly the store that it reads. */
-HOT_INLINE void enter_load_queue(struct window *window, struct rob_entry *load) {
-    window->load_numbers[window->loads++ & window->ring_mask] = window->dispatched;
-    struct byte_range bytes = bytes_of(&load->uop);
-    uint64_t word = bytes.first / 8, end = *store_filter_entry(window, word);
-    for (uint64_t more = (bytes.first % 8 + bytes.size - 1) / 8; more; more--)
-        end = later(end, *store_filter_entry(window, word + more));
-    if (end > window->drained) search_store_queue(window, load, end);
-}
-
-HOT_INLINE uint64_t order_access(struct window *window, struct rob_entry *entry, unsigned kind,
-                                 uint64_t ready) {
-    entry->gain = 0;
-    entry->forwarding = FORWARD_NONE;
-    uint16_t rule = UNLIKELY(window->order) ? access_order_rule(window, &entry->uop, ready) : 0;
-    entry->producers[ORDER_PRODUCER] = rule;
-    if (kind == UOP_LOAD) enter_load_queue(window, entry);
-    if (kind == UOP_STORE) enter_store_queue(window, entry);
-    return later(ready, later(window->done[entry->producers[STORE_PRODUCER]], window->done[rule]));
-}
-
-HOT_INLINE void enter_rob(struct core *core, struct rob_entry *entry, size_t id, uint64_t done,
-                          uint64_t commit_width) {
+HOT_INLINE void enter_rob(struct core *core, struct rob_entry *entry, size_t id, uint64_t done) {
     struct window *window = &core->window;
     uint64_t number = window->dispatched++;
     window->done[id] = done;
-    find_commit_slot(core, entry, rob_entry(window, number - 1), done, commit_width);
+    find_commit_slot(core, entry, rob_entry(window, number - 1), done);
     if (done >= PENDING) window->first_pending = earlier(window->first_pending, number);
     core->fetch_slot += entry->slots;
     core->dispatch_slot += entry->slots;
@@ -115,35 +89,27 @@ HOT_INLINE uint64_t apply_idiom(struct core *core, struct rob_entry *entry, unsi
     return ready;
 }
 
-/* `special` is a constant. Without it there are no idioms, no limits.h and one width. */
-HOT_INLINE bool dispatch(struct core *core, const struct uop *uop, unsigned kind, bool special) {
+static bool dispatch(struct core *core, const struct uop *uop) {
+    unsigned kind = uop->kind;
     struct window *window = &core->window;
-    unsigned idiom =
-        special && core->idioms >> (uop->flags >> IDIOM_SHIFT) & 1 ? uop->flags & UOP_IDIOM : 0;
+    unsigned idiom = core->idioms >> (uop->flags >> IDIOM_SHIFT) & 1 ? uop->flags & UOP_IDIOM : 0;
     if (idiom == IDIOM_STACK && !starts_instruction(uop)) return true;
-    if (!wait_for_room(core, kind) || (special && window->limits && !limits_admit(core, uop)))
-        return false;
+    if (!wait_for_room(core, kind) || (window->limits && !limits_admit(core, uop))) return false;
     size_t id = rob_id(window, window->dispatched);
     struct rob_entry *entry = &window->entries[id];
     uint64_t ready = rename_registers(core, entry, uop);
-    entry->operation = (uint8_t)kind;
-    entry->slots = starts_instruction(uop);
     if (idiom && (idiom == IDIOM_READS_PC || !is_access(kind)))
         ready = apply_idiom(core, entry, idiom, ready);
-    if (special && is_access(kind))
-        ready = later(ready, entry->earliest = later(entry->earliest, window->first_access));
-    if (is_access(kind)) ready = order_access(window, entry, kind, ready);
-    if (special && kind >= UOP_BRANCH) window->last_branch = window->dispatched;
+    if (is_access(kind)) {
+        entry->earliest = later(entry->earliest, window->first_access);
+        ready = order_access(window, entry, kind, later(ready, entry->earliest));
+    }
+    if (kind >= UOP_BRANCH) window->last_branch = window->dispatched;
     enter_rob(core, entry, id,
               ready >= PENDING ? await_producer(window, id, ready)
-                               : schedule(core, id, special ? entry->operation : kind, ready),
-              special ? window->commit_width : 0);
-    if (kind == UOP_STORE) plan_commit_work(core);
+                               : schedule(core, id, entry->operation, ready));
+    if (kind == UOP_STORE) plan_new_store(core);
     return true;
-}
-
-static bool dispatch_special(struct core *core, const struct uop *uop) {
-    return dispatch(core, uop, uop->kind, true);
 }
 
 /* A mark has an entry, to retire in order, but no unit and no time of its own. */
@@ -154,8 +120,7 @@ static bool dispatch_mark(struct core *core, const struct uop *mark) {
     struct rob_entry *entry = &window->entries[id];
     uint64_t cycle = core_cycle(core);
     *entry = (struct rob_entry){.uop = *mark, .issue = NEVER, .cause = COUNT_STALL_CORE};
-    enter_rob(core, entry, id, cycle - earlier(cycle, window->commit_latency),
-              window->commit_width);
+    enter_rob(core, entry, id, cycle - earlier(cycle, window->commit_latency));
     entry->instruction = core->instructions;
     ids_append(window->links, &window->marks, id);
     plan_commit_work(core);
@@ -174,7 +139,7 @@ static bool dispatch_serialising(struct core *core, const struct uop *uop) {
     } else if (!drain_window(core)) {
         return false;
     }
-    if (!dispatch_special(core, uop)) return false;
+    if (!dispatch(core, uop)) return false;
     if (uop->kind == UOP_ATOMIC)
         core->barrier = BARRIER_ATOMIC;
     else if (core->context->config.core.fence_penalty)
@@ -182,9 +147,7 @@ static bool dispatch_serialising(struct core *core, const struct uop *uop) {
     return true;
 }
 
-/* With no speculative update: how many conditional branches have not committed when this one is
- * fetched. One is in flight from the oldest that has not completed. */
-static unsigned unseen_branches(struct core *core, const struct uop *uop) {
+unsigned unseen_branches(struct core *core, const struct uop *uop) {
     struct window *window = &core->window;
     uint64_t number = window->dispatched - 1, fetched = last_fetch_cycle(core);
     unsigned unseen = 0;
@@ -196,26 +159,6 @@ static unsigned unseen_branches(struct core *core, const struct uop *uop) {
     if (uop->kind == UOP_BRANCH)
         window->branch_numbers[window->branches++ % BRANCH_MEMORY] = number;
     return unseen;
-}
-
-/* There is no wrong path: after a misprediction nothing is fetched until the branch has resolved.
- */
-HOT_INLINE void follow_branch(struct core *core, const struct uop *uop) {
-    enum prediction prediction =
-        predict_branch(core, uop, UNLIKELY(core->late_history) ? unseen_branches(core, uop) : 0);
-    if (LIKELY(prediction == PREDICTED_RIGHT)) {
-        if (uop->flags & UOP_TAKEN)
-            pause_fetch(core, taken_branch_cycles(core, uop), COUNT_STALL_CORE, uop);
-        return;
-    }
-    observe(core->context, OBSERVE_MISPREDICT, cycle_of_slot(core, core->dispatch_slot - 1),
-            core->index, uop->pc);
-    if (prediction == PREDICTED_WRONG) {
-        core->barrier = BARRIER_MISPREDICT;
-        return;
-    }
-    pause_fetch(core, decode_redirect_cycles(core), COUNT_STALL_BRANCH, uop);
-    observe(core->context, OBSERVE_REDIRECT, core_cycle(core), core->index, 0);
 }
 
 /* Holds dispatch back until the last micro-op, a mispredicted branch, an atomic or a fence, is
@@ -246,26 +189,24 @@ static bool pass_barrier(struct core *core) {
     return true;
 }
 
-/* The common kinds are constants here, so that each gets code of its own. */
 HOT_INLINE bool dispatch_by_kind(struct core *core, const struct uop *uop) {
-    if (UNLIKELY(uop->kind == UOP_ATOMIC || uop->kind == UOP_FENCE))
-        return dispatch_serialising(core, uop);
-    if (core->special_uops >> (uop->flags >> IDIOM_SHIFT) & 1) return dispatch_special(core, uop);
-    if (uop->kind == UOP_ALU) return dispatch(core, uop, UOP_ALU, false);
-    if (uop->kind == UOP_LOAD) return dispatch(core, uop, UOP_LOAD, false);
-    if (uop->kind == UOP_STORE) return dispatch(core, uop, UOP_STORE, false);
-    return dispatch(core, uop, uop->kind < UOP_LOAD ? uop->kind : UOP_BRANCH, false);
+    return UNLIKELY(is_serialising(uop)) ? dispatch_serialising(core, uop) : dispatch(core, uop);
 }
 
 bool dispatch_batch(struct core *core) {
-    for (;; core->next_uop++) {
+    for (;;) {
         if (UNLIKELY(core->barrier) && !pass_barrier(core)) return false;
+        if (core->special_uops != UINT8_MAX && core->fetch.state == ACCESS_IDLE) {
+            if (!dispatch_quickly(core)) return false;
+            if (core->barrier) continue;
+        }
         if (core->next_uop == core->uop_count) return true;
         const struct uop *uop = &core->batch[core->next_uop];
         if (!in_fetch_line(core, uop->pc) && !(uop->flags & UOP_MARK) && !fetch_line(core, uop->pc))
             return false;
         if (!dispatch_by_kind(core, uop)) return false;
         if (uop->kind >= UOP_BRANCH) follow_branch(core, uop);
+        core->next_uop++;
     }
 }
 

@@ -73,15 +73,31 @@ static bool access_slowly(struct core *core, size_t id) {
     return store || read_data(core, id);
 }
 
+/* The short path of access_slowly. If it says no it has done nothing. */
+HOT_INLINE bool access_quickly(struct core *core, const struct rob_entry *entry) {
+    const struct uop *uop = &entry->uop;
+    if (entry->translated) return false;
+    if (uop->kind == UOP_LOAD)
+        return entry->forwarding != FORWARD_BLOCKED &&
+               hits_quickly(core, &core->dtlb, core->l1d, uop->address, uop->size, false,
+                            entry->issue);
+    size_t slot = guess_translation(core, &core->dtlb, uop->address, uop->size, entry->issue);
+    if (uop->kind != UOP_STORE || slot == NO_SLOT) return false;
+    tags_touch_lru(&core->dtlb.tags, slot);
+    core->window.requests[store_id(&core->window, entry->store)] = (struct core_request){
+        .line = (uop->address >> core->line_shift) + core->dtlb.translations[slot].line_offset,
+        .pc = uop->pc,
+        .in_first_page = 1,
+        .unserved = 1,
+        .write = true};
+    return true;
+}
+
 HOT_INLINE void execute_access(struct core *core, size_t id) {
     struct window *window = &core->window;
     const struct rob_entry *entry = &window->entries[id];
     const struct uop *uop = &entry->uop;
-    bool served =
-        (uop->kind == UOP_LOAD && !entry->translated && entry->forwarding != FORWARD_BLOCKED &&
-         hits_quickly(core, &core->dtlb, core->l1d, uop->address, uop->size, false,
-                      entry->issue)) ||
-        access_slowly(core, id);
+    bool served = access_quickly(core, entry) || access_slowly(core, id);
     bool expected = window->done[id] < PENDING;
     if (LIKELY(served && expected)) return;
     /* Only a load that was expected to miss earns trust back, so the usual hit costs no update. */
@@ -95,20 +111,26 @@ HOT_INLINE void execute_access(struct core *core, size_t id) {
         replay_consumers(core, id);
 }
 
-void execute_accesses(struct core *core) {
-    struct window *window = &core->window;
-    uint64_t now = now_of(core);
-    assert(window->agenda.next <= now); /* less only if a squash emptied it, and the core idled */
-    /* Those of a later turn of the wheel go back first, where a replay can find them. */
+/* Those of a later turn of the wheel go back first, where a replay can find them. */
+static struct id_list keep_due(struct window *window, struct id_list bucket, uint64_t now) {
     struct id_list due = {0};
-    for (struct id_list bucket = agenda_take(&window->agenda); bucket.head;) {
+    while (bucket.head) {
         size_t id = ids_take(window->links, &bucket);
         assert(window->entries[id].issue >= now);
-        if (LIKELY(window->entries[id].issue == now))
+        if (window->entries[id].issue == now)
             ids_append(window->links, &due, id);
         else
             agenda_add(&window->agenda, window->links, id, window->entries[id].issue);
     }
+    return due;
+}
+
+void execute_accesses(struct core *core) {
+    struct window *window = &core->window;
+    uint64_t now = now_of(core);
+    assert(window->agenda.next <= now); /* less only if a squash emptied it, and the core idled */
+    struct id_list due = agenda_take(&window->agenda);
+    if (UNLIKELY(window->agenda.last >= now + AGENDA_CYCLES)) due = keep_due(window, due, now);
     while (due.head) execute_access(core, ids_take(window->links, &due));
 }
 

@@ -67,17 +67,26 @@ HOT_INLINE bool starts_instruction(const struct uop *uop) {
     return !(uop->flags & UOP_FUSED);
 }
 
+/* The TLB's slot for an access within one line, if a hint finds it and it is ready; or NO_SLOT. */
+HOT_INLINE size_t guess_translation(const struct core *core, const struct tlb *tlb,
+                                    uint64_t address, uint64_t size, uint64_t cycle) {
+    uint64_t key = address >> core->page_shift ^ core->space;
+    size_t slot = tags_guess(&tlb->tags, key);
+    if (UNLIKELY(tlb->tags.words[slot] != (key << TAG_STATE_BITS | TAG_VALID) ||
+                 tlb->translations[slot].ready > cycle ||
+                 (address & ~core->line_mask) + size > -core->line_mask))
+        return NO_SLOT;
+    return slot;
+}
+
 /* The short path of request.h, for an access within one line that hits in the TLB and the L1. If it
  * says no it has done nothing, and the access may still hit. */
 HOT_INLINE bool hits_quickly(struct core *core, struct tlb *tlb, struct private_cache *l1,
                              uint64_t address, uint64_t size, bool write, uint64_t cycle) {
-    uint64_t key = address >> core->page_shift ^ core->space;
-    size_t slot = tags_guess(&tlb->tags, key);
-    if (UNLIKELY(tlb->tags.words[slot] != (key << TAG_STATE_BITS | TAG_VALID))) return false;
-    const struct translation *translation = &tlb->translations[slot];
-    if (UNLIKELY(translation->ready > cycle ||
-                 (address & ~core->line_mask) + size > -core->line_mask ||
-                 !l1_hits(l1, (address >> core->line_shift) + translation->line_offset, write)))
+    size_t slot = guess_translation(core, tlb, address, size, cycle);
+    if (UNLIKELY(slot == NO_SLOT ||
+                 !l1_hits(l1, (address >> core->line_shift) + tlb->translations[slot].line_offset,
+                          write)))
         return false;
     tags_touch_lru(&tlb->tags, slot);
     return true;

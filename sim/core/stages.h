@@ -17,18 +17,28 @@ HOT_INLINE uint8_t *recent_misses(struct window *window, uint64_t pc) {
 }
 
 /* Gives the micro-op the first cycle from `ready` in which a unit is free, and returns when it will
- * be done. An access is taken to hit, unless its instruction has often missed of late. */
+ * be done. */
+HOT_INLINE uint64_t issue(struct core *core, struct rob_entry *entry, unsigned operation,
+                          uint64_t ready) {
+    struct units *units = &core->window.units;
+    assert(ready >= now_of(core) || (core->overlaps_atomics && !is_access(operation)));
+    assert(ready < PENDING);
+    entry->issue = units_book(units, operation, ready);
+    if (UNLIKELY(!entry->issue))
+        entry->issue =
+            units_book_slowly(units, operation, ready, earlier(now_of(core), entry->earliest));
+    return entry->issue + units->operations[operation].latency;
+}
+
+/* The same, and puts an access on the agenda. That is taken to hit, unless its instruction has
+ * often missed of late. */
 HOT_INLINE uint64_t schedule(struct core *core, size_t id, unsigned kind, uint64_t ready) {
     struct window *window = &core->window;
     struct rob_entry *entry = &window->entries[id];
-    assert(ready >= now_of(core) || (core->overlaps_atomics && !is_access(kind)));
-    assert(ready < PENDING);
-    uint64_t issue = entry->issue =
-        units_book(&window->units, kind, ready, earlier(now_of(core), entry->earliest));
-    uint64_t done = issue + window->units.operations[kind].latency;
+    uint64_t done = issue(core, entry, kind, ready);
     if (!is_access(kind)) return done;
-    agenda_add(&window->agenda, window->links, id, issue);
-    expect_work(core, issue);
+    agenda_add(&window->agenda, window->links, id, entry->issue);
+    expect_work(core, entry->issue);
     if (kind == UOP_STORE) return done;
     bool expect_hit = kind == UOP_LOAD && entry->forwarding != FORWARD_BLOCKED &&
                       *recent_misses(window, entry->uop.pc) < EXPECT_MISS_FROM;
@@ -78,8 +88,8 @@ uint64_t next_store_work(const struct core *core);
 /* Gives `entry` the first commit slot after that of the micro-op before it. With a commit width of
  * its own, all that commit in a cycle share its first slot. */
 HOT_INLINE void find_commit_slot(const struct core *core, struct rob_entry *entry,
-                                 const struct rob_entry *previous, uint64_t done,
-                                 uint64_t own_width) {
+                                 const struct rob_entry *previous, uint64_t done) {
+    uint64_t own_width = core->window.commit_width;
     uint64_t first = (done + core->window.commit_latency) * core->width;
     if (LIKELY(!own_width)) {
         entry->commit_slot = later(previous->commit_slot + entry->slots, first);

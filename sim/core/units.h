@@ -39,17 +39,21 @@ void units_init(struct units *units, const struct config *config);
 void units_unshare(struct units *units);
 void units_free(struct units *units);
 
+/* Books the cycle in which a micro-op starts, if its operands are there at `ready`. Nothing will be
+ * booked before `now` again. */
 uint64_t units_book_slowly(struct units *units, unsigned kind, uint64_t ready, uint64_t now);
 void units_cancel(struct units *units, unsigned kind, uint64_t start);
 
-/* Books the cycle in which a micro-op starts, if its operands are there at `ready`. Nothing will be
- * booked before `now` again. */
-HOT_INLINE uint64_t units_book(struct units *units, unsigned kind, uint64_t ready, uint64_t now) {
+/* The same for an operation that has `quick_units`. Where it returns 0, it has done nothing. */
+HOT_INLINE uint64_t units_book(struct units *units, unsigned kind, uint64_t ready) {
     const struct operation *operation = &units->operations[kind];
-    uint64_t *entry = &operation->pools->calendar[ready & units->cycle_mask];
-    uint64_t empty = ready << BOOKING_BITS, booked = later(*entry, empty);
-    if (UNLIKELY(booked - empty >= operation->quick_units))
-        return units_book_slowly(units, kind, ready, now);
-    *entry = booked + 1;
-    return ready;
+    for (;; ready++) {
+        uint64_t *entry = &operation->pools->calendar[ready & units->cycle_mask];
+        uint64_t empty = ready << BOOKING_BITS, booked = later(*entry, empty);
+        if (LIKELY(booked - empty < operation->quick_units)) {
+            *entry = booked + 1;
+            return ready;
+        }
+        if (booked - empty != operation->quick_units || !operation->quick_units) return 0;
+    }
 }
