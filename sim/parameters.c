@@ -75,6 +75,7 @@ static const struct parameter parameters[] = {
     COUNT(core.memory_ports, "2", 1, 64, "ports", "Loads and stores that can start in a cycle; setting it also sets each of the next two that is not 0"),
     COUNT(core.load_ports, "0", 0, 64, "ports", "How many of them can be loads; 0 is all"),
     COUNT(core.store_ports, "0", 0, 64, "ports", "How many of them can be stores, and how many drain a cycle; 0 is all"),
+    COUNT(core.lookup_interval, "0", 0, 1000, "cycles", "Between two of the core's look-ups in the L1D's tags, where waiting loads of one line share theirs; 0 is no limit"),
     COUNT(core.commit_latency, "1", 0, 1000, "cycles", "Time from completion until the ROB entry is free"),
     COUNT(core.fence_penalty, "0", 0, 1000, "cycles", "From a fence or an access to a control register until younger work is dispatched; with 0, that does not wait"),
     CHOICE(core.overlap_atomics, "off", off_or_on, "Whether younger work other than accesses goes on while an atomic waits; only with frontend.lookahead=0"),

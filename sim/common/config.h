@@ -36,7 +36,7 @@ struct config {
             fence_penalty;
         uint64_t fetch_width, decode_width, dispatch_width, issue_width, commit_width, load_ports,
             store_ports, scheduler, registers, register_per_write, rename_pc, late_stores,
-            overlap_atomics, shared_reservations;
+            lookup_interval, overlap_atomics, shared_reservations;
         uint64_t eliminate_moves, eliminate_zeroing, stack_engine, fuse_branches, fuse_loads;
     } core;
     struct {

@@ -48,6 +48,15 @@ static bool read_data(struct core *core, size_t id) {
     return present_request(core, id, LOOK_UP_DEMAND);
 }
 
+/* When the access can use the tags. Asking again in the same cycle changes nothing. */
+HOT_INLINE uint64_t tag_turn(struct core *core, const struct rob_entry *entry) {
+    struct window *window = &core->window;
+    if (LIKELY(!window->tag_port.interval) || entry->uop.kind == UOP_STORE ||
+        (entry->forwarding == FORWARD_WHOLE && entry->store >= window->drained))
+        return 0;
+    return tag_port_load(&window->tag_port, entry->uop.address >> core->line_shift, now_of(core));
+}
+
 /* Returns whether the access is served in its issue cycle. */
 static bool access_slowly(struct core *core, size_t id) {
     struct window *window = &core->window;
@@ -57,6 +66,7 @@ static bool access_slowly(struct core *core, size_t id) {
         entry->translated = true;
         uint64_t ready = request_translate_data(
             core, &window->requests[store ? store_id(window, entry->store) : id], &entry->uop);
+        ready = later(ready, tag_turn(core, entry));
         if (store && window->late_stores) {
             store_entry(window, entry->store)->translated = ready;
             plan_commit_work(core);
@@ -73,12 +83,12 @@ static bool access_slowly(struct core *core, size_t id) {
     return store || read_data(core, id);
 }
 
-/* The short path of access_slowly. If it says no it has done nothing. */
+/* The short path of access_slowly. If it says no, that can still be called. */
 HOT_INLINE bool access_quickly(struct core *core, const struct rob_entry *entry) {
     const struct uop *uop = &entry->uop;
     if (entry->translated) return false;
     if (uop->kind == UOP_LOAD)
-        return entry->forwarding != FORWARD_BLOCKED &&
+        return entry->forwarding != FORWARD_BLOCKED && tag_turn(core, entry) <= entry->issue &&
                hits_quickly(core, &core->dtlb, core->l1d, uop->address, uop->size, false,
                             entry->issue);
     size_t slot = guess_translation(core, &core->dtlb, uop->address, uop->size, entry->issue);

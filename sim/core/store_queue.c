@@ -78,6 +78,7 @@ HOT_INLINE void write_head(struct core *core, uint64_t latency) {
     store->waiting = !(usual && l1_hits(core->l1d, request->line, true)) &&
                      !present_request(core, id, LOOK_UP_DEMAND);
     if (store->waiting) return;
+    if (UNLIKELY(window->tag_port.interval)) latency += tag_port_take(&window->tag_port, now) - now;
     store->free_slot =
         later((now + latency) * core->width, store_entry(window, window->drained - 1)->free_slot);
     window->drains_in_cycle = window->drain_cycle == now ? window->drains_in_cycle + 1 : 1;

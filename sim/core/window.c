@@ -33,6 +33,7 @@ void window_init(struct window *window, const struct config *config) {
         .limits = limits_create(config),
         .latest_fill.cause = COUNT_STALL_CORE,
         .commit_due = PENDING,
+        .tag_port.interval = config->core.lookup_interval,
         .late_stores = config->core.late_stores,
         .mshr_waiters = allocate(2 * config->l1d.mshrs, sizeof(struct id_list)),
         .miss_room = config->core.miss_queue ? config->core.miss_queue : UINT32_MAX,

@@ -5,6 +5,7 @@
 #include "sim/common/counters.h"
 #include "sim/core/agenda.h"
 #include "sim/core/request.h"
+#include "sim/core/tag_port.h"
 #include "sim/core/units.h"
 
 /* A time that is not known yet is at least this, and stays so when it is turned into slots. Its low
@@ -101,6 +102,7 @@ struct window {
     struct back_end_limits *limits; /* likewise */
     struct latest_fill latest_fill; /* that served a load */
     uint64_t forward_gain, branches, last_branch;
+    struct tag_port tag_port;
     struct units units;
     struct agenda agenda;
     uint64_t rename[REGISTERS]; /* the number of each register's latest writer */

@@ -23,8 +23,8 @@ NF < 18 { next } # the measurement failed, and has said why
         reversed_count[$1] += reversed
         printf (far || reversed ? " **%.2f, %.2f** |" : " %.2f, %.2f |"), theirs, ours
     }
-    log_speed[$1] += log($4 / $6)
-    printf " %.0f |\n", $4 / $6
+    if (timed = $4 > 0) log_speed[$1] += log($4 / $6)
+    printf " %s |\n", timed ? sprintf("%.0f", $4 / $6) : "n/a"
     fflush()
 }
 END {
@@ -33,6 +33,6 @@ END {
     for (i = 1; i <= set_count; i++) {
         set = sets[i]
         n = programs[set]
-        printf "| %s | %.1f%% | %d of %d | %d | %.0f |\n", set, errors[set] / (4 * n), far_count[set], 3 * n, reversed_count[set], exp(log_speed[set] / n)
+        printf "| %s | %.1f%% | %d of %d | %d | %s |\n", set, errors[set] / (4 * n), far_count[set], 3 * n, reversed_count[set], timed ? sprintf("%.0f", exp(log_speed[set] / n)) : "n/a"
     }
 }
