@@ -135,7 +135,8 @@ static bool dispatch_serialising(struct core *core, const struct uop *uop) {
     if (uop->flags & UOP_MARK) return dispatch_mark(core, uop);
     if (uop->kind == UOP_ATOMIC && core->overlaps_atomics) {
         if (!await_empty_window(core)) return false;
-        core->window.first_access = cycle_of_slot(core, empty_slot(core)) + 1;
+        core->context->events.now = later(now_of(core), cycle_of_slot(core, empty_slot(core)));
+        core->window.first_access = now_of(core) + 1;
     } else if (!drain_window(core)) {
         return false;
     }
