@@ -153,5 +153,5 @@ struct figure_text format_speedup(struct estimate estimate, bool ratio);
  * docs/statistics.md. Reading takes any object, of any release: what it lacks is undefined. */
 json_t *judgement_to_json(const struct judgement *judgement);
 struct judgement *judgement_from_json(const json_t *document);
-json_t *estimate_to_json(struct estimate estimate);
+json_t *estimate_to_json(struct estimate given);
 struct estimate estimate_from_json(const json_t *object); /* its texts stay the object's */
