@@ -3,7 +3,6 @@
 #include "base/allocate.h"
 #include "base/paths.h"
 
-#include <ctype.h>
 #include <dlfcn.h>
 #include <glob.h>
 #include <string.h>
@@ -128,20 +127,37 @@ static void add_places(struct module_recipe *recipe, const char *texts, const ch
     words_free_all(&libraries);
 }
 
-/* Writes the headers that declare modules as the macros HEADER_1, HEADER_2, ... */
-static size_t add_headers(struct module_recipe *recipe) {
-    enum { HEADER_LIMIT = 3 };
+static bool declares(const char *folder, const char *header, const char *name) {
+    struct words openings = {0};
+    for (const char *after = " :\r\n"; *after; after++) {
+        words_add(&openings, format_text("class %s%c", name, *after));
+        words_add(&openings, format_text("struct %s%c", name, *after));
+    }
+    bool found = file_has(folder, header, openings.at);
+    words_free_all(&openings);
+    return found;
+}
+
+/* Names the header that declares the class, as the macro MODULE_HEADER. */
+static bool add_header(struct module_recipe *recipe, const char *name, struct error *error) {
     static const char *const base[] = {"champsim::modules", NULL};
     struct words headers = {0};
-    size_t count = 0;
-    add_matches(&headers, recipe->folder, "*.{h,hpp}");
-    for (size_t i = 0; i < headers.count && count < HEADER_LIMIT; i++) {
-        if (!file_has(recipe->folder, headers.at[i], base)) continue;
-        words_add(&recipe->options, format_text("-DHEADER_%zu=<%s>", ++count, headers.at[i]));
+    bool any = false, found = false;
+    add_matches(&headers, recipe->folder, "*.{h,hh,hpp}");
+    for (size_t i = 0; i < headers.count && !found; i++) {
+        any |= file_has(recipe->folder, headers.at[i], base);
+        found = declares(recipe->folder, headers.at[i], name);
+        any |= found;
+        if (!found) continue;
+        words_add(&recipe->options, format_text("-DMODULE_HEADER=<%s>", headers.at[i]));
         add_neighbours(recipe, headers.at[i]);
     }
     words_free_all(&headers);
-    return count;
+    if (!any) return refuse_form(recipe->folder, &recipe->sources, error);
+    return found || fail(error,
+                         "no header here declares a class %s; as in ChampSim, the folder must "
+                         "have the name of its class",
+                         name);
 }
 
 bool champsim_recipe(const char *folder, enum varisim_module_kind kind, const char *texts,
@@ -158,11 +174,8 @@ bool champsim_recipe(const char *folder, enum varisim_module_kind kind, const ch
                                           "-DFMT_HEADER_ONLY"};
     *recipe = (struct module_recipe){copy_text(folder), "g++", "CXX", .is_slow = true};
     add_sources(&recipe->sources, folder, "");
-    if (!add_headers(recipe)) return refuse_form(folder, &recipe->sources, error);
     const char *name = strrchr(folder, '/') + 1;
-    for (const char *c = name; *c; c++)
-        if (!isalnum((unsigned char)*c) && *c != '_')
-            return fail(error, "as in ChampSim, the folder must have the name of its class");
+    if (!add_header(recipe, name, error)) return false;
     char *root = find_checkout(folder, error);
     if (!root) return false;
     for (size_t i = 0; i < COUNT_OF(options); i++)

@@ -24,6 +24,11 @@ static uint64_t current_cycle(const struct varisim_host *host) {
     return ((const struct module_instance *)host)->context->events.now;
 }
 
+static uint64_t retired_instructions(const struct varisim_host *host, uint32_t core) {
+    const struct context *context = ((const struct module_instance *)host)->context;
+    return core < host->cores ? context->counters.core[core][COUNT_INSTRUCTIONS] : 0;
+}
+
 static bool refuse_prefetch(struct varisim_host *host, uint64_t address, unsigned levels_out,
                             uint32_t metadata) {
     (void)host, (void)address, (void)levels_out, (void)metadata;
@@ -50,7 +55,8 @@ void instance_init(struct module_instance *instance, struct context *context, si
                                                   .counters = context->counters.module[site],
                                                   .prefetch = refuse_prefetch,
                                                   .occupancy = no_occupancy,
-                                                  .cycle = current_cycle},
+                                                  .cycle = current_cycle,
+                                                  .instructions = retired_instructions},
                                          .type = type,
                                          .context = context,
                                          .site = (uint32_t)site};

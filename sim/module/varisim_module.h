@@ -92,6 +92,8 @@ struct varisim_host {
                      uint32_t metadata);
     struct varisim_occupancy (*occupancy)(struct varisim_host *host);
     uint64_t (*cycle)(const struct varisim_host *host);
+    /* What a core has retired since the machine was made. It may lag by a few hundred. */
+    uint64_t (*instructions)(const struct varisim_host *host, uint32_t core);
     double parameters[VARISIM_PARAMETER_LIMIT]; /* likewise in the module's order */
 };
 

@@ -1,16 +1,10 @@
 // Presents a class of ChampSim's to varisim as a module. It is compiled with the module's own files
-// and the user's checkout, with MODULE_CLASS, MODULE_KIND and HEADER_1 defined.
+// and the user's checkout, with MODULE_CLASS, MODULE_KIND and MODULE_HEADER defined.
 #include "cache.h"
 #include "dpc_api.h"
 #include "ooo_cpu.h"
 
-#include HEADER_1
-#ifdef HEADER_2
-#include HEADER_2
-#endif
-#ifdef HEADER_3
-#include HEADER_3
-#endif
+#include MODULE_HEADER
 
 // The few functions of ChampSim's address types that are not in their headers.
 #if __has_include("src/extent.cc")
@@ -357,6 +351,10 @@ bool champsim::modules::prefetcher::prefetch_line(uint64_t address, bool fill_th
 uint8_t get_dram_bw() {
     varisim_host *host = varisim::latest_host;
     return uint8_t(std::min(15.0, 16 * host->occupancy(host).memory_busy));
+}
+
+long long get_retired_insts(uint8_t cpu) {
+    return (long long)varisim::latest_host->instructions(varisim::latest_host, cpu);
 }
 
 extern "C" __attribute__((visibility("default"))) const struct varisim_module varisim_module =
