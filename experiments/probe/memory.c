@@ -56,11 +56,17 @@ static bool check_size(struct probe *probe, const char *size_key, const char *wa
     return true;
 }
 
-static bool probe_l3(struct probe *probe, double l2_hit, struct error *error) {
+bool probe_time_l3(struct probe *probe, struct error *error) {
+    return stopwatch_time(&probe->stopwatch,
+                          chase_over(2 * draft_number(&probe->draft, "l2.size")).text, error);
+}
+
+bool probe_l3(struct probe *probe, struct error *error) {
     struct machine_draft *draft = &probe->draft;
     double beyond_l2 = 2 * draft_number(draft, "l2.size");
     struct loop_name chase = chase_over(beyond_l2);
-    if (!time_twice(probe, chase.text, error)) return false;
+    if (!probe_time_l3(probe, error)) return false;
+    double l2_hit = cycles_of(probe, "line_chase:64") + draft_number(draft, "l2.latency");
     double hit = cycles_of(probe, chase.text), miss = cycles_of(probe, "miss_chain");
     if (hit > 0.6 * miss) {
         draft_set(draft, "l3.size", draft_number(draft, "l3.ways") * 1024 * CHASE_LINE,
@@ -92,8 +98,7 @@ bool probe_caches(struct probe *probe, struct error *error) {
     probe_check(probe, chase.text, MEANS_L2)->huge_pages = true;
     return check_size(probe, "l1d.size", "l1d.ways", l1_size / 4, (l1_hit + l2_hit) / 2, error) &&
            check_size(probe, "l2.size", "l2.ways", draft_number(draft, "l2.size") / 4, 2 * l2_hit,
-                      error) &&
-           probe_l3(probe, l2_hit, error);
+                      error);
 }
 
 /* The chases take a line from each page, so that the data stay in the L1D or the L2. */

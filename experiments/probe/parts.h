@@ -2,14 +2,16 @@
 #pragma once
 #include "experiments/probe/probe.h"
 
-/* A neighbour on the core's other thread comes and goes over seconds, so these loops are timed
- * again between all the other steps. */
+/* Neighbours on the core's other thread and in the L3 come and go over seconds, so these loops are
+ * timed again between all the other steps. */
 bool probe_time_core(struct probe *probe, struct error *error);
+bool probe_time_l3(struct probe *probe, struct error *error);
 void probe_derive_core(struct probe *probe);
 
 /* Each times its loops and sets its values. */
 bool probe_windows(struct probe *probe, struct error *error);
 bool probe_caches(struct probe *probe, struct error *error);
+bool probe_l3(struct probe *probe, struct error *error);
 bool probe_tlbs(struct probe *probe, struct error *error);
 bool probe_memory(struct probe *probe, struct error *error);
 

@@ -65,8 +65,9 @@ void probe_set_step(struct probe *probe, const char *key, double value, struct s
 
 static bool measure(struct probe *probe, struct error *error) {
     static bool (*const steps[])(struct probe *, struct error *) = {
-        probe_time_core, probe_caches,    probe_time_core, probe_tlbs,     probe_time_core,
-        probe_windows,   probe_time_core, probe_memory,    probe_time_core};
+        probe_time_core, probe_caches,    probe_time_core, probe_time_l3,   probe_tlbs,
+        probe_time_core, probe_time_l3,   probe_windows,   probe_time_core, probe_time_l3,
+        probe_memory,    probe_time_core, probe_l3};
     struct progress progress = progress_start("measurements", COUNT_OF(steps));
     bool going = true;
     for (size_t i = 0; going && i < COUNT_OF(steps); i++) {

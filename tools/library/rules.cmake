@@ -5,6 +5,8 @@ add_library(library SHARED ${folder}/host.c ${folder}/simulation.c ${folder}/sta
 target_link_libraries(library PRIVATE varisim_internal)
 target_link_options(library PRIVATE LINKER:--version-script=${folder}/exports.map
                     LINKER:--wrap=pthread_create,--wrap=gsl_set_error_handler_off)
+# It lies in base/, and nothing in the library calls it.
+target_link_options(library PRIVATE LINKER:--undefined=varisim_version)
 target_include_directories(library INTERFACE $<BUILD_INTERFACE:${folder}>
                                              $<INSTALL_INTERFACE:include>)
 set_target_properties(library PROPERTIES OUTPUT_NAME varisim EXPORT_NAME varisim
