@@ -104,7 +104,7 @@ START_TEST(within_equals_a_search_of_random_timelines) {
 END_TEST
 
 START_TEST(wrong_terms_are_explained) {
-    static const char *const cases[][2] = {{"count(l3.miss)", "the events are l1i.miss"},
+    static const char *const cases[][2] = {{"count(l4.miss)", "the events are l1i.miss"},
                                            {"time_in(atomic)", "not a state"},
                                            {"within(atomic,atomic)", "EVENT, EVENT, CYCLES"},
                                            {"within(atomic,atomic,0)", "cycles go from 1"},
