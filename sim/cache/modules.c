@@ -21,10 +21,10 @@ static bool enqueue(struct varisim_host *host, uint64_t address, unsigned levels
         return false;
     modules->queue[(modules->queue_head + modules->queue_count++) % VARISIM_QUEUE_LIMIT] =
         (struct queued_prefetch){address >> modules->hierarchy->line_shift,
-                                 {.pc = modules->trigger.pc,
+                                 {.pc = modules->trigger_pc,
                                   .metadata = metadata,
                                   .type = VARISIM_PREFETCH,
-                                  .core = modules->trigger.core,
+                                  .core = modules->trigger_core,
                                   .prefetched = true,
                                   .unused = true},
                                  levels_out};
@@ -217,7 +217,8 @@ void prefetcher_access(struct cache_modules *modules, struct cache_line at,
     modules->first_use = 0;
     if (modules->loads_only && (origin->type == VARISIM_STORE || origin->type == VARISIM_WALK))
         return;
-    modules->trigger = *origin;
+    modules->trigger_pc = origin->pc;
+    modules->trigger_core = origin->core;
     modules->asked_since_access = 0;
     const struct varisim_module *type = instance_enter(prefetcher);
     if (type->access) type->access(prefetcher->state, &prefetcher->host, &access);
@@ -231,7 +232,8 @@ void prefetcher_fill(struct cache_modules *modules, struct cache_line at,
     const struct varisim_module *type = instance_enter(prefetcher);
     if (type->fill) {
         struct varisim_access fill = describe(modules, at, origin);
-        modules->trigger = *origin;
+        modules->trigger_pc = origin->pc;
+        modules->trigger_core = origin->core;
         type->fill(prefetcher->state, &prefetcher->host, &fill);
     }
     instance_leave();

@@ -30,7 +30,8 @@ struct cache_modules {
     uint64_t first_use; /* 1 + the prefetched line whose use the prefetcher has yet to see, or 0 */
     struct queued_prefetch *queue; /* a ring */
     uint32_t queue_head, queue_count, asked_since_access;
-    struct access_origin trigger; /* what the prefetcher is being shown */
+    uint64_t trigger_pc; /* of what the prefetcher is being shown */
+    uint8_t trigger_core;
     struct hierarchy *hierarchy;
     struct module_instance replacement, prefetcher;
 };

@@ -225,8 +225,9 @@ bool cache_would_hit(const struct hierarchy *hierarchy, struct private_cache *ca
         .hit;
 }
 
-int cache_access(struct hierarchy *hierarchy, struct private_cache *cache,
-                 const struct access *access) {
+__attribute__((noinline)) static int access_by_rule(struct hierarchy *hierarchy,
+                                                    struct private_cache *cache,
+                                                    const struct access *access) {
     struct line_place place = cache_locate(cache, access->line);
     enum cache_event event = access->write ? CACHE_ON_Store : CACHE_ON_Load;
     const struct cache_rule *rule = &hierarchy->protocol->cache[place.state][event];
@@ -254,6 +255,24 @@ int cache_access(struct hierarchy *hierarchy, struct private_cache *cache,
     if (UNLIKELY(hierarchy->keeps_origins) && opens_mshr)
         cache->origins[place.mshr - cache->mshrs] = origin_of(cache, access);
     return (int)(place.mshr - cache->mshrs);
+}
+
+/* Most accesses are hits that change no state, and need no rule. */
+int cache_access(struct hierarchy *hierarchy, struct private_cache *cache,
+                 const struct access *access) {
+    struct cache_modules *modules = &cache->modules;
+    uint32_t slot = tags_guess(&cache->tags, access->line);
+    if (!tags_holds(&cache->tags, slot, access->line, access->write ? CACHE_M : CACHE_S) ||
+        (modules->unused && modules->unused[slot]))
+        return access_by_rule(hierarchy, cache, access);
+    if (access->repeated) return ACCESS_HIT;
+    if (modules->inline_lru) {
+        tags_touch_lru(&cache->tags, slot);
+    } else {
+        struct access_origin origin = origin_of(cache, access);
+        policy_access(modules, (struct cache_line){&cache->tags, access->line, slot}, &origin);
+    }
+    return ACCESS_HIT;
 }
 
 void cache_prefetch(struct hierarchy *hierarchy, struct private_cache *cache,
