@@ -16,6 +16,6 @@ struct input_summary {
 struct input_summary input_summary_of(const struct dataset *dataset);
 void code_input_summary(struct json_codec *codec, void *summary);
 /* "Read 16 files (ChampSim output) as 2 configurations, ...". The caller frees it. */
-char *input_sentence(const struct input_summary *summary);
+char *input_sentence(const struct input_summary *input);
 /* "results.csv" or "16 files". The caller frees it. */
 char *input_title(const struct input_summary *summary);
