@@ -185,25 +185,48 @@ static void follow_transfer(struct call_tree *tree, struct call_stack *stack,
     }
 }
 
+/* The common case, with its state in registers: micro-ops that follow each other as they did last
+ * time, and do not change the context. Returns the first that is not one. */
+static struct uop *follow_known_path(struct call_tree *tree, struct call_stack *stack,
+                                     struct uop *uop, const struct uop *end) {
+    struct site *sites = tree->sites;
+    struct traced_instruction *instructions = tree->instructions;
+    const struct uop *first = uop;
+    uint32_t id = stack->last_site, context = stack->context;
+    bool taken = stack->was_taken;
+    for (; uop < end && uop->kind < UOP_INDIRECT_JUMP; uop++) {
+        bool fused = uop->flags & UOP_FUSED;
+        uint32_t next = fused ? id : sites[id].next[taken];
+        if (sites[next].pc != uop->pc || sites[next].context != context) break;
+        sites[next].executions += !fused;
+        uop->tag = id = instructions[sites[next].instruction].latest_site = next;
+        taken = uop->flags & UOP_TAKEN;
+    }
+    stack->last_site = id;
+    stack->was_taken = taken;
+    stack->jumped &= uop == first;
+    return uop;
+}
+
 void call_tree_follow(struct call_tree *tree, struct call_stack *stack, struct uop *uops,
                       size_t count, bool past) {
     bool follows_calls = tree->processes[stack->process].is_program && !past;
-    for (struct uop *uop = uops; uop < uops + count; uop++) {
-        uint32_t id = stack->last_site;
+    for (struct uop *uop = uops, *end = uops + count; uop < end;) {
+        uop = follow_known_path(tree, stack, uop, end);
+        if (uop == end) break;
         if (!(uop->flags & UOP_FUSED)) {
-            id = tree->sites[id].next[stack->was_taken];
+            uint32_t id = tree->sites[stack->last_site].next[stack->was_taken];
             if (tree->sites[id].pc != uop->pc || tree->sites[id].context != stack->context)
                 id = find_site(tree, stack, uop->pc);
             tree->sites[id].executions++;
+            tree->instructions[tree->sites[id].instruction].latest_site = id;
             stack->last_site = id;
             stack->jumped = false;
         }
-        uop->tag = id;
+        uop->tag = stack->last_site;
         stack->was_taken = uop->flags & UOP_TAKEN;
-        if (uop->kind >= UOP_LOAD && uop->kind <= UOP_ATOMIC)
-            tree->instructions[tree->sites[id].instruction].latest_site = id;
-        else if (uop->kind >= UOP_INDIRECT_JUMP && follows_calls)
-            follow_transfer(tree, stack, uop);
+        if (uop->kind >= UOP_INDIRECT_JUMP && follows_calls) follow_transfer(tree, stack, uop);
+        uop++;
     }
     if (stack->lost) call_tree_unwind(tree, stack);
 }

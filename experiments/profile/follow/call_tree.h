@@ -68,7 +68,7 @@ void call_tree_unwind(struct call_tree *tree, struct call_stack *stack);
  * as they left it already. */
 void call_tree_follow(struct call_tree *tree, struct call_stack *stack, struct uop *uops,
                       size_t count, bool past);
-/* The site at which a data access with those low bits in its address last ran, or SITE_UNKNOWN. */
+/* The site at which an instruction with those low bits in its address last ran, or SITE_UNKNOWN. */
 uint32_t call_tree_latest_site(const struct call_tree *tree, uint32_t process, uint32_t pc);
 void call_tree_forget_costs(struct call_tree *tree);
 

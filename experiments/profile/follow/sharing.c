@@ -3,8 +3,8 @@
 #include "base/allocate.h"
 #include "sim/common/numbers.h"
 
-static uint64_t filter_bit(const struct sharing_tracker *tracker, uint64_t line) {
-    return (line >> __builtin_ctzll(tracker->line_size)) % (64 * LINE_FILTER_WORDS);
+static uint64_t filter_bit(uint64_t line) {
+    return line * UINT64_C(0x9e3779b97f4a7c15) >> (64 - LINE_FILTER_BITS);
 }
 
 static struct shared_line *line_for(struct sharing_tracker *tracker, uint32_t process,
@@ -16,7 +16,7 @@ static struct shared_line *line_for(struct sharing_tracker *tracker, uint32_t pr
         tracker->lines[tracker->count++] =
             (struct shared_line){.process = process, .address = address};
         *slot = tracker->count;
-        uint64_t bit = filter_bit(tracker, address);
+        uint64_t bit = filter_bit(address);
         tracker->filter[bit / 64] |= UINT64_C(1) << bit % 64;
     }
     return &tracker->lines[*slot - 1];
@@ -118,15 +118,29 @@ static void note_access(struct sharing_tracker *tracker, struct shared_line *lin
     line->named |= parts;
 }
 
+static bool may_be_followed(const struct sharing_tracker *tracker, uint64_t address) {
+    uint64_t bit = filter_bit(address);
+    return tracker->filter[bit / 64] >> bit % 64 & 1;
+}
+
+static uint64_t last_byte(const struct uop *uop) {
+    return uop->address + uop->size - (uop->size != 0);
+}
+
 void sharing_follow(struct sharing_tracker *tracker, const struct call_tree *tree,
                     const struct source_call *call) {
+    /* Picking the candidates without a branch spares the host many mispredictions. */
+    const struct uop *candidates[SOURCE_BATCH + 1];
+    size_t count = 0;
     for (const struct uop *uop = call->uops; uop < call->uops + call->uop_count; uop++) {
-        if (uop->kind < UOP_LOAD || uop->kind > UOP_ATOMIC) continue;
+        candidates[count] = uop;
+        count += (size_t)((uop->kind >= UOP_LOAD) & (uop->kind <= UOP_ATOMIC));
+    }
+    for (size_t i = 0; i < count; i++) {
+        const struct uop *uop = candidates[i];
         uint64_t line = uop->address & -tracker->line_size;
-        for (uint64_t last = (uop->address + later(uop->size, 1) - 1) & -tracker->line_size;;
-             line += tracker->line_size) {
-            uint64_t bit = filter_bit(tracker, line);
-            const uint64_t *id = tracker->filter[bit / 64] >> bit % 64 & 1
+        for (uint64_t last = last_byte(uop) & -tracker->line_size;; line += tracker->line_size) {
+            const uint64_t *id = may_be_followed(tracker, line)
                                      ? map_find(&tracker->ids, in_process(call->process, line))
                                      : NULL;
             if (id)

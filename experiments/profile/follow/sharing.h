@@ -7,7 +7,7 @@
 #pragma once
 #include "experiments/profile/follow/heap.h"
 
-enum { LINE_PARTS = 64, LINE_OBJECTS = 3, LINE_USES = 12, LINE_FILTER_WORDS = 1024 };
+enum { LINE_PARTS = 64, LINE_OBJECTS = 3, LINE_USES = 12, LINE_FILTER_BITS = 18 };
 
 /* The masks have a bit for each part of the line, which is a byte unless the line is longer. */
 struct line_user {
@@ -42,7 +42,8 @@ struct sharing_tracker {
     struct shared_line *lines;
     size_t count, room;
     struct map ids;
-    uint64_t filter[LINE_FILTER_WORDS]; /* a bit by hash of each line, to spare the search */
+    uint64_t
+        filter[(1 << LINE_FILTER_BITS) / 64]; /* a bit by hash of each line, to spare the search */
 };
 
 /* These two start to follow the line. `address` is virtual. */
