@@ -30,7 +30,7 @@ static const struct example examples[] = {
      "suite s-curve runs speedups wcr wrong-by-runs " DISTRIBUTION " cpi-stack"
      " runs-2 speedups-2 wcr-2 wrong-by-runs-2 histogram-2 cumulative-2 confidence-2 cpi-stack-2"},
     {"check", "check check.ini",
-     "claims runs starts speedups wcr wrong-by-runs " DISTRIBUTION " cpi-stack over-time"},
+     "claims starts runs speedups wcr wrong-by-runs " DISTRIBUTION " cpi-stack over-time"},
     {"screen",
      "screen locks.txt sweep.txt --factor core.rob=16,128 --factor l2.latency=8,32 --factor "
      "core.width=1,4" SMALL_L2,
@@ -48,7 +48,8 @@ static const struct example examples[] = {
     {"explain", "explain locks.txt --set perturb.start_skew=2000", "schedules gap"},
     {"profile", "profile locks.txt --runs 4", "causes flame"},
     {"sharing", "profile locks.txt --runs 4 --by cache-line", "flame"},
-    {"why", "profile sweep.txt --runs 5 --vary l2.latency=10,40", "flame-difference"},
+    {"why", "profile sweep.txt --runs 5 --vary l2.latency=10,40",
+     "flame-difference causes flame causes-2 flame-2"},
     {"line", "explain locks.txt --line 0x8000 --steps 40", "states"},
 };
 

@@ -19,7 +19,7 @@ static const struct option_group sampling_group = {
         {"units", OPTION_COUNT, AT(units), "N", .help = "units to measure, in place of --period",
          .least = LEAST_UNITS, .most = UNIT_LIMIT},
         {"period", OPTION_COUNT, AT(period), "N",
-         .help = "measure one unit in N, but more in a short workload", .initial = "200",
+         .help = "measure one unit in N, but more in a short workload", .initial = "300",
          .least = 2, .most = 1e6},
         {"unit-size", OPTION_COUNT, AT(shape.size), "N", .help = "instructions in a unit",
          .initial = "1000", .least = 100, .most = 1e10},
