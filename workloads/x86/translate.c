@@ -58,7 +58,7 @@ static uint8_t first_of_kind(const struct uop *uops, size_t first, size_t end, e
 void x86_translate(struct x86_translation *translation, const struct uop *uops, size_t first,
                    size_t end, enum x86_block_use use) {
     const struct x86_instruction *instruction = translation->instruction;
-    size_t start = translation->count;
+    __attribute__((unused)) size_t start = translation->count; /* for the assertion */
     translation->operands = instruction->operands;
     translation->rule = x86_find_rule(instruction);
     translation->load_uop = first_of_kind(uops, first, end, UOP_LOAD);
