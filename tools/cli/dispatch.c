@@ -68,7 +68,7 @@ static void print_overview(FILE *stream, const struct command *const *commands) 
     for (size_t i = 0; commands[i]; i++) print_lines(stream, "  ", commands[i]->examples, 1);
     fputs(
         "\nA WORKLOAD is a name from `varisim list workloads`, one or more trace files, or\n"
-        "`-- PROGRAM ARGUMENTS` for a static RISC-V Linux program.\n\n"
+        "`-- PROGRAM ARGUMENTS` for an x86-64 or RISC-V Linux program.\n\n"
         "Exit codes: 0 done, 1 a claim is refuted, 2 bad usage or input, 3 a claim is undecided,\n"
         "4 a run failed.\n\n"
         "`varisim COMMAND --help` lists a command's options; `varisim --version` the version.\n",

@@ -21,7 +21,7 @@ static const char INTRODUCTION[] =
     ".BR \"varisim list workloads\" ,\n"
     "one or more trace files, or\n"
     ".B \\-\\- PROGRAM ARGUMENTS\n"
-    "for a static RISC-V Linux program.\n"
+    "for an x86-64 or RISC-V Linux program.\n"
     "Sizes and counts take suffixes, as in 32KiB and 10M.\n";
 
 static const char CONCLUSION[] =
