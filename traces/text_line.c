@@ -19,15 +19,15 @@ const char *const event_words[EVENT_KINDS] = {
     "io",   "yield",     "transaction", "region-begin", "region-end", "after"};
 
 const char *idiom_word(unsigned flags) {
-    static const char *const words[UOP_IDIOM / IDIOM_MOVE + 1] = {
-        [IDIOM_MOVE / IDIOM_MOVE] = "move",
-        [IDIOM_ZERO / IDIOM_MOVE] = "zero",
-        [IDIOM_STACK / IDIOM_MOVE] = "stack",
-        [IDIOM_COMPARE_BRANCH / IDIOM_MOVE] = "compare-branch",
-        [IDIOM_LOAD_USE / IDIOM_MOVE] = "load-use",
-        [IDIOM_READS_PC / IDIOM_MOVE] = "reads-pc",
-        [IDIOM_RESERVE / IDIOM_MOVE] = "reserve"};
-    return words[(flags & UOP_IDIOM) / IDIOM_MOVE];
+    static const char *const words[(UOP_IDIOM >> IDIOM_SHIFT) + 1] = {
+        [IDIOM_MOVE >> IDIOM_SHIFT] = "move",
+        [IDIOM_ZERO >> IDIOM_SHIFT] = "zero",
+        [IDIOM_STACK >> IDIOM_SHIFT] = "stack",
+        [IDIOM_COMPARE_BRANCH >> IDIOM_SHIFT] = "compare-branch",
+        [IDIOM_LOAD_USE >> IDIOM_SHIFT] = "load-use",
+        [IDIOM_READS_PC >> IDIOM_SHIFT] = "reads-pc",
+        [IDIOM_RESERVE >> IDIOM_SHIFT] = "reserve"};
+    return words[(flags & UOP_IDIOM) >> IDIOM_SHIFT];
 }
 
 enum option {

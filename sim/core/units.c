@@ -29,16 +29,16 @@ void units_init(struct units *units, const struct config *config) {
         struct operation_config timing;
         enum pool_name pool, port;
     } kinds[UOP_FENCE] = {
-        [UOP_ALU] = {config->alu, POOL_ALU},
-        [UOP_MULTIPLY] = {config->multiply, POOL_MULTIPLY},
-        [UOP_DIVIDE] = {config->divide, POOL_MULTIPLY},
-        [UOP_FP_ADD] = {config->fp_add, POOL_FP_ADD},
-        [UOP_FP_MULTIPLY] = {config->fp_multiply, POOL_FP_MULTIPLY},
-        [UOP_FP_DIVIDE] = {config->fp_divide, POOL_FP_MULTIPLY},
-        [UOP_FP_SQRT] = {config->fp_sqrt, POOL_FP_MULTIPLY},
-        [UOP_VECTOR_ALU] = {config->vector_alu, POOL_VECTOR},
-        [UOP_VECTOR_MULTIPLY] = {config->vector_multiply, POOL_VECTOR},
-        [UOP_VECTOR_SHUFFLE] = {config->vector_shuffle, POOL_VECTOR},
+        [UOP_ALU] = {config->alu, POOL_ALU, POOL_NONE},
+        [UOP_MULTIPLY] = {config->multiply, POOL_MULTIPLY, POOL_NONE},
+        [UOP_DIVIDE] = {config->divide, POOL_MULTIPLY, POOL_NONE},
+        [UOP_FP_ADD] = {config->fp_add, POOL_FP_ADD, POOL_NONE},
+        [UOP_FP_MULTIPLY] = {config->fp_multiply, POOL_FP_MULTIPLY, POOL_NONE},
+        [UOP_FP_DIVIDE] = {config->fp_divide, POOL_FP_MULTIPLY, POOL_NONE},
+        [UOP_FP_SQRT] = {config->fp_sqrt, POOL_FP_MULTIPLY, POOL_NONE},
+        [UOP_VECTOR_ALU] = {config->vector_alu, POOL_VECTOR, POOL_NONE},
+        [UOP_VECTOR_MULTIPLY] = {config->vector_multiply, POOL_VECTOR, POOL_NONE},
+        [UOP_VECTOR_SHUFFLE] = {config->vector_shuffle, POOL_VECTOR, POOL_NONE},
         [UOP_LOAD] = {{config->l1d.latency, 1}, POOL_MEMORY, POOL_LOAD},
         [UOP_STORE] = {{!config->core.late_stores, 1}, POOL_MEMORY, POOL_STORE},
         [UOP_ATOMIC] = {{config->l1d.latency, 1}, POOL_MEMORY, POOL_LOAD},
@@ -55,7 +55,7 @@ void units_init(struct units *units, const struct config *config) {
                                         .interval = (uint32_t)kinds[like].timing.interval};
         const enum pool_name needed[MOST_POOLS] = {kinds[like].pool, kinds[like].port, POOL_ISSUE};
         for (size_t i = 0; i < MOST_POOLS; i++)
-            if (pool_sizes[needed[i]] && (!i || needed[i] != POOL_ALU))
+            if (pool_sizes[needed[i]] && needed[i] != POOL_NONE)
                 operation->pools[operation->pool_count++] =
                     (struct pool){units->calendars + needed[i] * cycles, pool_sizes[needed[i]]};
         if (operation->interval == 1 && operation->pool_count == 1)

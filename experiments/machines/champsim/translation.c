@@ -319,6 +319,15 @@ static void translate_dram_timings(struct champsim_translation *t, const json_t 
     set(t, "refresh_period", "dram.tREFI",
         floor(champsim_number(dram, "refresh_period", 32) * 1e6 /
               champsim_number(dram, "refreshes_per_period", 8192) / nanoseconds));
+    /* Its data bus turns round in tRAS, either way. */
+    if (!is_old_dram(dram)) {
+        double turn = floor(champsim_number(dram, "tRAS", STOCK_TRAS));
+        double after_write =
+            fmax(turn - floor(champsim_number(dram, "tCAS", preset_value(t, "dram.CL"))), 0);
+        set(t, "tRAS", "dram.turnaround", turn);
+        set(t, "tRAS", "dram.tWTR_S", after_write);
+        set(t, "tRAS", "dram.tWTR_L", after_write);
+    }
     /* ChampSim's refresh takes tRAS times the root of the chip's size. */
     set(t, "tRAS", "dram.tRFC",
         ceil(preset_value(t, "dram.tRFC") * champsim_number(dram, "tRAS", STOCK_TRAS) / STOCK_TRAS *
@@ -345,7 +354,7 @@ static void translate_dram(struct champsim_translation *t) {
     set(t, "channel_width", "dram.bus_width", 8 * width);
     set(t, "channel_width", "dram.BL", t->machine->block_size / width);
     set(t, "rq_size", "dram.read_queue", champsim_number(dram, "rq_size", 64));
-    set(t, "wq_size", "dram.write_queue", champsim_number(dram, "wq_size", 64));
+    set(t, "wq_size", "dram.write_queue", ceil(champsim_number(dram, "wq_size", 64) / 8));
     if (groups == 1) set(t, "bankgroups", "dram.tCCD_L", preset_value(t, "dram.tCCD_S"));
     translate_dram_timings(t, dram, groups * banks * rows * columns * width);
 }
