@@ -28,7 +28,8 @@ static void *pack_length(struct history_packer *packer, void *list, size_t *coun
 
 static void pack_core(struct history_packer *packer, struct core_history *core) {
     core->tenures = pack_length(packer, core->tenures, &core->count, sizeof *core->tenures);
-    for (struct tenure *tenure = core->tenures; tenure < core->tenures + core->count; tenure++) {
+    for (size_t i = 0; i < core->count; i++) {
+        struct tenure *tenure = &core->tenures[i];
         tenure->from = pack(packer, tenure->from);
         tenure->to = pack(packer, tenure->to);
         tenure->thread = (uint32_t)pack(packer, tenure->thread);

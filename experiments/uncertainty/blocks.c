@@ -161,8 +161,8 @@ static void show_ranking(struct report *report, const struct uncertain_output *o
     chart.parts = parts;
     chart.part_count = COUNT_OF(parts);
     struct buffer unranked = {0}, shares = {0};
-    for (const struct sobol_index *index = output->indices;
-         index < output->indices + output->index_count; index++) {
+    for (size_t i = 0; i < output->index_count; i++) {
+        const struct sobol_index *index = &output->indices[i];
         if (!is_ranked(output, index)) {
             buffer_print(&unranked, "%s%s", unranked.size ? ", " : "", index->name);
             continue;

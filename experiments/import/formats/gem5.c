@@ -20,7 +20,9 @@ static const char *const renamed[][2] = {{"host_mem_usage", "hostMemory"}};
 
 /* Where "cpu12." or "cores3." has its number, or NULL. */
 static const char *core_number_in(const char *name) {
-    for (const char *part = name; part; part = strchr(part, '.'), part += part != NULL) {
+    for (const char *part = name; part; part = strchr(part + 1, '.')) {
+        part += *part == '.';
+        if (!*part) break;
         size_t letters = strcspn(part, "0123456789."),
                digits = strspn(part + letters, "0123456789");
         bool core = memmem(part, letters, "cpu", 3) || memmem(part, letters, "core", 4);

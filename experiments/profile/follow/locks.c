@@ -202,9 +202,11 @@ void locks_follow(struct lock_tracker *tracker, uint32_t thread, const struct so
 
 void locks_open_window(struct lock_tracker *tracker, uint64_t cycle) {
     tracker->start = cycle;
-    for (struct lock_record *lock = tracker->locks; lock < tracker->locks + tracker->count; lock++)
+    for (size_t i = 0; i < tracker->count; i++) {
+        struct lock_record *lock = &tracker->locks[i];
         lock->acquisitions = lock->contended = lock->waiting = lock->holding = lock->caller_count =
             0;
+    }
 }
 
 void locks_close_window(struct lock_tracker *tracker, uint64_t cycle) {

@@ -116,8 +116,9 @@ static void accept_within_ulps(struct x86_extended *ours, const struct x86_exten
     long double our_value = 0, host_value = 0;
     memcpy(&our_value, ours, 10);
     memcpy(&host_value, hosts, 10);
-    long double ulp =
-        fmaxl(ldexpl(1, ilogbl(our_value != 0 ? our_value : 0x1p-16445L) - 63), 0x1p-16445L);
+    long double ulp = fmaxl(
+        ldexpl(1, ilogbl(isfinite(our_value) && our_value != 0 ? our_value : 0x1p-16445L) - 63),
+        0x1p-16445L);
     if (isfinite(our_value) && fabsl(our_value - host_value) <= 2 * ulp) *ours = *hosts;
 }
 
