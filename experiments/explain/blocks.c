@@ -29,8 +29,8 @@ static void put_core(struct buffer *text, const struct schedule_view *view, size
     static const char signs[] = "0123456789abcdefghijklmnopqrstuvwxyz+";
     char line[COLUMNS + 1] = {0};
     memset(line, '.', COLUMNS);
-    for (const struct thread_slice *slice = core->slices; slice < core->slices + core->count;
-         slice++)
+    for (const struct thread_slice *slice = core->slices;
+         slice && slice < core->slices + core->count; slice++)
         for (size_t i = column_at(view, slice->from); i < column_at(view, slice->to); i++)
             line[i] = signs[slice->thread < strlen(signs) ? slice->thread : strlen(signs) - 1];
     buffer_print(text, "\n  core %-*zu%s", LABEL_WIDTH - 7, number, line);
@@ -160,7 +160,7 @@ static struct row cache_row(struct report *report, const struct line_history *li
     struct time_slice *slices = report_allocate(report, line->step_count + 1, sizeof *slices);
     struct time_slice open = {NAN, NAN, COUNT_OF(states)};
     struct row row = {cache, .slices = slices};
-    for (const struct line_step *step = line->steps; step < line->steps + line->step_count;
+    for (const struct line_step *step = line->steps; step && step < line->steps + line->step_count;
          step++) {
         size_t state = state_index(step->after);
         if (strcmp(step->at, cache) != 0 || state == open.owner) continue;
@@ -206,7 +206,8 @@ static void show_line(struct report *report, const struct line_history *line) {
     struct table *table =
         report_table(report, SHOW_BRIEF, (struct caption){"steps", "Every step", NULL});
     table_heading(table, "cycle\tat\tevent\tfrom\tstate\tmeaning");
-    for (const struct line_step *step = line->steps; step < line->steps + line->step_count; step++)
+    for (const struct line_step *step = line->steps; step && step < line->steps + line->step_count;
+         step++)
         table_row(table, "nttttt", step->cycle, step->at, step->event, step->from,
                   report_text(report, "%s -> %s", step->before, step->after), step->meaning);
     report_note(report, SHOW_BRIEF,

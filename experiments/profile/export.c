@@ -131,7 +131,8 @@ static void put_lines(FILE *stream, const struct cost_lines *lines) {
     struct map files = {0}, functions = {0};
     double carried[COLUMNS] = {0};
     int64_t sums[COLUMNS] = {0};
-    for (const struct cost_line *line = lines->at; line < lines->at + lines->count; line++) {
+    for (const struct cost_line *line = lines->at; line && line < lines->at + lines->count;
+         line++) {
         if (line == lines->at || line->at->file != line[-1].at->file ||
             line->at->function != line[-1].at->function) {
             fputc('\n', stream);

@@ -119,7 +119,8 @@ static struct annotated_file annotate(struct profile *profile, const struct prof
     struct annotated_file file = {.path = allocations_text(&profile->memory, "%s", path->text)};
     struct map shown = {0};
     size_t room = 0;
-    for (const struct tallied_row *row = lines->rows; row < lines->rows + lines->count; row++) {
+    for (const struct tallied_row *row = lines->rows; row && row < lines->rows + lines->count;
+         row++) {
         if (row->frame->file != path || !is_shown(row)) continue;
         uint64_t own = row->frame->line;
         for (uint64_t number = own > NEIGHBOURS ? own - NEIGHBOURS : 1; number <= own + NEIGHBOURS;
@@ -151,7 +152,8 @@ void annotate_sources(struct profile *profile, struct case_profile *into,
     into->files = allocations_add(&profile->memory, FILES_SHOWN, sizeof *into->files);
     while (into->file_count < FILES_SHOWN) {
         const struct tallied_row *best = NULL;
-        for (const struct tallied_row *row = lines->rows; row < lines->rows + lines->count; row++)
+        for (const struct tallied_row *row = lines->rows; row && row < lines->rows + lines->count;
+             row++)
             if (is_shown(row) && !map_find(&done, row->frame->file->id) &&
                 (!best || row->time.share > best->time.share))
                 best = row;

@@ -149,7 +149,7 @@ static void site_table(struct report *report, enum report_level level,
         (struct caption){"sites", report_text(report, "What uses %.100s", row->name), NULL});
     table_heading(table, row->kind ? "called from\tacquisitions\tcycles waiting"
                                    : "used by\treads\twrites");
-    for (const struct profile_site *site = row->sites; site < row->sites + row->site_count;
+    for (const struct profile_site *site = row->sites; site && site < row->sites + row->site_count;
          site++) {
         put_name(table, site->name);
         put_count(table, row->kind ? site->acquisitions : site->reads);

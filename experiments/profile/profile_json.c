@@ -194,7 +194,7 @@ void profile_csv(struct csv_writer *csv, const struct profile *profile) {
     if (profile->view > VIEW_LINE)
         csv_put_text(csv, profile->view == VIEW_LOCK ? "kind" : "sharing");
     csv_end_row(csv);
-    for (const struct profile_row *row = rows; row < rows + count; row++) {
+    for (const struct profile_row *row = rows; row && row < rows + count; row++) {
         csv_put_text(csv, row->name);
         csv_put_number(csv, row->share.value);
         csv_put_number(csv, row->share.interval.low);

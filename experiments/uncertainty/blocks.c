@@ -200,7 +200,7 @@ static void show_indices(struct report *report, const struct uncertain_output *o
             report_text(report, "All Sobol indices of the surrogate of %s", output->name), NULL});
     table_heading(table, "parameter\tfirst-order\ttotal\tabove noise");
     for (const struct sobol_index *index = output->indices;
-         index < output->indices + output->index_count; index++) {
+         index && index < output->indices + output->index_count; index++) {
         if (isnan(index->total)) continue;
         table_cell(table, "%s", index->name);
         table_number(table, index->first_order,

@@ -62,8 +62,8 @@ static void classify(struct shared_line *line, uint32_t thread, uint64_t parts, 
     user->unread &= ~parts;
     user->reads |= reads ? parts : 0;
     user->writes |= writes ? parts : 0;
-    for (struct line_user *other = line->users; writes && other < line->users + line->user_count;
-         other++) {
+    for (struct line_user *other = line->users;
+         other && writes && other < line->users + line->user_count; other++) {
         if (other == user) continue;
         other->stale = true;
         other->unread |= parts;
@@ -132,7 +132,7 @@ void sharing_follow(struct sharing_tracker *tracker, const struct call_tree *tre
     /* Picking the candidates without a branch spares the host many mispredictions. */
     const struct uop *candidates[SOURCE_BATCH + 1];
     size_t count = 0;
-    for (const struct uop *uop = call->uops; uop < call->uops + call->uop_count; uop++) {
+    for (const struct uop *uop = call->uops; uop && uop < call->uops + call->uop_count; uop++) {
         candidates[count] = uop;
         count += (size_t)((uop->kind >= UOP_LOAD) & (uop->kind <= UOP_ATOMIC));
     }
@@ -163,7 +163,7 @@ const struct code_name *shared_line_name(const struct sharing_tracker *tracker,
 }
 
 void sharing_open_window(struct sharing_tracker *tracker) {
-    for (struct shared_line *line = tracker->lines; line < tracker->lines + tracker->count;
+    for (struct shared_line *line = tracker->lines; line && line < tracker->lines + tracker->count;
          line++) {
         line->slots = line->transfers = line->invalidations = line->moves = line->true_moves = 0;
         line->use_count = 0;
