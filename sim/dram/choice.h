@@ -45,10 +45,11 @@ HOT_INLINE void choose_among_banks(struct dram_channel *channel) {
     uint64_t cycle = (uint64_t)(best >> 64);
     uint32_t index = best & ((1U << BANK_BITS) - 1);
     set_next(channel, cycle, channel->banks[index].want, index);
-    channel->read_end_bound = bound;
     if (UNLIKELY(cycle - since > channel->config.starvation_limit) &&
         channel->next.command >= DRAM_READ)
         prefer_starved(channel);
+    /* A starved bank can hold all others back. */
+    channel->read_end_bound = later(bound, channel->next.cycle);
 }
 
 static inline enum dram_command rank_want(const struct dram_channel *channel,

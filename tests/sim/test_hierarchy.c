@@ -72,6 +72,15 @@ START_TEST(walks_overlap_up_to_the_walkers) {
     assert_turn(WALKS NO_WALK_CACHES "walk.walkers=2", loads, 4 * 2 / 2.0);
 }
 
+START_TEST(reads_that_a_starved_bank_holds_back_still_end) {
+    const char *trace =
+        "repeat 3000\nload 0x1000000 random 64MiB\nstore 0x9000000 random 64MiB\nend\n";
+    ck_assert_double_gt(metric("cores=1 l2.size=16KiB dram.starvation_limit=20 dram.write_queue=8 "
+                               "dram.turnaround=200 dram.tWTR_S=200 dram.tWTR_L=200",
+                               trace, "dram.writes"),
+                        2000);
+}
+
 START_TEST(an_impossible_hierarchy_names_its_parameters) {
     struct config config = config_default();
     struct error error;
@@ -79,7 +88,8 @@ START_TEST(an_impossible_hierarchy_names_its_parameters) {
     assert_contains(error.text, "change l2.size, l3.size or l3.inclusion");
 }
 
-TEST_MAIN(each_level_adds_its_time, a_victim_l3_adds_its_capacity_to_the_l2,
+TEST_MAIN(reads_that_a_starved_bank_holds_back_still_end, each_level_adds_its_time,
+          a_victim_l3_adds_its_capacity_to_the_l2,
           only_an_inclusive_l3_or_a_full_directory_takes_a_hot_line_away, each_core_has_its_own_l2,
           a_line_that_an_l1_has_modified_comes_from_its_l2,
           a_walk_is_a_load_for_each_level_that_no_cache_saves, a_large_page_saves_a_level,
