@@ -4,8 +4,19 @@
 
 #include <string.h>
 
+/* AddressSanitizer's allocator, unlike the C library's, can be left locked in the child of a fork
+ * beside other threads. */
+#if defined(__has_feature)
+#if __has_feature(address_sanitizer)
+#define JOBS "-j 1 "
+#endif
+#endif
+#ifndef JOBS
+#define JOBS "-j 2 "
+#endif
+
 #define CACHED "VARISIM_CACHE=cache "
-#define RUN CACHED "varisim run loop.txt --set l2.size=32KiB --set l1d.size=4KiB "
+#define RUN CACHED "varisim run loop.txt " JOBS "--set l2.size=32KiB --set l1d.size=4KiB "
 #define BUILT_IN SOURCE_DIR "/sim/module/"
 
 static void write_trace(void) {
@@ -92,7 +103,7 @@ START_TEST(a_study_file_names_a_module_from_its_own_folder) {
     shell("mkdir s; mv loop.txt s; varisim module prefetcher -o s/p.c");
     write_file("s/study.ini", "[study]\nruns = 5\n[workload w]\nrun = loop.txt\n[config base]\n"
                               "[config mine]\nl2.prefetcher = ./p.c\nl2.prefetcher.degree = 4\n");
-    assert_contains(shell(CACHED "varisim study s/study.ini --out o").out, "mine");
+    assert_contains(shell(CACHED "varisim study s/study.ini " JOBS "--out o").out, "mine");
     assert_contains(read_file("o/runs.csv"), "l2.prefetcher.triggers");
 }
 END_TEST
@@ -136,13 +147,13 @@ START_TEST(finished_runs_are_kept_and_globals_are_not_shared) {
     write_policy("bad.c", "abort();");
     write_policy("global.c", "static unsigned calls;\nif (!calls) puts(\"first\");\n"
                              "return calls++ % host->ways;");
-    json_t *result = shell_json(RUN "--set l2.replacement=./global.c --runs 4 -j 2 --json");
+    json_t *result = shell_json(RUN "--set l2.replacement=./global.c --runs 4 --json");
     expect_text(result, "runs/3/output", "first\n");
     write_file("study.ini", "[study]\nruns = 4\n[workload w]\nrun = loop.txt\n[config good]\n"
                             "[config bad]\nl1d.size = 4KiB\nl1d.replacement = ./bad.c\n");
-    ck_assert_int_eq(shell(CACHED "varisim study study.ini --out o").status, 4);
+    ck_assert_int_eq(shell(CACHED "varisim study study.ini " JOBS "--out o").status, 4);
     write_policy("bad.c", "return 0;");
-    struct shell_result again = shell(CACHED "varisim study study.ini --out o");
+    struct shell_result again = shell(CACHED "varisim study study.ini " JOBS "--out o");
     ck_assert_int_eq(again.status, 0);
     ck_assert_str_eq(shell("grep -c '\"seed\"' o/records.jsonl").out, "12\n");
 }

@@ -223,7 +223,8 @@ SCENARIO(events) {
     assert(epoll_wait(instance, found, 2, 0) == 1 && !ioctl(ends[0], FIONREAD, &waiting) &&
            waiting == 2);
     watch(instance, EPOLL_CTL_MOD, event, EPOLLIN | EPOLLONESHOT);
-    assert(epoll_wait(instance, found, 2, 0) == 1 && epoll_wait(instance, found, 2, 0) == 0);
+    assert(epoll_wait(instance, found, 2, 0) == 1);
+    assert(epoll_wait(instance, found, 2, 0) == 0);
     assert(!eventfd_read(event, &value) && value == 5 && !close(ends[1]));
     assert(epoll_wait(instance, found, 2, 0) == 1 && found[0].events == (EPOLLIN | EPOLLHUP));
     int semaphore = eventfd(2, EFD_SEMAPHORE);
