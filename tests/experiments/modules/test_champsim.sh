@@ -16,7 +16,7 @@ printf '%s\n' 'threads 2' 'repeat 4000' 'load 0x100000 per-thread 1MiB stride 64
 # figure METRIC SETTING
 figure() {
     "$varisim" run "$scratch/trace.txt" --set l1d.size=2KiB --set l2.size=64KiB --set perturb.max=0 \
-        --set "$2" --metric "$1" --json | grep -m1 -oP '"mean": *\K[0-9.]+'
+        --set "$2" --metric "$1" --json | grep -oP '"mean": *\K[0-9.]+' | sed -n 1p
 }
 
 # agree METRIC PARAMETER OURS THEIRS PERCENT
