@@ -45,7 +45,7 @@ struct x86_translation {
 /* Appends the operations of the instruction, whose micro-ops are uops[first] to uops[end - 1]. */
 void x86_translate(struct x86_translation *translation, const struct uop *uops, size_t first,
                    size_t end, enum x86_block_use use);
-/* NULL if it is not implemented. */
+/* NULL for an instruction with no rule, which fails the run by name. */
 const struct x86_rule *x86_find_rule(const struct x86_instruction *instruction);
 
 /* The operation's size is that of the first operand, and its variant the rule's. */
